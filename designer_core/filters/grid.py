@@ -1,8 +1,10 @@
 """Frequencies at which to sample a response so that no notch or resonance is missed."""
 
+from functools import lru_cache
+
 import numpy as np
 
-from designer_core.arrays import Array
+from designer_core.arrays import Array, frozen
 from designer_core.filters.forms import Branches, Feedback, Roots, Series, Taps
 from designer_core.filters.multirate import Multirate, System, paced
 from designer_core.filters.polynomials import roots_of_unity
@@ -15,7 +17,6 @@ def frequency_grid(
     filter_: System, low: float, high: float, count: int = 700, log: bool = False, most: int = 6000
 ) -> Array:
     """Rising angles from `low` to `high`: `count` evenly spread, and more where the filter has detail."""
-    base = np.geomspace(low, high, count) if log else np.linspace(low, high, count)
     poles, zeros, length = _detail(filter_)
     extra = [np.linspace(low, high, min(most, int(2 * length * (high - low) / np.pi)))] if length > 64 else []
     for roots, offsets, narrowest in ((poles, _AROUND_A_POLE, 0.0), (zeros, _AROUND_A_ZERO, 0.1)):
@@ -29,8 +30,13 @@ def frequency_grid(
             offsets = np.array([-1, 0, 1] if narrowest == 0 else [0])
         widths = np.maximum(widths, narrowest * spacing)
         extra.append((angles[sharp, None] + widths[sharp, None] * offsets).ravel()[:most])
-    points = np.concatenate([base, *extra])
+    points = np.concatenate([_evenly(low, high, count, log), *extra])
     return np.unique(points[(points >= low) & (points <= high)])
+
+
+@lru_cache(maxsize=8)
+def _evenly(low: float, high: float, count: int, log: bool) -> Array:
+    return frozen(np.geomspace(low, high, count) if log else np.linspace(low, high, count))
 
 
 def lowest_feature(filter_: System) -> float:

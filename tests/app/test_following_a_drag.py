@@ -5,11 +5,15 @@ import math
 import numpy as np
 import pytest
 from PySide6.QtCore import QEvent, QPointF, Qt
+from PySide6.QtWidgets import QApplication
 
 from designer_core.document.document import Document
 from designer_core.document.placed import POLE, Root
 from designer_core.document.sources import Designed
 from designer_core.document.summary import PENDING
+from polewright.audio.messages import Status
+from polewright.plots.plot import Plot
+from polewright.widgets.theme import theme
 from tests.support.user import send_mouse
 
 PAIR = Root(POLE, 0.5 + 0.5j, paired=True)
@@ -88,3 +92,41 @@ def test_a_handle_stays_under_the_pointer_until_that_leaves(user, window, bench,
     plot.setAttribute(Qt.WidgetAttribute.WA_UnderMouse, False)
     plot.leaveEvent(QEvent(QEvent.Type.Leave))
     qtbot.waitUntil(lambda: plot.box.viewRange()[1][1] < 15)
+
+
+def on_screen_and_afresh(window):
+    """What partial repaints have left, and the same window painted whole."""
+    pictures = []
+    for _ in range(2):
+        QApplication.processEvents()
+        pictures.append(window.screen().grabWindow(window.winId()).toImage())
+        window.update()
+    return pictures
+
+
+@pytest.mark.parametrize("look", ["light", "dark"])
+def test_partial_repaints_leave_what_a_whole_one_would(user, window, qtbot, monkeypatch, look):
+    theme.choose(look)
+    user.place(PAIR, hold="none")
+    playback, info = window.models.playback, window.views.details.pages["Info"]
+    qtbot.waitUntil(lambda: "0.7071068" in info.toPlainText() and not info.live)
+    monkeypatch.setattr(info._rest, "start", lambda: None)
+    monkeypatch.setattr(Plot, "_keep_in_view", lambda _: None)
+    user.drag(PAIR.value, 0.5 + 0.51j, release=False)
+    seen = []
+    for step, radius in enumerate((0.72, 0.7, 0.6543)):
+        playback.status = Status(spectra=np.full((2, 1025), -90.0 + 20 * step))
+        playback.reported.emit()
+        move(user.plane, user.plane.view.point(radius * (0.6 + 0.8j)))
+        left, whole = on_screen_and_afresh(window)
+        assert left == whole and left not in seen and info.live
+        seen.append(left)
+
+
+def test_no_figure_is_shown_of_a_design_that_failed(window, bench, qtbot):
+    info, values = window.views.details.pages["Info"], {"rate": 200, "passband": 80, "stopband": 120}
+    bench.open(Document(fs=8000).appended("Slow", Designed.new("resample", 8000, values)))
+    qtbot.waitUntil(lambda: "Specification\npass" in info.toPlainText(), timeout=60_000)
+    bench.set_values(bench.stage.key, {"passband": 150})
+    qtbot.waitUntil(lambda: "until its error is mended" in info.toPlainText(), timeout=60_000)
+    assert "pass" not in info.toPlainText() and "stable" not in info.toPlainText()

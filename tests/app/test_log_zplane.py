@@ -180,3 +180,11 @@ def test_the_readout_gives_a_biquad_its_own_q(user, bench):
     assert user.plane.readout == f"{30 * math.sqrt(1 - 1 / 400):.4g} Hz, Q 10"
     for corner in (0.001, 0.9):
         assert quality(signal.butter(2, corner, output="zpk")[1][0]) == pytest.approx(0.5**0.5)
+
+
+def test_the_readout_under_a_resting_pointer_follows_a_change_of_view(user):
+    user.place(LOW)
+    send_mouse(user.plane, QEvent.Type.MouseMove, user.plane.view.point(LOW.value), Qt.MouseButton.NoButton)
+    assert user.plane.readout.startswith("30 Hz")
+    user.trigger("Logarithmic z-plane")
+    assert user.plane.hover is None and not user.plane.readout.startswith("30 Hz")

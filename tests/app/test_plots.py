@@ -1,9 +1,11 @@
 import numpy as np
+from PySide6.QtCore import QPointF
 from PySide6.QtGui import QPen
 
 from designer_core.document.document import Document
 from designer_core.document.placed import Root
 from designer_core.document.sources import Designed
+from polewright.audio.messages import Status
 
 
 def test_the_time_axis_fits_the_ringing_when_a_drag_ends(window, user):
@@ -25,3 +27,15 @@ def test_the_legend_lies_clear_of_the_curves_however_many_names_it_has(window, q
     boxes = [plot.legend.mapRectToScene(each) for each in plot.legend.boxes]
     assert len(boxes) == 8 and all(plot.rect().toRectF().contains(each) for each in boxes)
     assert max(each.bottom() for each in boxes) <= plot.box.scenePos().y()
+
+
+def test_the_backdrop_follows_the_spectra_and_the_legend_names_them(window):
+    plot, playback = window.views.magnitude, window.models.playback
+    middle = (plot.area.center() + QPointF(3, 3)).toPoint()
+    shades = []
+    for spectra in (None, np.full((2, 1025), -100.0), np.full((2, 1025), -10.0), None):
+        playback.status = Status(spectra=spectra)
+        playback.reported.emit()
+        shades.append(plot.cached_backdrop().toImage().pixelColor(middle).lightness())
+        assert [name for name, _ in plot.legend.entries] == ([] if spectra is None else ["Input", "Output"])
+    assert shades[0] == shades[1] == shades[3] > shades[2]

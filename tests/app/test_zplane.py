@@ -1,12 +1,15 @@
 import cmath
+import itertools
 
 import numpy as np
 import pytest
 from PySide6.QtCore import Qt
+from PySide6.QtGui import QImage, QPainter
 
 from designer_core.document.placed import POLE, ZERO, Placed, Root
 from designer_core.document.sources import Designed
 from designer_core.filters.forms import is_real, is_stable
+from polewright.widgets.stamps import draw_stamps
 
 PAIR = Root(POLE, 0.5 + 0.5j, paired=True)
 
@@ -134,3 +137,11 @@ def test_the_table_takes_polar_and_cartesian_values(user, window):
         cells.setData(cells.index(0, column), text)
         assert user.roots[0].value == pytest.approx(expected)
     assert "unstable" in window.banner.text
+
+
+def test_counts_of_roots_that_lie_together_do_not_cover_each_other(qapp):
+    taken, image = [], QImage(100, 100, QImage.Format.Format_RGB32)
+    with QPainter(image) as painter:
+        for place in (50 + 50j, 52 + 51j, 51 + 49j):
+            draw_stamps(painter, np.array([place] * 4), "pole", "black", taken=taken)
+    assert len(taken) == 3 and not any(a.intersects(b) for a, b in itertools.combinations(taken, 2))

@@ -3,8 +3,8 @@
 import html
 from functools import partial
 
-from PySide6.QtCore import Qt, QTimer
-from PySide6.QtGui import QPainter, QPaintEvent, QTextCursor, QTextTable
+from PySide6.QtCore import QRect, Qt, QTimer
+from PySide6.QtGui import QPainter, QPaintEvent, QRegion, QTextCursor, QTextTable
 from PySide6.QtWidgets import QFrame, QTextBrowser
 
 from designer_core.document.channels.summary import built_rows, channel_rows
@@ -42,6 +42,9 @@ class InfoPanel(QTextBrowser):
         self.live: Groups = []
         """What is painted into the blanks."""
         self._blanks: list[QTextCursor] = []
+        self._placed: tuple[object, list[QRect]] = (None, [])
+        self._outdated = QRegion()
+        """Blanks with a new figure. The table has nothing to paint there."""
         self._rest = QTimer(self, singleShot=True, interval=_REST_MILLISECONDS)
         self._refresher = Refresher(
             self, self._refresh, bench.settled, theme.changed, self._rest.timeout, milliseconds=30
@@ -49,19 +52,25 @@ class InfoPanel(QTextBrowser):
         Refresher(self, self._follow, bench.changed)
 
     def paintEvent(self, event: QPaintEvent) -> None:
-        super().paintEvent(event)
-        if not self.live:
-            return
-        texts, whole = (text for _, rows in self.live for _, text in rows), self.viewport().rect()
+        boxes = self._boxes() if self.live else []
+        if not event.region().subtracted(self._outdated).isEmpty():
+            super().paintEvent(event)
+        self._outdated = QRegion()
         with QPainter(self.viewport()) as painter:
-            for blank, text in zip(self._blanks, texts, strict=True):
-                box = self.cursorRect(blank)
-                box.setRight(whole.right())
-                if box.intersects(whole):
+            for box, text in zip(boxes, _texts(self.live), strict=True):
+                if event.region().intersects(box):
                     painter.setPen(_colour(text))
                     painter.drawText(
                         box, self.fontMetrics().elidedText(text, Qt.TextElideMode.ElideRight, box.width())
                     )
+
+    def _boxes(self) -> list[QRect]:
+        """Where the blanks are on the screen."""
+        bars, right = (self.horizontalScrollBar(), self.verticalScrollBar()), self.viewport().rect().right()
+        if self._placed[0] != (view := (right, *(bar.value() for bar in bars))):
+            lefts = map(self.cursorRect, self._blanks)
+            self._placed = view, [each.adjusted(0, 0, right - each.right(), 0) for each in lefts]
+        return self._placed[1]
 
     def _arithmetic_rows(self, quick: bool) -> Rows:
         design, arithmetic = subject = self._bench.design, self._bench.document.arithmetic
@@ -99,8 +108,14 @@ class InfoPanel(QTextBrowser):
             *stages,
             (f"Channel {cascade.focus.name}" if cascade.focus else "Whole filter", summary(cascade, quick)),
         ]
-        if any(states[stage.key].pending for stage in cascade.document.stages if cascade.is_active(stage)):
-            groups = _filled(groups, PENDING)  # the cascade is still the one before
+        # In both cases the cascade is still the one before.
+        in_use = [stage for stage in cascade.document.stages if cascade.is_active(stage)]
+        if failed := [
+            stage.name for stage in in_use if states[stage.key].error and not states[stage.key].pending
+        ]:
+            groups = [(name, [("Figures", "none until its error is mended")]) for name in failed]
+        elif any(states[stage.key].pending for stage in in_use):
+            groups = _filled(groups, PENDING)
         return [(title, rows) for title, rows in groups if rows]
 
     def _follow(self) -> None:
@@ -112,8 +127,12 @@ class InfoPanel(QTextBrowser):
             )
             cells = (table.cellAt(line, 1) for line in range(table.rows()))
             self._blanks = [cell.firstCursorPosition() for cell in cells if cell.column() == 1]
+        else:
+            for box, old, new in zip(self._boxes(), _texts(self.live), _texts(groups), strict=True):
+                if old != new:
+                    self._outdated += box
+            self.viewport().update(self._outdated)
         self.live = groups
-        self.viewport().update()
         if self._bench.gesture is None:
             self._rest.stop()
             self._refresher.mark()
@@ -127,9 +146,13 @@ class InfoPanel(QTextBrowser):
             self._lay_out(self._groups(quick=False))
 
     def _lay_out(self, groups: Groups) -> None:
-        position = self.verticalScrollBar().value()
+        position, self._placed, self._outdated = self.verticalScrollBar().value(), (None, []), QRegion()
         self.setHtml(f"<table cellspacing=0>{''.join(_group(title, rows) for title, rows in groups)}</table>")
         self.verticalScrollBar().setValue(position)
+
+
+def _texts(groups: Groups) -> list[str]:
+    return [text for _, rows in groups for _, text in rows]
 
 
 def _filled(groups: Groups, text: str) -> Groups:

@@ -4,25 +4,33 @@ from collections.abc import Sequence
 
 import pyqtgraph as pg
 from PySide6.QtCore import QLineF, QRectF, Qt
-from PySide6.QtGui import QFontMetrics, QPainter, QPen
+from PySide6.QtGui import QBrush, QColor, QFontMetrics, QLinearGradient, QPainter, QPen
 
 from polewright.widgets.theme import small_font, theme
 
 _SAMPLE, _GAP = 22, 12
+Entry = tuple[str, QPen]
+
+
+def patch(*colours: QColor) -> QPen:
+    """The sample of a filled area; with several colours, of a scale."""
+    shades = QLinearGradient(0, 0, _SAMPLE - 4, 0)
+    shades.setStops([(place / max(len(colours) - 1, 1), each) for place, each in enumerate(colours)])
+    return QPen(QBrush(shades), 9, c=Qt.PenCapStyle.FlatCap)
 
 
 class Legend(pg.GraphicsWidget):  # type: ignore[misc]
     """One row is kept free even when empty, so that the plot stays put when names appear."""
 
     def __init__(self) -> None:
-        self.entries: list[tuple[str, QPen]] = []
+        self.entries: list[Entry] = []
         self.boxes: list[QRectF] = []
         super().__init__()
         self._metrics = QFontMetrics(small_font())
         self.geometryChanged.connect(self._arrange)
         self._arrange()
 
-    def show_entries(self, entries: Sequence[tuple[str, QPen]]) -> None:
+    def show_entries(self, entries: Sequence[Entry]) -> None:
         if list(entries) != self.entries:
             self.entries = list(entries)
             self._arrange()
@@ -31,8 +39,11 @@ class Legend(pg.GraphicsWidget):  # type: ignore[misc]
     def paint(self, painter: QPainter, *_: object) -> None:
         painter.setFont(small_font())
         for (name, pen), box in zip(self.entries, self.boxes, strict=True):
+            painter.save()
+            painter.translate(box.left(), box.center().y())
             painter.setPen(pen)
-            painter.drawLine(QLineF(box.left(), box.center().y(), box.left() + _SAMPLE - 4, box.center().y()))
+            painter.drawLine(QLineF(0, 0, _SAMPLE - 4, 0))
+            painter.restore()
             painter.setPen(theme.colours.muted)
             name = self._metrics.elidedText(name, Qt.TextElideMode.ElideRight, int(box.width()) - _SAMPLE)
             painter.drawText(box.adjusted(_SAMPLE, 0, 0, 0), Qt.AlignmentFlag.AlignVCenter, name)

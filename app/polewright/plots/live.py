@@ -1,14 +1,17 @@
 """The scope and the spectrogram of what is playing."""
 
+from functools import cache
+
 import numpy as np
 import pyqtgraph as pg
 from PySide6.QtCore import QPointF, QRectF, Qt
-from PySide6.QtGui import QColor, QImage, QLinearGradient, QPainter
+from PySide6.QtGui import QColor, QImage, QPainter
 
 from designer_core.arrays import Array
 from designer_core.dsp.analyser import SCOPE_FRAMES
 from polewright.audio.messages import REPORTS_A_SECOND
 from polewright.plots.frequency_plot import FrequencyPlot
+from polewright.plots.legend import Entry, patch
 from polewright.plots.plot import Plot, Range, Trace
 from polewright.plots.spectrum import LOWEST_DB, along_axis
 from polewright.state.models import Models
@@ -17,6 +20,11 @@ from polewright.widgets.theme import theme
 
 _SILENT = "Press Space to play"
 _SECONDS, _COLUMNS = 6, 512
+
+
+@cache
+def _colours() -> list[int]:
+    return [QColor(*each).rgb() for each in pg.colormap.get("magma").getLookupTable(nPts=256).tolist()]
 
 
 class Scope(Plot):
@@ -49,7 +57,6 @@ class Spectrogram(FrequencyPlot):
     def __init__(self, models: Models) -> None:
         self.rows = np.zeros((_SECONDS * REPORTS_A_SECOND, _COLUMNS), np.uint8)
         self._seen: tuple[object, Array | None] = (None, None)
-        self._colours: list[int] = []
         super().__init__(models, "Spectrogram", "Time (s)", models.playback.reported)
 
     def make_traces(self) -> list[Trace]:
@@ -74,26 +81,20 @@ class Spectrogram(FrequencyPlot):
     def y_range(self) -> Range:
         return -_SECONDS, 0.0
 
+    def keys(self) -> list[Entry]:
+        name = f"Output, {LOWEST_DB:.0f} to 0 dBFS"
+        return [] if self.remark else [(name, patch(*map(QColor, _colours()[::51])))]
+
     def draw_behind(self, painter: QPainter) -> None:
         if not self.remark:
-            self._colours = self._colours or [
-                QColor(*each).rgb() for each in pg.colormap.get("magma").getLookupTable(nPts=256).tolist()
-            ]
             image = QImage(self.rows.data, _COLUMNS, len(self.rows), _COLUMNS, QImage.Format.Format_Indexed8)
-            image.setColorTable(self._colours)
+            image.setColorTable(_colours())
             top, bottom = self.point(0, 0).y(), self.point(0, -_SECONDS).y()
             painter.setClipRect(self.area)
             painter.drawImage(QRectF(0, top, self.area.width(), bottom - top), image)
 
     def draw_in_front(self, painter: QPainter) -> None:
-        if self.remark:
-            return
-        bottom, text = self.area.height() - 4, f"Output, {LOWEST_DB:.0f} to 0 dBFS"
-        draw_tag(painter, text, QPointF(68, bottom), self.area, theme.colours.text)
-        scale, height = QLinearGradient(4, 0, 68, 0), painter.fontMetrics().height() + 2
-        scale.setStops([(place / 255, QColor(self._colours[place])) for place in range(0, 256, 51)])
-        painter.fillRect(QRectF(4, bottom - height, 64, height), scale)
-        if (cycles := self.frequencies.cursor) is not None:
+        if not self.remark and (cycles := self.frequencies.cursor) is not None:
             x = self.point(float(self.frequencies.x_of(np.array(cycles))), 0).x()
             painter.setPen(Qt.GlobalColor.gray)
             painter.drawLine(QPointF(x, 0), QPointF(x, self.area.height()))

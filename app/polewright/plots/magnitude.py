@@ -20,9 +20,10 @@ from designer_core.filters.response import Response
 from polewright.plots.channel_traces import IMAGE, SUM, quadrature_places, summed_places
 from polewright.plots.design_grips import grips_of
 from polewright.plots.grip_plot import Grip, GripPlot
+from polewright.plots.legend import Entry
 from polewright.plots.plot import Range, Trace
 from polewright.plots.spectrum import Spectra
-from polewright.plots.strays import draw_ways, stray_at, stray_trace, way_of_tone
+from polewright.plots.strays import draw_ways, nyquist_keys, stray_at, stray_trace, way_of_tone
 from polewright.state.models import Models
 from polewright.widgets.inks import stage_ink
 from polewright.widgets.theme import faded, theme
@@ -200,9 +201,19 @@ class MagnitudePlot(GripPlot):
             max(min(high - depth, min(ceilings) - 30), min(bottom - 5, high - 40)) / 10
         ), high
 
+    def backdrop_subject(self) -> object:
+        return super().backdrop_subject(), self.spectra.taken
+
+    def draw_backdrop(self, painter: QPainter) -> None:
+        super().draw_backdrop(painter)
+        self.spectra.draw(painter, self.area)
+
+    def keys(self) -> list[Entry]:
+        system = self.bench.cascade.system
+        return (nyquist_keys(system) if isinstance(system, Multirate) else []) + self.spectra.keys()
+
     def draw_behind(self, painter: QPainter) -> None:
         fs, height = self.bench.document.fs, self.area.height()
-        self.spectra.draw(painter, self.area, theme.colours.accent)
         for outcome in self._marked():
             for band in outcome.mask.bands if outcome.mask else ():
                 left, right = self.pixels_x(self.frequencies.x_of(np.array([band.low_hz, band.high_hz]) / fs))
@@ -250,10 +261,12 @@ class MagnitudePlot(GripPlot):
 
     def _take_spectra(self) -> None:
         spectra = self.models.playback.status.spectra
-        if (spectra is None) != (self.spectra.levels is None):
-            self.viewport().update()
+        come_or_go = (spectra is None) != (self.spectra.levels is None)
         self.spectra.take(spectra, self.models.playback.status.output_pace)
-        self.spectra.shapes(self.area)  # now, between frames
+        if come_or_go:
+            self.update_legend()
+            self.viewport().update()
+        self.cached_backdrop()  # now, between frames
         # While edits keep coming, their frames show the spectra too, and need not wait behind one of ours.
         if self.traces is self._seen_traces or self.bench.gesture is None:
             self.redraw()

@@ -28,8 +28,9 @@ class PhasePlot(FrequencyPlot):
 
     def quantity(self, response: Response) -> Array:
         """On a null the phase is only rounding noise."""
-        levels = np.pad(response.magnitude_db, 1, mode="edge")
-        on_null = (levels[1:-1] < np.minimum(levels[:-2], levels[2:]) - 100) | ~np.isfinite(levels[1:-1])
+        level = response.magnitude_db
+        levels = np.concatenate([level[:1], level, level[-1:]])
+        on_null = (level < np.minimum(levels[:-2], levels[2:]) - 100) | ~np.isfinite(level)
         return np.degrees(np.where(on_null, np.nan, response.phase))
 
     def value_at(self, cycles: float) -> float:

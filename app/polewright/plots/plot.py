@@ -7,14 +7,15 @@ from typing import Any
 import numpy as np
 import pyqtgraph as pg
 from PySide6.QtCore import QEvent, QPointF, QRectF, QSize, Qt, QTimer, SignalInstance
-from PySide6.QtGui import QColor, QPainter, QPen
+from PySide6.QtGui import QColor, QPainter, QPaintEvent, QPen, QPixmap
 from PySide6.QtWidgets import QGraphicsGridLayout, QGraphicsItem
 
 from designer_core.arrays import Array
 from polewright.plots.axes import Axis
 from polewright.plots.glide import Glide
-from polewright.plots.legend import Legend
+from polewright.plots.legend import Entry, Legend
 from polewright.state.models import Models
+from polewright.widgets.backdrop import CachedBackdrop
 from polewright.widgets.inks import channel_ink
 from polewright.widgets.painting import draw_curve
 from polewright.widgets.refresher import Refresher
@@ -77,9 +78,9 @@ class Plot(pg.GraphicsView):  # type: ignore[misc]
         self.legend = Legend()
         self._gestured = False
         self._layer = _Layer(self.box, self._draw)
+        self._backdrop = CachedBackdrop(self.draw_backdrop)
         self._labels = {"left": y_label, "bottom": ""}
         self._fits = [True, True]
-        self._grid: tuple[object, object, list[QRectF]] = (None, None, [])
         super().__init__()
         self.glide = Glide(self, lambda low, high: self.box.setRange(yRange=(low, high), padding=0))
         self._watch = QTimer(self, singleShot=True, interval=_WATCH_MILLISECONDS)
@@ -95,6 +96,7 @@ class Plot(pg.GraphicsView):  # type: ignore[misc]
         self.axes["left"].setWidth(
             self.fontMetrics().horizontalAdvance("-0.0000") + self.fontMetrics().height() + 8
         )
+        self.axes["bottom"].setHeight(2 * self.fontMetrics().height() + 13)  # whole pixels, for the backdrop
         self.box.sigResized.connect(self._resize_layer)
         self.box.sigRangeChanged.connect(lambda *_: self.redraw())
         self.box.sigRangeChangedManually.connect(self.moved_by_hand)
@@ -112,6 +114,27 @@ class Plot(pg.GraphicsView):  # type: ignore[misc]
 
     def x_ticks(self, low: float, high: float, length: float) -> Ticks:
         return linear_ticks(low, high, length / 75)
+
+    def backdrop_subject(self) -> object:
+        """All that `draw_backdrop` depends on."""
+        return theme.colours, [(each.ticks(), *each.range) for each in self.axes.values()]
+
+    def draw_backdrop(self, painter: QPainter) -> None:
+        across, up = self.axes["bottom"].ticks(), self.axes["left"].ticks()
+        columns = self.pixels_x(np.array([place for place, _ in across[0]] + across[1])).round().tolist()
+        rows = self.pixels_y(np.array([place for place, _ in up[0]])).round().tolist()
+        width, height, colour = self.area.width(), self.area.height(), QColor(theme.colours.grid)
+        painter.fillRect(self.area.adjusted(0, 0, 1, 1), QColor(theme.colours.surface))
+        for line in [QRectF(x, 0, 1, height) for x in columns] + [QRectF(0, y, width, 1) for y in rows]:
+            painter.fillRect(line, colour)
+
+    def cached_backdrop(self) -> QPixmap:
+        size = self.area.toAlignedRect().size()
+        return self._backdrop.of(self.backdrop_subject(), size, self.devicePixelRatioF())
+
+    def keys(self) -> list[Entry]:
+        """For the legend, of what is no trace."""
+        return []
 
     def draw_behind(self, painter: QPainter) -> None:
         pass
@@ -164,7 +187,20 @@ class Plot(pg.GraphicsView):  # type: ignore[misc]
         self.axes[side].renumber()
 
     def redraw(self) -> None:
-        self._layer.update()
+        self.viewport().update(self._inside().toAlignedRect())
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        """Most frames change nothing but the curves, and need not go through the scene."""
+        inside = self._inside()
+        if not inside.contains(QRectF(event.rect())):
+            super().paintEvent(event)
+            return
+        with QPainter(self.viewport()) as painter:
+            painter.translate(inside.topLeft())
+            self._draw(painter)
+
+    def _inside(self) -> QRectF:
+        return self.area.translated(self.box.scenePos())
 
     def fit(self) -> None:
         self._fits, self._gestured = [True, True], False
@@ -178,7 +214,7 @@ class Plot(pg.GraphicsView):  # type: ignore[misc]
         self._fits = [fits and not each for fits, each in zip(self._fits, moved, strict=True)]
 
     def set_posing(self, posing: bool) -> None:
-        """For a picture there are no grips, and the axes are not cached: that would blur them."""
+        """For a picture there are no grips, and nothing is cached: that would blur it."""
         self.posing, modes = posing, QGraphicsItem.CacheMode
         for axis in self.axes.values():
             axis.setCacheMode(modes.NoCache if posing else modes.DeviceCoordinateCache)
@@ -201,8 +237,8 @@ class Plot(pg.GraphicsView):  # type: ignore[misc]
         grid.setColumnStretchFactor(1, 100)
         for axis in self.axes.values():
             axis.linkToView(self.box)
-        # One rectangle is quicker to repaint than a region.
-        self.setViewportUpdateMode(self.ViewportUpdateMode.BoundingRectViewportUpdate)
+        self.viewport().setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
+        self.viewport().setAutoFillBackground(False)
 
     def _y_ticks(self, low: float, high: float, length: float) -> Ticks:
         return linear_ticks(low, high, length / 28, steps=self.y_steps, kilo=high - low > 20_000)
@@ -217,7 +253,6 @@ class Plot(pg.GraphicsView):  # type: ignore[misc]
             self.set_label(side, self._labels[side])
 
     def _resize_layer(self) -> None:
-        self._grid = (None, None, [])
         self._layer.prepareGeometryChange()
         self._layer.area = QRectF(0, 0, max(self.box.width(), 1), max(self.box.height(), 1))
 
@@ -228,7 +263,7 @@ class Plot(pg.GraphicsView):  # type: ignore[misc]
     def _refresh(self) -> None:
         self.remark = ""
         self.traces = self.make_traces()
-        self.legend.show_entries(self._legend_entries())
+        self.update_legend()
         self.redraw()
         if self.bench.gesture is not None:
             self._gestured = True
@@ -265,8 +300,11 @@ class Plot(pg.GraphicsView):  # type: ignore[misc]
                 self.box.setRange(xRange=x, yRange=y, padding=0)
 
     def _draw(self, painter: QPainter) -> None:
+        if self.posing:
+            self.draw_backdrop(painter)
+        else:
+            painter.drawPixmap(0, 0, self.cached_backdrop())
         painter.setFont(self.font())
-        self._draw_grid(painter)
         self.draw_behind(painter)
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
         for trace in self.traces:
@@ -288,24 +326,12 @@ class Plot(pg.GraphicsView):  # type: ignore[misc]
         known = ~np.isnan(y)
         return self.pixels_x(x[known]), self.pixels_y(y[known])
 
-    def _draw_grid(self, painter: QPainter) -> None:
-        across, up = self.axes["bottom"].ticks(), self.axes["left"].ticks()
-        if not (self._grid[0] is across and self._grid[1] is up):
-            columns = self.pixels_x(np.array([place for place, _ in across[0]] + across[1])).round().tolist()
-            rows = self.pixels_y(np.array([place for place, _ in up[0]])).round().tolist()
-            width, height = self.area.width(), self.area.height()
-            lines = [QRectF(x, 0, 1, height) for x in columns] + [QRectF(0, y, width, 1) for y in rows]
-            self._grid = across, up, lines
-        painter.setPen(Qt.PenStyle.NoPen)
-        painter.setBrush(QColor(theme.colours.grid))
-        painter.drawRects(self._grid[2])
-        painter.setBrush(Qt.BrushStyle.NoBrush)
-
-    def _legend_entries(self) -> list[tuple[str, QPen]]:
+    def update_legend(self) -> None:
         ordered = self.traces if self.bench.cascade.focus else reversed(self.traces)
         named = {trace.name: trace for trace in ordered if trace.name}
         styles = (Qt.PenStyle.SolidLine, Qt.PenStyle.DashLine)
-        return [
+        entries = [
             (name, QPen(faded(trace.colour, trace.opacity), trace.width, styles[trace.dashed]))
             for name, trace in (named.items() if len(named) > 1 else ())
         ]
+        self.legend.show_entries(entries + self.keys())

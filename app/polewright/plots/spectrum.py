@@ -1,13 +1,16 @@
 """The live spectra, as they are drawn behind the magnitude curve."""
 
+from functools import cache
+
 import numpy as np
 from PySide6.QtCore import QPointF, QRectF, Qt
-from PySide6.QtGui import QPainter, QPolygonF
+from PySide6.QtGui import QColor, QPainter
 
 from designer_core.arrays import Array
+from polewright.plots.legend import Entry, patch
 from polewright.state.frequency_view import FrequencyView
 from polewright.widgets.painting import polygon
-from polewright.widgets.theme import faded, theme
+from polewright.widgets.theme import Colours, faded, theme
 
 LOWEST_DB = -120.0
 _PIXELS_A_POINT = 3
@@ -31,32 +34,32 @@ def along_axis(spectra: Array, frequencies: FrequencyView, count: int, pace: flo
     )
 
 
+def _fills(colours: Colours) -> tuple[QColor, QColor]:
+    return faded(colours.muted, 0.16), faded(colours.accent, 0.13)
+
+
+@cache
+def _keys(colours: Colours) -> list[Entry]:
+    """Stronger than the fills, which would hardly show in so small a patch."""
+    return [("Input", patch(faded(colours.muted, 0.3))), ("Output", patch(faded(colours.accent, 0.4)))]
+
+
 class Spectra:
     """They have a scale of their own, so that they stay in view beside any curve."""
 
     def __init__(self, frequencies: FrequencyView) -> None:
         self.levels: Array | None = None
+        self.taken = 0
         self._frequencies = frequencies
         self._paces = (1.0, 1.0)
-        self._shapes: tuple[object, list[QPolygonF]] = (None, [])
 
     def take(self, spectra: Array | None, output_pace: float = 1.0) -> None:
         """Peaks rise at once and fall slowly, which keeps the picture calm."""
-        self._shapes, self._paces = (None, []), (1.0, output_pace)
+        self.taken, self._paces = self.taken + 1, (1.0, output_pace)
         if spectra is None or self.levels is None or self.levels.shape != spectra.shape:
             self.levels = spectra
         else:
             self.levels = np.maximum(spectra, self.levels - _FALL_DB)
-
-    def shapes(self, area: QRectF) -> list[QPolygonF]:
-        width, height = area.width(), area.height()
-        if self.levels is not None and self._shapes[0] != (view := (width, height, self._frequencies.span)):
-            count = max(2, int(width / _PIXELS_A_POINT))
-            x, rows = np.linspace(0, width, count + 2), np.full((2, count + 2), height)
-            x[1:-1] = np.linspace(0, width, count)
-            rows[:, 1:-1] *= np.clip(self._along_axis(self.levels, count) / LOWEST_DB, 0, 1)
-            self._shapes = view, [polygon(x, y) for y in rows]
-        return self._shapes[1]
 
     def _along_axis(self, levels: Array, count: int) -> Array:
         if self._paces[1] == 1:
@@ -64,22 +67,22 @@ class Spectra:
         pairs = zip(levels, self._paces, strict=True)
         return np.concatenate([along_axis(row[None], self._frequencies, count, pace) for row, pace in pairs])
 
-    def draw(self, painter: QPainter, area: QRectF, ink: str) -> None:
+    def draw(self, painter: QPainter, area: QRectF) -> None:
         if self.levels is None:
             return
-        width = area.width()
-        colours = (faded(theme.colours.muted, 0.16), faded(ink, 0.13))
+        width, height = area.width(), area.height()
+        count = max(2, int(width / _PIXELS_A_POINT))
+        x, rows = np.linspace(0, width, count + 2), np.full((2, count + 2), height)
+        x[1:-1] = np.linspace(0, width, count)
+        rows[:, 1:-1] *= np.clip(self._along_axis(self.levels, count) / LOWEST_DB, 0, 1)
         painter.setPen(Qt.PenStyle.NoPen)
-        for shape, colour in zip(self.shapes(area), colours, strict=True):
+        for y, colour in zip(rows, _fills(theme.colours), strict=True):
             painter.setBrush(colour)
-            painter.drawPolygon(shape)
-        line, right = painter.fontMetrics().height(), Qt.AlignmentFlag.AlignRight
-        for place, (name, colour) in enumerate(zip(("Input", "Output"), colours, strict=True)):
-            painter.setPen(theme.colours.muted)
-            painter.drawText(QRectF(0, place * line, width - 18, line), right, name)
-            painter.fillRect(
-                QRectF(width - 14, place * line + 3, 10, line - 5), faded(colour.name(), 0.3 + 0.3 * place)
-            )
+            painter.drawPolygon(polygon(x, y))
+        painter.setBrush(Qt.BrushStyle.NoBrush)
+
+    def keys(self) -> list[Entry]:
+        return [] if self.levels is None else _keys(theme.colours)
 
     def draw_scale(self, painter: QPainter, area: QRectF) -> None:
         painter.setPen(theme.colours.muted)

@@ -9,9 +9,10 @@ from PySide6.QtGui import QColor, QPainter, QPen
 from designer_core.filters.multirate import Multirate, ratio_of
 from designer_core.filters.response import magnitude_db
 from designer_core.filters.strays import landing, strays_db, ways
+from polewright.plots.legend import Entry
 from polewright.plots.plot import Plot, Trace
 from polewright.state.frequency_view import FrequencyView
-from polewright.widgets.painting import draw_tag, polygon
+from polewright.widgets.painting import polygon
 from polewright.widgets.theme import faded, theme
 
 _POINTS = 500
@@ -59,6 +60,15 @@ def way_of_tone(system: Multirate, frequencies: FrequencyView, cycles: float) ->
     return "" if lands is None else f", comes out at {frequencies.text(lands, 4)}"
 
 
+def _nyquist_pen() -> QPen:
+    return QPen(faded(theme.colours.warning, 0.7), 0, Qt.PenStyle.DashLine)
+
+
+def nyquist_keys(system: Multirate) -> list[Entry]:
+    ratio = ratio_of(system)
+    return [] if ratio == 1 else [(f"{'Output' if ratio < 1 else 'Input'} fs/2", _nyquist_pen())]
+
+
 def draw_ways(painter: QPainter, plot: Plot, system: Multirate, cursor: float | None) -> None:
     """A line at the lower Nyquist frequency, and an arrow from the cursor's tone to its alias."""
     frequencies, colours, ratio = plot.models.frequencies, theme.colours, float(ratio_of(system))
@@ -67,10 +77,8 @@ def draw_ways(painter: QPainter, plot: Plot, system: Multirate, cursor: float | 
         return plot.point(float(frequencies.x_of(np.array(cycles))), level)
 
     if ratio != 1 and 0 <= (x := point(min(ratio, 1) / 2).x()) <= plot.area.width():
-        painter.setPen(QPen(faded(colours.warning, 0.7), 0, Qt.PenStyle.DashLine))
+        painter.setPen(_nyquist_pen())
         painter.drawLine(QLineF(x, 0, x, plot.area.height()))
-        name = f"{'Output' if ratio < 1 else 'Input'} fs/2"
-        draw_tag(painter, name, QPointF(x + 3, plot.area.height() - 3), plot.area, colours.warning)
     if (
         cursor is None
         or abs(cursor) > 0.5

@@ -1,5 +1,6 @@
 """Drawing that is quick enough for every frame."""
 
+import cmath
 import math
 
 import numpy as np
@@ -49,7 +50,7 @@ def draw_curve(
     ratio = painter.device().devicePixelRatioF()
     radius = 0.0 if np.abs(np.diff(y)).sum() > _LONG_PATH else (width * ratio - 1) / 2
     around = 0 if radius < 0.2 else 4 if radius < 0.7 else 8
-    offsets = [radius / ratio * np.exp(1j * math.tau * (n + 0.5) / around) for n in range(around)]
+    offsets = [cmath.rect(radius / ratio, math.tau * (n + 0.5) / around) for n in range(around)]
     pen.setWidth(0)
     painter.setPen(pen)
     for offset in offsets if around == 4 else [0j, *offsets]:

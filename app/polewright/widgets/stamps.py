@@ -1,9 +1,10 @@
 """Crosses for poles and rings for zeros, with a count where several coincide."""
 
+from collections import Counter
 from functools import lru_cache
 
 import numpy as np
-from PySide6.QtCore import QLineF, QPointF, Qt
+from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QPaintEngine, QPainter, QPen, QPixmap
 
 from designer_core.arrays import Array
@@ -37,22 +38,40 @@ def _draw(painter: QPainter, centre: QPointF, shape: str, colour: str, size: flo
 
 
 def draw_stamps(
-    painter: QPainter, places: Array, shape: str, colour: str, size: float = 4.5, right: float = np.inf
+    painter: QPainter,
+    places: Array,
+    shape: str,
+    colour: str,
+    size: float = 4.5,
+    right: float = np.inf,
+    taken: list[QRectF] | None = None,
 ) -> None:
-    """`places` are pixels, as x + jy. A count does not pass the edge at `right`."""
+    """`places` are pixels, as x + jy. A count does not pass the edge at `right`, nor cover one that is `taken`."""
     ratio = painter.device().devicePixelRatioF()
     stamp = _stamp(shape, colour, size, ratio)
-    cells, counts = np.unique(np.round(places * ratio) / ratio, return_counts=True)
+    cells = Counter((np.round(places * ratio) / ratio).tolist())
     if painter.paintEngine().type() == QPaintEngine.Type.Raster:
-        for corner in (cells - (1 + 1j) * _STAMP / 2).tolist():
-            painter.drawPixmap(QPointF(corner.real, corner.imag), stamp)
+        for centre in cells:
+            painter.drawPixmap(QPointF(centre.real - _STAMP / 2, centre.imag - _STAMP / 2), stamp)
     else:
-        for centre in cells.tolist():
+        for centre in cells:
             _draw(painter, QPointF(centre.real, centre.imag), shape, colour, size)
     painter.setPen(colour)
-    if len(cells) <= CROWD or shape != ZERO:
-        above = 15 if shape == ZERO else -6
-        for cell, count in list(zip(cells[counts > 1], counts[counts > 1], strict=True))[:_MOST_COUNTS]:
-            width = painter.fontMetrics().horizontalAdvance(str(count))
-            beside = 7 if cell.real + 7 + width <= right else -7 - width
-            painter.drawText(QPointF(cell.real + beside, cell.imag + above), str(count))
+    if len(cells) < len(places) and (len(cells) <= CROWD or shape != ZERO):
+        repeated = [(cell, str(count)) for cell, count in cells.items() if count > 1]
+        _draw_counts(painter, repeated[:_MOST_COUNTS], shape == ZERO, right, [] if taken is None else taken)
+
+
+def _draw_counts(
+    painter: QPainter, counts: list[tuple[complex, str]], below: bool, right: float, taken: list[QRectF]
+) -> None:
+    metrics = painter.fontMetrics()
+    height = metrics.capHeight() + 2
+    for cell, text in counts:
+        width = metrics.horizontalAdvance(text)
+        beside = 7 if cell.real + 7 + width <= right else -7 - width
+        box = QRectF(cell.real + beside, cell.imag + (15 if below else -6) - height, width + 1, height)
+        while any(map(box.intersects, taken)):
+            box.translate(0, height if below else -height)
+        taken.append(box)
+        painter.drawText(box.bottomLeft(), text)

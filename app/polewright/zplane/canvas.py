@@ -15,6 +15,7 @@ from designer_core.arrays import Array
 from designer_core.document.plans import is_plan
 from designer_core.quantities import hertz
 from polewright.state.models import Models
+from polewright.widgets.backdrop import CachedBackdrop
 from polewright.widgets.painting import draw_tag, polygon
 from polewright.widgets.stamps import UPRIGHT_POLE
 from polewright.widgets.theme import faded, small_font, theme
@@ -42,7 +43,7 @@ class Canvas(QWidget):
         self._building = models.building
         self._building.arrived.connect(self._invalidate)
         self._markers: list[Markers] | None = None
-        self._backdrop: tuple[object, QPixmap] | None = None
+        self._backdrop = CachedBackdrop(self.draw_backdrop)
         self.setAccessibleName("z-plane")
         self.setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
         self.setFont(small_font())
@@ -133,12 +134,11 @@ class Canvas(QWidget):
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
         self._draw_locus(painter)
         focus = self._draw_halos(painter)
-        for each in self.markers:
-            draw_markers(painter, view, each)
+        draw_markers(painter, view, self.markers)
         if self._frequencies.cursor is not None:
             painter.setPen(QPen(QColor(colours.surface), 1.5))
             painter.setBrush(QColor(colours.text))
-            self._dot(painter, cmath.exp(1j * math.tau * self._frequencies.cursor), 4.5)
+            self._dots(painter, [cmath.exp(1j * math.tau * self._frequencies.cursor)], 4.5)
         if self.box:
             painter.setPen(colours.accent)
             painter.setBrush(faded(colours.accent, 0.1))
@@ -159,27 +159,15 @@ class Canvas(QWidget):
         self.update()
 
     def _cached_backdrop(self) -> QPixmap:
-        ratio, frequencies = self.devicePixelRatioF(), self._frequencies
-        key = (
-            self.view,
-            theme.colours,
-            frequencies.scale,
-            frequencies.normalised,
-            frequencies.two_sided,
-            ratio,
-        )
-        if self._backdrop is None or self._backdrop[0] != key:
-            pixmap = QPixmap(self.size() * ratio)
-            pixmap.setDevicePixelRatio(ratio)
-            with QPainter(pixmap) as painter:
-                self.draw_backdrop(painter)
-            self._backdrop = key, pixmap
-        return self._backdrop[1]
+        frequencies = self._frequencies
+        subject = self.view, theme.colours, frequencies.scale, frequencies.normalised, frequencies.two_sided
+        return self._backdrop.of(subject, self.size(), self.devicePixelRatioF())
 
-    def _dot(self, painter: QPainter, value: complex, radius: float) -> None:
-        shown = len(self.view.chart.shown(np.array([value])))
-        if shown and self.view.rect.adjusted(-20, -20, 20, 20).contains(point := self.view.point(value)):
-            painter.drawEllipse(point, radius, radius)
+    def _dots(self, painter: QPainter, values: list[complex], radius: float) -> None:
+        near = self.view.rect.adjusted(-20, -20, 20, 20)
+        for place in self.view.to_pixels(self.view.chart.shown(np.array(values, complex))).tolist():
+            if near.contains(point := QPointF(place.real, place.imag)):
+                painter.drawEllipse(point, radius, radius)
 
     def _draw_locus(self, painter: QPainter) -> None:
         if self._editor.locus and (stage := self._bench.stage):
@@ -194,14 +182,12 @@ class Canvas(QWidget):
         painter.setPen(Qt.PenStyle.NoPen)
         if stage and selection and (placed := self._editor.placed()):
             painter.setBrush(faded(root_ink(self._bench, stage.key), 0.25))
-            for index in selection:
-                for _, value in placed.roots[index].places():
-                    self._dot(painter, value, 11)
+            self._dots(painter, [z for index in selection for _, z in placed.roots[index].places()], 11)
             root = placed.roots[min(selection)]
-            focus = self._words(root.kind, root.value) if len(selection) == 1 else ""
+            focus = self._words(root.kind, root.value) if len(selection) == 1 and not self.hover else ""
         if self.hover:
             painter.setBrush(faded(root_ink(self._bench, self.hover.key), 0.2))
-            self._dot(painter, self.hover.value, 13)
+            self._dots(painter, [self.hover.value], 13)
             focus = self._words(self.hover.kind, self.hover.value)
         painter.setBrush(Qt.BrushStyle.NoBrush)
         return focus

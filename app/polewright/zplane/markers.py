@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
-from PySide6.QtCore import QPointF, Qt
+from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QPainter
 
 from designer_core.arrays import Array
@@ -89,16 +89,27 @@ def _quantised_markers(editor: RootEditor, building: Building) -> list[Markers]:
     return [Markers(kind, each.values, theme.colours.error, size=2.5) for kind, each in sets]
 
 
-def draw_markers(painter: QPainter, view: Viewport, markers: Markers) -> None:
+def draw_markers(painter: QPainter, view: Viewport, all_markers: list[Markers]) -> None:
+    one = view.point(1 + 0j).x()
+    # Beyond z = 1, a count of poles would run into the label "0 Hz".
+    pole_edge = one if not view.log and 0 < one < view.width else view.width
+    counts: list[QRectF] = []
+    for each in all_markers:
+        if len(each.values):
+            _draw_some(painter, view, each, pole_edge if each.kind == POLE else view.width, counts)
+
+
+def _draw_some(
+    painter: QPainter, view: Viewport, markers: Markers, right: float, counts: list[QRectF]
+) -> None:
     places = view.to_pixels(view.chart.shown(markers.values))
     seen = (
         (places.real >= 0) & (places.real <= view.width) & (places.imag >= 0) & (places.imag <= view.height)
     )
     painter.setOpacity(markers.opacity)
-    one = view.point(1 + 0j).x()
-    # Beyond z = 1, a count of poles would run into the label "0 Hz".
-    right = one if markers.kind == POLE and not view.log and 0 < one < view.width else view.width
-    draw_stamps(painter, places[seen], markers.shape or markers.kind, markers.colour, markers.size, right)
+    draw_stamps(
+        painter, places[seen], markers.shape or markers.kind, markers.colour, markers.size, right, counts
+    )
     if markers.key is not None and not seen.all():
         _point_from_edge(painter, view, places[~seen], markers)
     painter.setOpacity(1.0)

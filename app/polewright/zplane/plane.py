@@ -54,6 +54,7 @@ class ZPlane(Canvas):
         self.setMouseTracking(True)
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
         self._bench.changed.connect(self._drop_overtaken_drag)
+        self.looked.connect(self._hover_anew)
 
     def add(self, kind: str, value: complex) -> None:
         self._editor.add(kind, snapped(kind, value, self.view))
@@ -206,6 +207,11 @@ class ZPlane(Canvas):
             self._select(hit, extend=False)
         self.menu_point = self.view.at(position)
         self.menu_wanted.emit(self.mapToGlobal(position.toPoint()))
+
+    def _hover_anew(self) -> None:
+        """Something else lies under a resting pointer once the view has changed."""
+        if self.pointer is not None and self._drag is None:
+            self._show_hover(self.pointer)
 
     def _show_hover(self, position: QPointF) -> None:
         hit, point = None if self.tool else self._hit(position), self.view.at(position)

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
-from functools import partial
+from functools import cached_property, partial
 
 import numpy as np
 from PySide6.QtCore import QPointF, QRectF
@@ -30,7 +30,7 @@ class Viewport:
     def log(self) -> bool:
         return isinstance(self.chart, LogChart)
 
-    @property
+    @cached_property
     def scales(self) -> tuple[float, float]:
         """Pixels for a unit of the chart, across and down."""
         across, down = self.chart.extent(self.width, self.height)
