@@ -36,6 +36,7 @@ from polewright.widgets.structure_box import StructureBox
 from polewright.widgets.theme import code_font
 
 _PREVIEW_CHARACTERS = 40_000
+_MOVING = "Tunable sections are state-variable ones. The structure is for the others, where Direct counts as Automatic."
 
 
 class ExportDialog(QDialog):
@@ -98,7 +99,7 @@ class ExportDialog(QDialog):
 
     def suggest_name(self, name: str) -> None:
         if not self.name.isModified():
-            self.name.setText(identifier(name).lower())
+            self.name.setText(identifier(name or DEFAULT_NAME).lower())
             self.refresher.mark()
 
     def save_to(self, path: Path) -> None:
@@ -162,7 +163,6 @@ class ExportDialog(QDialog):
             )
         target, arithmetic = self.target, self._bench.document.arithmetic
         remember("export/format", target.key)
-        self._summary.setText(target.summary)
         self._naming.setVisible(target.is_code)
         self.layouts.setVisible(bool(target.layouts))
         if self.layouts.count() != len(target.layouts) + 1:
@@ -222,6 +222,8 @@ class ExportDialog(QDialog):
             if self.tunable.is_ignored and not self.target.write_tunable:
                 notes.append("nothing is tunable in this format; C and Python have setters")
             self._say("\n".join(map(sentence, [*exported.warnings, *notes])), "warning")
+        moves = self.target.write_tunable and self.tunable.names and not self.structure.isHidden()
+        self._summary.setText(f"{self.target.summary}\n{_MOVING}" if moves else self.target.summary)
         self.unstable.setVisible(needs_consent or self.unstable.isChecked())
         self.copy.setEnabled(is_whole and isinstance(self.content, str))
         self.save.setEnabled(self.content is not None)

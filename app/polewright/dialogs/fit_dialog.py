@@ -6,7 +6,7 @@ from functools import partial
 
 from PySide6.QtCore import QPoint
 from PySide6.QtGui import QShowEvent
-from PySide6.QtWidgets import QDialog, QDialogButtonBox, QLayout, QProgressBar, QWidget
+from PySide6.QtWidgets import QDialog, QDialogButtonBox, QDockWidget, QLayout, QProgressBar, QWidget
 
 from designer_core.designs.parameter import Parameter, Value
 from designer_core.document import fits
@@ -20,18 +20,18 @@ from polewright.widgets.labels import label, sentence, set_role
 from polewright.widgets.layouts import column, fit_around
 from polewright.widgets.parameter_row import ParameterRow
 
-_WIDTH = 350
+_WIDTH, _TITLE_HEIGHT = 350, 30
 
 
 class FitDialog(QDialog):
-    """It stays open over the left of the window, where it hides no plot."""
+    """It stays open over the z-plane, where it hides neither the curves nor the stages that it adds."""
 
     def __init__(self, parent: QWidget, models: Models, title: str, *top: QWidget | QLayout) -> None:
         super().__init__(parent)
         self.rows: dict[str, ParameterRow] = {}
         self.bench, self._analysis = models.bench, models.analysis
         self._made: set[tuple[int, str]] = set()
-        self._running = False
+        self._running = self._is_placed = False
         self.setWindowTitle(title)
         self._form, self.verdict, self.progress = (
             column(spacing=7),
@@ -46,7 +46,6 @@ class FitDialog(QDialog):
         self.start.clicked.connect(lambda: self._stop() if self._running else self._begin())
         buttons.rejected.connect(self.reject)
         fit_around(self, column(*top, self._form, buttons, self.progress, self.verdict, spacing=10), _WIDTH)
-        self.move(parent.mapToGlobal(QPoint(12, 90)))
         self.finished.connect(self._stop)
         self.bench.opened.connect(self._forget)
 
@@ -94,7 +93,20 @@ class FitDialog(QDialog):
 
     def showEvent(self, event: QShowEvent) -> None:
         super().showEvent(event)
+        if not (event.spontaneous() or self._is_placed):
+            self._place()
         self._analysis.submit("warm up", Task(fits.warm_up, lambda _: None, fits.SECONDS))
+
+    def _place(self) -> None:
+        self._is_placed, window = True, self.parentWidget()
+        assert window
+        beside = window.findChild(QDockWidget, "Stages")
+        left = beside.geometry().right() + 6 if beside and beside.x() < _WIDTH else 12
+        corner, room = window.mapToGlobal(QPoint(left, 60)), window.screen().availableGeometry()
+        self.move(
+            max(min(corner.x(), room.right() - self.width()), room.left()),
+            max(min(corner.y(), room.bottom() - self.height() - _TITLE_HEIGHT), room.top()),
+        )
 
     def _show_rows(self) -> None:
         for row in self.rows.values():

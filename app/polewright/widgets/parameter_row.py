@@ -11,6 +11,9 @@ from polewright.widgets.labels import label, sentence, set_role
 from polewright.widgets.layouts import column, row
 from polewright.widgets.slider import Slider
 
+_CHOICE_DIGITS = 14
+"""A choice wider than so many digits would be clipped beside its label, so it gets a line of its own."""
+
 
 class ParameterRow(QWidget):
     edited = Signal(object, bool)
@@ -34,9 +37,13 @@ class ParameterRow(QWidget):
         name.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
         self.setToolTip(plain_tip(parameter.help))
         if parameter.choices:
-            top = row(name, self._make_choices())
-            top.setStretch(0, 2)
-            top.setStretch(1, 3)
+            widths = (self.fontMetrics().horizontalAdvance(text) for _, text in parameter.choices)
+            if max(widths) > _CHOICE_DIGITS * self.fontMetrics().horizontalAdvance("0"):
+                top = column(name, self._make_choices(), spacing=2)
+            else:
+                top = row(name, self._make_choices())
+                top.setStretch(0, 2)
+                top.setStretch(1, 3)
             self.setLayout(column(top, self._problem, spacing=2))
             return
         self._make_field()

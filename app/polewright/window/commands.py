@@ -15,7 +15,7 @@ from polewright.state.models import Models
 from polewright.state.settings import remember
 from polewright.widgets.actions import action, exclusive
 from polewright.widgets.theme import CHOICES, theme
-from polewright.window.files import Files
+from polewright.window.files import UNTITLED, Files
 from polewright.window.fitting import Fitting
 from polewright.window.importing import Importer
 from polewright.window.rendering import Rendering
@@ -108,7 +108,8 @@ class Commands(QObject):
 
     def _export(self) -> None:
         stages = self._models.bench.document.stages
-        self.export_dialog.suggest_name(stages[0].name if len(stages) == 1 else self._files.title)
+        title = self._files.title if self._files.title != UNTITLED else ""
+        self.export_dialog.suggest_name(stages[0].name if len(stages) == 1 else title)
         bring_up(self.export_dialog)
 
     def _about(self) -> None:

@@ -22,6 +22,7 @@ from polewright.window.reading import READABLE, read_asking, report_on
 
 _RECENT = 10
 _PROJECTS = f"Polewright projects (*{SUFFIX})"
+UNTITLED = "Untitled"
 
 
 class Files(QObject):
@@ -31,7 +32,7 @@ class Files(QObject):
         super().__init__(window)
         self.path: Path | None = None
         """The project file; None until it has been saved as one."""
-        self.title = "Untitled"
+        self.title = UNTITLED
         self._window, self._bench = window, bench
         self._saved: Document | None = bench.document
         keys = QKeySequence.StandardKey
@@ -59,7 +60,7 @@ class Files(QObject):
             origin.absolute() if origin and is_project else None,
             document if saved else None,
         )
-        self.title = title or (origin.stem if origin else "Untitled")
+        self.title = title or (origin.stem if origin else UNTITLED)
         self._bench.folder = origin.absolute().parent if origin else None
         self._bench.open(document)
         if origin:
