@@ -46,6 +46,8 @@ class TextTable:
     comment_lines: tuple[int, ...] = ()
     worded_numbers: tuple[int, ...] = ()
     """The columns of text that hold numbers, as in `0.5 V`."""
+    starts_empty: bool = False
+    """Whether a lone column has an empty cell just above its first number."""
 
     def complete(self, columns: list[int] | slice | None = None) -> Array:
         """These columns, which must hold a finite number in every row."""
@@ -178,6 +180,7 @@ def read_table(text: str, most: int = limits.VECTOR_LENGTH, split_commas: bool =
         above_header=names[-2] if len(names) > 1 else (),
         fs=fs,
         doubtful_commas=doubtful,
+        starts_empty=table.cells.shape[1] == 1 and every[: table.lines[0] - 1][-1:] == ['""'],
         rate_lines=tuple(place + 1 for place, each in rates.items() if each == fs),
         comment_lines=tuple(place + 1 for place, line in enumerate(every) if _COMMENT.match(line)),
     )

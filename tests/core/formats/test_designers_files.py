@@ -297,3 +297,17 @@ def test_a_doubt_is_a_question_that_has_the_right_answer(text, answer, b, a):
 def test_what_would_give_another_filter_is_refused(text, cause):
     with pytest.raises(InputError, match=cause):
         typed(text)
+
+
+@pytest.mark.parametrize(
+    ("text", "said"),
+    [
+        ('h\n""\n0.2\n0.3\n0.1\n', "line 2: this empty cell"),
+        ('""\n0.2\n0.3\n0.1\n', "line 1: this empty cell"),
+        ("b0,b1,b2,a0,a1,a2,gain\n1,2,1,1,-0.5,0.2,\n", "column 'gain' holds no number"),
+        ("scale,b0,b1,b2,a0,a1,a2\n,1,2,1,1,-0.5,0.2\n", "column 'scale' holds no number"),
+    ],
+)
+def test_an_empty_cell_that_may_have_held_a_coefficient_is_reported(text, said):
+    (note,) = typed(text).notes
+    assert said in note

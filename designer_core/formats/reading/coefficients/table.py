@@ -87,15 +87,19 @@ def _numbered_columns(table: TextTable, meaning: str | None, indices: list[int])
         raise InputError("the header names a column twice, or one that has no numbers", line=table.lines[0])
     columns = dict(zip((key for key, _ in names.values()), table.complete(list(names)).T, strict=True))
     whole = numbered.read(columns, meaning)
-    gains = [
-        place
-        for place in table.numeric_columns
-        if split_role(table.heading(place)) in (("gain", ""), ("k", ""))
+    headed = [
+        place for place, each in enumerate(table.header) if split_role(each) in (("gain", ""), ("k", ""))
+    ]
+    gains = [place for place in headed if place in table.numeric_columns]
+    empty = [
+        f"column '{table.header[place]}' holds no number, so nothing is scaled by it"
+        for place in headed
+        if place not in gains
     ]
     for place in gains:
         with at_line(table.lines[0]):
             whole = whole.with_gains(bare_matrix.filled(table.cells[:, place]), len(table.cells))
-    return whole.noting(*table.left_out([*names, *gains, *indices]))
+    return whole.noting(*empty, *table.left_out([*names, *gains, *indices]))
 
 
 def _lists_roots(table: TextTable) -> bool:
@@ -205,6 +209,10 @@ def read(text: str, answers: Answers) -> Reading:
     if table.doubtful_commas and answers.table is None:
         raise table_question("the commas could be decimal marks, or part two columns", "taps", "ba-columns")
     reading, ledger = _interpreted(table, answers), ledger_of(table, text)
+    if table.starts_empty:
+        ledger.note(
+            table.lines[0] - 1, "this empty cell is taken for a blank row, not for a first coefficient"
+        )
     for gain in gains:
         ledger.note(ledger.line_at(gain.start(1)), f"the filter is multiplied by this {gain[1].lower()}")
         reading = reading.times(float(gain[2].replace(",", ".")))
