@@ -7,6 +7,9 @@ from designer_core.formats.writing.channels import delays_of, each_channel, is_r
 from designer_core.formats.writing.flattening import PLAIN_SIGNS, flattened, loop_denominator, require_real
 from designer_core.formats.writing.job import Job, number_text
 
+Step = tuple[str, str]
+"""A type of filter, and its parameters."""
+
 
 def _number(value: float) -> str:
     """YAML 1.1 takes 1e-05 for text; it wants a point."""
@@ -17,8 +20,7 @@ def _list(values: Iterable[float]) -> str:
     return f"[{', '.join(map(_number, values))}]"
 
 
-def _filters(job: Job, delay: int = 0) -> tuple[list[str], str]:
-    """Their definitions, and the list of their names."""
+def _steps(job: Job) -> list[Step]:
     require_real(job)
     flat, steps = flattened(job), []
     if flat.taps is not None:
@@ -31,9 +33,13 @@ def _filters(job: Job, delay: int = 0) -> tuple[list[str], str]:
             )
         else:  # Free refuses poles on or outside the circle
             steps.append(("DiffEq", f"b: {_list([b0, b1, b2])}, a: {_list([1, a1, a2])}"))
-    steps += [("DiffEq", f"b: [1.0], a: {_list(loop_denominator(loop))}") for loop in flat.loops]
-    steps += [("Delay", f"delay: {delay}, unit: samples, subsample: false")] * bool(delay)
-    names = [f"{job.name}_{place + 1}" for place in range(len(steps))]
+    return steps + [("DiffEq", f"b: [1.0], a: {_list(loop_denominator(loop))}") for loop in flat.loops]
+
+
+def _filters(prefix: str, steps: list[Step], delay: int = 0) -> tuple[list[str], str]:
+    """Their definitions, and the list of their names."""
+    steps = steps + [("Delay", f"delay: {delay}, unit: samples, subsample: false")] * bool(delay)
+    names = [f"{prefix}_{place + 1}" for place in range(len(steps))]
     lines = []
     for name, (kind, parameters) in zip(names, steps, strict=True):
         lines += [f"  {name}:", f"    type: {kind}", f"    parameters: {{{parameters}}}"]
@@ -41,17 +47,17 @@ def _filters(job: Job, delay: int = 0) -> tuple[list[str], str]:
 
 
 def _channels(job: Job) -> list[str]:
-    delays, pipeline = iter(delays_of(job)), ["pipeline:"]
-    outputs = each_channel(without_delays(job), lambda own: _filters(own, next(delays)))
-    lines = [line for each in outputs for line in each.written[0]]
+    outputs = each_channel(without_delays(job), lambda own: (own.name, _steps(own)))
+    filters = [_filters(*each.written, delay) for each, delay in zip(outputs, delays_of(job), strict=True)]
+    lines, pipeline = [line for definitions, _ in filters for line in definitions], ["pipeline:"]
     if is_routed(outputs):
         lines += ["mixers:", f"  {job.name}_routing:"]
         lines += [f"    channels: {{in: {job.cascade.bank.inputs}, out: {len(outputs)}}}", "    mapping:"]
         for place, each in enumerate(outputs):
             lines += [f"      - dest: {place}", f"        sources: [{{channel: {each.input}, gain: 0}}]"]
         pipeline += ["  - type: Mixer", f"    name: {job.name}_routing"]
-    for place, each in enumerate(outputs):
-        pipeline += ["  - type: Filter", f"    channels: [{place}]", each.written[1]]
+    for place, (_, names) in enumerate(filters):
+        pipeline += ["  - type: Filter", f"    channels: [{place}]", names]
     return lines + pipeline
 
 
@@ -59,6 +65,6 @@ def write(job: Job) -> str:
     if job.cascade.has_channels:
         lines = _channels(job)
     else:
-        definitions, names = _filters(job)
+        definitions, names = _filters(job.name, _steps(job))
         lines = [*definitions, "pipeline:", "  - type: Filter", names]
     return "\n".join([*(f"# {line}" for line in job.description(PLAIN_SIGNS)), "filters:", *lines, ""])
