@@ -30,10 +30,11 @@ _CASES = {
 
 
 def frames(folder):
+    """pyfda is timed just before each case, since the speed of a shared machine drifts."""
     with Desktop(folder) as desktop:
-        peer, medians = np.median(pyfda(desktop, 25)["edits"]), []
-        yield f"pyfda's edit: median {peer:.0f} ms"
+        medians = []
         for name, (source, handle) in _CASES.items():
+            peer = np.median(pyfda(desktop, 15)["edits"])
             with opened(desktop, source) as program:
                 if name.startswith("steer"):
                     program.ask("views.tools.steer.trigger()")
@@ -46,7 +47,7 @@ def frames(folder):
             medians.append(np.median(times))
             yield (
                 f"{name}, playing: median {medians[-1]:.1f} ms, 95% within {np.quantile(times, 0.95):.1f} ms "
-                f"({len(times)} frames); {peer / medians[-1]:.0f} times faster than pyfda, "
+                f"({len(times)} frames); {peer / medians[-1]:.0f} times faster than pyfda's {peer:.0f} ms, "
                 f"{medians[-1] / medians[0]:.1f} times the first"
             )
 
