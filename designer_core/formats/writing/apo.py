@@ -10,7 +10,7 @@ from designer_core.document.evaluation import Cascade
 from designer_core.document.sources import Designed, number
 from designer_core.filters.measure import peak
 from designer_core.formats.writing.apo_commands import commands
-from designer_core.formats.writing.channels import each_channel, is_routed
+from designer_core.formats.writing.channels import delays_of, each_channel, is_routed, without_delays
 from designer_core.formats.writing.flattening import require_real
 from designer_core.formats.writing.job import CannotHold, Job
 
@@ -54,7 +54,7 @@ def write(job: Job) -> str:
 
 def _channels(job: Job) -> list[str]:
     """They go to the device's channels in their order."""
-    outputs = each_channel(job, _lines)
+    outputs = each_channel(without_delays(job), _lines)
     is_named = [each.name for each in outputs] == list(_SPEAKERS[: len(outputs)])
 
     def label(place: int) -> str:
@@ -62,8 +62,9 @@ def _channels(job: Job) -> list[str]:
 
     copies = " ".join(f"{label(place)}={label(each.input)}" for place, each in enumerate(outputs))
     lines = [f"Copy: {copies}"] * is_routed(outputs)
-    for place, each in enumerate(outputs):
+    for place, (each, delay) in enumerate(zip(outputs, delays_of(job), strict=True)):
         lines += ["", *[f"# {each.comment}"] * (not is_named), f"Channel: {label(place)}", *each.written]
+        lines += _at_its_rate(job, [f"Delay: {delay} samples"]) if delay else []
     return [*lines, "", "Channel: all"]
 
 
@@ -79,8 +80,11 @@ def _lines(job: Job) -> list[str]:
     filters = [band for band in bands.values() if band and not band.startswith("Preamp")]
     lines += [f"Filter {place}: {band}" for place, band in enumerate(filters, 1)]
     if others or not bands:
-        if job.fs != round(job.fs):
-            raise CannotHold("its sample rates are whole numbers")
-        rest = commands(replace(job, cascade=Cascade(job.cascade.document, others)))
-        lines += [f"If: sampleRate == {job.fs:.0f}", *rest, "EndIf:"]
+        lines += _at_its_rate(job, commands(replace(job, cascade=Cascade(job.cascade.document, others))))
     return lines
+
+
+def _at_its_rate(job: Job, lines: list[str]) -> list[str]:
+    if job.fs != round(job.fs):
+        raise CannotHold("its sample rates are whole numbers")
+    return [f"If: sampleRate == {job.fs:.0f}", *lines, "EndIf:"]

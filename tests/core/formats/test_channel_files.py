@@ -140,3 +140,10 @@ def test_a_drivers_delay_is_a_delay_in_camilladsp_and_a_word_in_minidsp(tmp_path
     np.testing.assert_allclose(back.response([500, 5000]), design.channel("high").response([500, 5000]))
     with pytest.warns(UserWarning, match="channel high: .* enter 0.25 ms as the output's delay"):
         design.export("minidsp")
+
+
+def test_a_drivers_short_delay_is_a_delay_in_apo():
+    document = three_ways(300, 3000)
+    plain = Design(document).export("apo")
+    text = Design(document.with_channel(replace(document.outputs[1], delay_ms=0.25))).export("apo")
+    assert text.count("Delay: 12 samples") == 1 and text.count("IIR") == plain.count("IIR")
