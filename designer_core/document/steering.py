@@ -23,6 +23,8 @@ _SLIDER_PIXELS = 120.0
 """The pointer travels at least this far to take a slider from end to end."""
 _BACK_HOME = 1e-3
 _SAME_ROOT = 1e-7
+_LAST_PIXELS, _LAST_STEPS = 1e-3, 40
+_DIGITS, _UNSEEN_PIXELS = (4, 5, 6), 0.02
 _LOCUS_POINTS = 120
 
 
@@ -138,6 +140,29 @@ class Steering:
             elif count:
                 break
         return replace(self, source=pose.source, root=pose.root, _poses=(first, pose), _moves=self._moves + 1)
+
+    def rounded(self) -> "Steering":
+        """With as few digits in the values that have moved as leave the root in its place."""
+        if self._poses is None:
+            return self
+        (first, pose), here = self._poses, self._pixel(self.root)
+        moved = [
+            (slider, slider.value(place))
+            for slider, before, place in zip(self.sliders, first.places, pose.places, strict=True)
+            if place != before
+        ]
+        for digits in _DIGITS if moved else ():
+            values = {e.name: min(max(float(f"{value:.{digits}g}"), e.low), e.high) for e, value in moved}
+            result, roots = _evaluated(source := pose.source.with_values(values, self.fs), self.fs, self.side)
+            if roots and self._alike(pose.roots, roots) and is_stable(roots) == is_stable(pose.roots):
+                root = self._nearest(roots, here)[0]
+                if abs(self._pixel(root) - here) < _UNSEEN_PIXELS:
+                    pose = replace(pose, source=source, result=result, roots=roots, root=root)
+                    return replace(self, source=source, root=root, _poses=(first, pose))
+        return self
+
+    def settled_at(self, pointer: complex) -> "Steering":
+        return self.toward(pointer, _LAST_PIXELS, _LAST_STEPS).rounded()
 
     def _grabbed(self) -> "Steering":
         result, roots = _evaluated(self.source, self.fs, self.side)

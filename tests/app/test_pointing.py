@@ -9,7 +9,7 @@ from PySide6.QtCore import QEvent, QPointF, Qt
 from PySide6.QtWidgets import QToolButton
 
 from designer_core.document.document import Document
-from designer_core.document.sources import Designed, Scripted
+from designer_core.document.sources import Designed, Scripted, band_name
 from designer_core.filters.response import response_at
 from tests.support.exports import saved
 from tests.support.filters import ALL_PASS_SCRIPT, designed
@@ -186,3 +186,14 @@ def test_a_cancelled_fit_changes_nothing(fitter, user, bench):
     fitter.start.click()
     user.wait_for_results()
     assert bench.document == document
+
+
+def test_a_steered_band_gets_short_values_and_follows_with_its_name(user, bench):
+    bench.open(Document().appended("Bell 3 kHz", Designed.new("biquad", 48_000, {"fc": 3000, "gain": 6})))
+    user.trigger("Steer")
+    pole = bench.cascade.filter.poles.pairs[0]
+    user.drag(pole, pole * cmath.exp(0.1j), aim := pole * cmath.exp(0.2j))
+    values = bench.stage.source.values
+    assert user.plane.view.gap(bench.cascade.filter.poles.pairs[0], aim) < 3
+    assert all(float(f"{values[name]:.6g}") == values[name] for name in ("fc", "q", "gain"))
+    assert values["fc"] > 4000 and bench.stage.name == band_name("peak", values["fc"])

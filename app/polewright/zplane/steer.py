@@ -1,8 +1,10 @@
 """A drag that moves a stage's sliders, so that it keeps its design."""
 
+from collections.abc import Callable
 from functools import partial
 
 from designer_core.document.document import Stage
+from designer_core.document.edits import with_name_following
 from designer_core.document.sources import Designed, Scripted
 from designer_core.document.steering import Steering
 from designer_core.errors import InputError
@@ -14,8 +16,7 @@ from polewright.state.root_editor import RootEditor
 from polewright.zplane.markers import Hit
 from polewright.zplane.viewport import Viewport
 
-_STEPS_A_MOVE, _STEPS_AT_THE_END = 6, 40
-_PIXELS_A_MOVE, _PIXELS_AT_THE_END = 0.5, 1e-3
+_STEPS_A_MOVE, _PIXELS_A_MOVE = 6, 0.5
 _QUICK_SECONDS = 0.4
 
 
@@ -54,15 +55,15 @@ class SteerDrag:
         aim = pointer.conjugate() if self._below else pointer
         stride, self._aim = view.gap(self._steering.root if self._aim is None else self._aim, aim), aim
         # What a quick stride misses, the next makes up for.
-        self._steer(aim, max(_PIXELS_A_MOVE / (10 if fine else 1), stride / 8), _STEPS_A_MOVE)
+        tolerance = max(_PIXELS_A_MOVE / (10 if fine else 1), stride / 8)
+        self._steer(partial(self._steering.toward, aim, tolerance, _STEPS_A_MOVE))
 
     def finish(self) -> None:
         self._finished = True
         if self._aim is not None:
-            self._steer(self._aim, _PIXELS_AT_THE_END, _STEPS_AT_THE_END)
+            self._steer(partial(self._steering.settled_at, self._aim))
 
-    def _steer(self, pointer: complex, tolerance: float, steps: int) -> None:
-        work = partial(self._steering.toward, pointer, tolerance, steps)
+    def _steer(self, work: Callable[[], Steering]) -> None:
         try:
             self._arrived(self._finished, effort.quickly(work, _QUICK_SECONDS))
         except effort.NeedsWorker:
@@ -81,7 +82,8 @@ class SteerDrag:
             self._steering = answer
             if answer.result:
                 bench.foresee(answer.source, answer.fs, answer.result)
-            bench.edit(bench.document.with_source(self._key, answer.source), f"Steer {answer.kind}", self)
+            steered = bench.document.with_stage(with_name_following(stage, answer.source))
+            bench.edit(steered, f"Steer {answer.kind}", self)
             if not answer.sliders:
                 bench.notice.emit("No slider can move this root: they are all locked, or whole numbers.")
         if is_last and bench.gesture is self:
