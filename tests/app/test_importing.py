@@ -36,19 +36,20 @@ def test_a_paste_replaces_the_starting_filter_and_the_next_joins_it(user, bench)
     assert [stage.name for stage in bench.document.stages] == ["Pasted", "Bell 100 Hz"]
 
 
-def test_an_ambiguous_drop_asks_with_a_preview(window, bench, tmp_path):
+def test_an_ambiguous_drop_asks_with_a_preview_and_offers_the_stable_reading_first(window, bench, tmp_path):
     verdicts = []
 
     def answer():
         dialog = QApplication.activeModalWidget()
         verdicts.append(dialog.verdict.text())
-        dialog.choices["negated"].click()
-        verdicts.append(dialog.verdict.text())
+        for choice in ("sections", "negated"):
+            dialog.choices[choice].click()
+            verdicts.append(dialog.verdict.text())
         dialog.confirm.click()
 
     QTimer.singleShot(300, answer)
     drop(window, saved(tmp_path / "arm.csv", "0.1, 0.2, 0.1, 1.5, -0.6\n"))
-    assert ["UNSTABLE" in each for each in verdicts] == [True, False]
+    assert ["UNSTABLE" in each for each in verdicts] == [False, True, False]
     assert bench.cascade.filter.poles.radius == pytest.approx(0.6**0.5)
 
 

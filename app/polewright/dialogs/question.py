@@ -9,6 +9,7 @@ from PySide6.QtWidgets import QDialog, QDialogButtonBox, QRadioButton, QScrollAr
 from designer_core.document.evaluation import Cascade, evaluate
 from designer_core.document.summary import summary
 from designer_core.errors import InputError
+from designer_core.filters.bank import all_filters
 from designer_core.filters.forms import is_stable
 from designer_core.filters.multirate import lumped
 from designer_core.formats.reading.opening import Opened
@@ -55,7 +56,15 @@ class QuestionDialog(QDialog):
         )
         for choice in self.choices.values():
             choice.toggled.connect(self._preview)
-        next(iter(self.choices.values())).setChecked(True)
+        likely = filter(self._is_stable, self.choices) if doubt.field == "table" else iter(())
+        self.choices[next(likely, next(iter(self.choices)))].setChecked(True)
+
+    def _is_stable(self, choice: str) -> bool:
+        try:
+            document = self._read(self.answers.with_answer(self._doubt, choice)).document
+            return is_stable(all_filters(evaluate(document).whole))
+        except InputError:
+            return False
 
     def _listed(self) -> QWidget:
         listed = boxed(column(*self.choices.values(), spacing=8, margin=4))
