@@ -5,6 +5,7 @@ import math
 import numpy as np
 import pytest
 from PySide6.QtCore import QEvent, QPointF, Qt
+from PySide6.QtGui import QPainter
 from PySide6.QtWidgets import QApplication
 
 from designer_core.document.document import Document
@@ -130,3 +131,15 @@ def test_no_figure_is_shown_of_a_design_that_failed(window, bench, qtbot):
     bench.set_values(bench.stage.key, {"passband": 150})
     qtbot.waitUntil(lambda: "until its error is mended" in info.toPlainText(), timeout=60_000)
     assert "pass" not in info.toPlainText() and "stable" not in info.toPlainText()
+
+
+def test_curves_stay_within_what_a_frame_repaints_and_so_leave_no_speck(window, bench, monkeypatch):
+    monkeypatch.setattr(Plot, "_keep_in_view", lambda _: None)
+    bench.open(Document().appended("Steep", Designed.new("iir", 48_000, {"family": "butter", "order": 12})))
+    plot, key, margins = window.views.magnitude, bench.stage.key, []
+    for fc in (3000, 1000):
+        bench.set_values(key, {"fc": fc}, gesture=key)
+        margins.append(plot.grab().toImage())
+        with QPainter(margins[-1]) as painter:
+            painter.fillRect(plot.area.translated(plot.box.scenePos()), Qt.GlobalColor.black)
+    assert margins[0] == margins[1]

@@ -39,3 +39,9 @@ def test_the_backdrop_follows_the_spectra_and_the_legend_names_them(window):
         shades.append(plot.cached_backdrop().toImage().pixelColor(middle).lightness())
         assert [name for name, _ in plot.legend.entries] == ([] if spectra is None else ["Input", "Output"])
     assert shades[0] == shades[1] == shades[3] > shades[2]
+
+
+def test_the_foot_of_a_resonance_on_the_circle_stays_in_view(window, user):
+    user.place(Root("pole", 0.9999999j, paired=True), hold="none")
+    low, high = window.views.magnitude.box.viewRange()[1]
+    assert low < -6 and high > 60  # 1 / (1 + z^-2) is -6 dB at DC

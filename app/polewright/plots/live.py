@@ -90,7 +90,6 @@ class Spectrogram(FrequencyPlot):
             image = QImage(self.rows.data, _COLUMNS, len(self.rows), _COLUMNS, QImage.Format.Format_Indexed8)
             image.setColorTable(_colours())
             top, bottom = self.point(0, 0).y(), self.point(0, -_SECONDS).y()
-            painter.setClipRect(self.area)
             painter.drawImage(QRectF(0, top, self.area.width(), bottom - top), image)
 
     def draw_in_front(self, painter: QPainter) -> None:

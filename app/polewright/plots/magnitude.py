@@ -193,6 +193,8 @@ class MagnitudePlot(GripPlot):
         ceilings += [self._stopband_level(top, each.magnitude_db) for each in self.frequencies.responses()]
         if quadrature_places(self.bench):
             ceilings.append(self._stopband_level(top, self.traces[-1].y))
+        if top > 40 and (usual := float(np.quantile(levels, 0.25))) > top - 250:  # the foot of a resonance
+            ceilings.append(usual)
         depth = _CROSSOVER_DB if summed_places(self.bench) else 100
         if len(strays := self._strays[np.isfinite(self._strays) & (self._strays > top - 250)]):
             ceilings.append(float(np.median(strays)))

@@ -192,7 +192,7 @@ class Plot(pg.GraphicsView):  # type: ignore[misc]
     def paintEvent(self, event: QPaintEvent) -> None:
         """Most frames change nothing but the curves, and need not go through the scene."""
         inside = self._inside()
-        if not inside.contains(QRectF(event.rect())):
+        if not (inside.contains(QRectF(event.rect())) and self.devicePixelRatioF().is_integer()):
             super().paintEvent(event)
             return
         with QPainter(self.viewport()) as painter:
@@ -300,6 +300,7 @@ class Plot(pg.GraphicsView):  # type: ignore[misc]
                 self.box.setRange(xRange=x, yRange=y, padding=0)
 
     def _draw(self, painter: QPainter) -> None:
+        painter.setClipRect(self.area, Qt.ClipOperation.IntersectClip)  # the box's own clip is a little wider
         if self.posing:
             self.draw_backdrop(painter)
         else:
