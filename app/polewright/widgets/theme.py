@@ -8,6 +8,8 @@ from PySide6.QtCore import QObject, Qt, Signal
 from PySide6.QtGui import QColor, QFont, QFontDatabase, QGuiApplication, QPalette
 from PySide6.QtWidgets import QApplication
 
+from designer_core.resources import RESOURCES
+
 
 @dataclass(frozen=True)
 class Colours:
@@ -71,8 +73,10 @@ QToolButton:checked, QToolButton:pressed {{ background: {surface}; border-color:
 QToolButton::menu-indicator {{ image: none; }}
 QToolButton[primary="true"] {{ background: {accent}; color: {on_accent}; padding: 3px 9px; }}
 QToolButton[primary="true"]:disabled {{ background: {line}; }}
-QCheckBox::indicator:unchecked, QRadioButton::indicator:unchecked, QListView::indicator:unchecked {{
+QCheckBox::indicator, QRadioButton::indicator:unchecked, QListView::indicator {{
     border: 1px solid {muted}; background: {surface}; width: 12px; height: 12px; }}
+QCheckBox::indicator:checked, QListView::indicator:checked {{ image: url("{tick}"); }}
+QCheckBox::indicator:disabled {{ border-color: {line}; }}
 QRadioButton::indicator:unchecked {{ border-radius: 7px; }}
 QTabBar::tab {{ color: {muted}; padding: 4px; border: 0; border-bottom: 2px solid transparent; }}
 QTabBar::tab:selected {{ color: {text}; border-color: {accent}; }}
@@ -134,7 +138,8 @@ class Theme(QObject):
         application = QApplication.instance()
         assert isinstance(application, QApplication)
         application.setPalette(palette)
-        application.setStyleSheet(_STYLE.format(**vars(colours)))
+        tick = RESOURCES / "icons" / f"tick-on-{'dark' if colours == DARK else 'light'}.svg"
+        application.setStyleSheet(_STYLE.format(tick=tick.as_posix().replace('"', '\\"'), **vars(colours)))
 
 
 theme = Theme()
