@@ -36,7 +36,6 @@ from polewright.widgets.structure_box import StructureBox
 from polewright.widgets.theme import code_font
 
 _PREVIEW_CHARACTERS = 40_000
-_MOVING = "Tunable sections are state-variable ones. The structure is for the others, where Direct counts as Automatic."
 
 
 class ExportDialog(QDialog):
@@ -163,6 +162,7 @@ class ExportDialog(QDialog):
             )
         target, arithmetic = self.target, self._bench.document.arithmetic
         remember("export/format", target.key)
+        self._summary.setText(target.summary)
         self._naming.setVisible(target.is_code)
         self.layouts.setVisible(bool(target.layouts))
         if self.layouts.count() != len(target.layouts) + 1:
@@ -221,9 +221,11 @@ class ExportDialog(QDialog):
             notes = [f"this text loads {name}: Save writes both files" for name in exported.companions]
             if self.tunable.is_ignored and not self.target.write_tunable:
                 notes.append("nothing is tunable in this format; C and Python have setters")
+            if self.tunable.names and not self.structure.isHidden() and arithmetic.is_direct:
+                notes.append(
+                    "tunable sections are state-variable ones, and Direct counts as Automatic for the rest"
+                )
             self._say("\n".join(map(sentence, [*exported.warnings, *notes])), "warning")
-        moves = self.target.write_tunable and self.tunable.names and not self.structure.isHidden()
-        self._summary.setText(f"{self.target.summary}\n{_MOVING}" if moves else self.target.summary)
         self.unstable.setVisible(needs_consent or self.unstable.isChecked())
         self.copy.setEnabled(is_whole and isinstance(self.content, str))
         self.save.setEnabled(self.content is not None)
