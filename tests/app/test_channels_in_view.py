@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 from PySide6.QtCore import QModelIndex, Qt
 from PySide6.QtTest import QTest
+from scipy import signal
 
 from designer_core.building.arithmetic import Arithmetic
 from designer_core.document.sources import Designed
@@ -186,3 +187,16 @@ def test_selected_roots_are_dropped_when_others_take_their_places(window, bench)
     window.models.roots.select([0])
     bench.edit(replace(bench.document, fs=96_000.0), "Rate")
     assert not window.models.roots.selection
+
+
+def test_the_plane_shows_the_all_pass_that_keeps_a_channel_in_phase(window, user, bench):
+    bench.open(three_ways(300, 3000))
+    choose(window, "low")
+    shown = {
+        kind: np.concatenate([e.values for e in user.plane.markers if e.kind == kind])
+        for kind in ("pole", "zero")
+    }
+    poles = signal.butter(2, 3000, fs=FS, output="zpk")[1]
+    assert len(shown["pole"]) == len(shown["zero"]) == 6
+    for kind, places in (("pole", poles), ("zero", 1 / poles)):
+        assert np.abs(shown[kind][:, None] - places).min(axis=0).max() < 1e-9

@@ -5,7 +5,7 @@ import math
 
 import numpy as np
 import pytest
-from PySide6.QtCore import QEvent, QPointF, Qt
+from PySide6.QtCore import QEvent, QPointF, QRectF, Qt
 from scipy import signal
 
 from designer_core.document.document import Document
@@ -188,3 +188,13 @@ def test_the_readout_under_a_resting_pointer_follows_a_change_of_view(user):
     assert user.plane.readout.startswith("30 Hz")
     user.trigger("Logarithmic z-plane")
     assert user.plane.hover is None and not user.plane.readout.startswith("30 Hz")
+
+
+def test_a_box_takes_a_band_whose_stage_was_not_selected(user, bench):
+    bench.open(ten_band_equaliser())
+    band = bench.document.stages[4]
+    roots = user.window.models.roots.roots(band)
+    points = [user.plane.view.point(each.pairs[0]) for each in (roots.poles, roots.zeros)]
+    box = QRectF(*points).normalized().adjusted(-12, -20, 12, 20)
+    user.drag_on(user.plane, [box.topLeft(), box.bottomRight()])
+    assert bench.stage.key == band.key and len(user.window.models.roots.selection) == 2

@@ -1,5 +1,4 @@
 import cmath
-import itertools
 
 import numpy as np
 import pytest
@@ -9,7 +8,7 @@ from PySide6.QtGui import QImage, QPainter
 from designer_core.document.placed import POLE, ZERO, Placed, Root
 from designer_core.document.sources import Designed
 from designer_core.filters.forms import is_real, is_stable
-from polewright.widgets.stamps import draw_stamps
+from polewright.widgets.stamps import draw_counts
 
 PAIR = Root(POLE, 0.5 + 0.5j, paired=True)
 
@@ -139,9 +138,15 @@ def test_the_table_takes_polar_and_cartesian_values(user, window):
     assert "unstable" in window.banner.text
 
 
-def test_counts_of_roots_that_lie_together_do_not_cover_each_other(qapp):
+def counts_drawn(*sets):
     taken, image = [], QImage(100, 100, QImage.Format.Format_RGB32)
     with QPainter(image) as painter:
-        for place in (50 + 50j, 52 + 51j, 51 + 49j):
-            draw_stamps(painter, np.array([place] * 4), "pole", "black", taken=taken)
-    assert len(taken) == 3 and not any(a.intersects(b) for a, b in itertools.combinations(taken, 2))
+        for places in sets:
+            draw_counts(painter, np.array(places), False, 100, taken)
+    return taken
+
+
+def test_only_roots_that_coincide_are_counted_and_no_count_covers_another(qapp):
+    assert counts_drawn([50 + 50j, 50 + 50.2j, 50.1 + 50j]) == []
+    first, second = counts_drawn([50 + 50j] * 4, [52 + 51j] * 2)
+    assert not first.intersects(second)

@@ -12,7 +12,7 @@ from polewright.plots.plot import Plot, Range, Trace
 from polewright.state.models import Models
 from polewright.widgets.inks import stage_ink
 from polewright.widgets.painting import draw_tag
-from polewright.widgets.stamps import draw_stamps
+from polewright.widgets.stamps import draw_counts, draw_stamps
 from polewright.widgets.theme import theme
 
 
@@ -61,4 +61,6 @@ class SPlane(Plot):
                 painter.drawLine(QLineF(0, y, area.width(), y))
                 draw_tag(painter, "fs/2" if sign > 0 else "−fs/2", QPointF(4, y - 1), area, colours.warning)
         for kind, values, colour in self.roots:
-            draw_stamps(painter, self.pixels_x(values.real) + 1j * self.pixels_y(values.imag), kind, colour)
+            places = self.pixels_x(values.real) + 1j * self.pixels_y(values.imag)
+            draw_stamps(painter, places, kind, colour)
+            draw_counts(painter, places, kind == ZERO, area.width(), [])

@@ -57,7 +57,9 @@ def draw_curve(
         painter.drawPolyline(points.translated(offset.real, offset.imag))
 
 
-def draw_tag(painter: QPainter, text: str, corner: QPointF, within: QRectF, colour: str) -> None:
+def draw_tag(
+    painter: QPainter, text: str, corner: QPointF, within: QRectF, colour: str, cover: float = 0.7
+) -> None:
     """Text on a patch of the background, with its lower left at `corner` if there is room."""
     metrics = painter.fontMetrics()
     box = QRectF(0, 0, metrics.horizontalAdvance(text) + 8, metrics.height() + 2)
@@ -66,6 +68,6 @@ def draw_tag(painter: QPainter, text: str, corner: QPointF, within: QRectF, colo
         max(left, within.left()),
         min(max(corner.y() - box.height(), within.top()), within.bottom() - box.height()),
     )
-    painter.fillRect(box, faded(theme.colours.surface, 0.88))
+    painter.fillRect(box, faded(theme.colours.surface, cover))
     painter.setPen(colour)
     painter.drawText(box, Qt.AlignmentFlag.AlignCenter, text)

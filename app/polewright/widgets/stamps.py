@@ -14,6 +14,8 @@ UPRIGHT_POLE = "upright pole"
 CROWD = 120
 _STAMP = 16
 _MOST_COUNTS = 30
+_SAME_PLACE_DECIMALS = 3
+"""Of a pixel. Roots that merely share one are not counted."""
 
 
 @lru_cache(maxsize=128)
@@ -37,19 +39,11 @@ def _draw(painter: QPainter, centre: QPointF, shape: str, colour: str, size: flo
         painter.drawLines([QLineF(centre - arm, centre + arm) for arm in (QPointF(x, y), QPointF(-y, x))])
 
 
-def draw_stamps(
-    painter: QPainter,
-    places: Array,
-    shape: str,
-    colour: str,
-    size: float = 4.5,
-    right: float = np.inf,
-    taken: list[QRectF] | None = None,
-) -> None:
-    """`places` are pixels, as x + jy. A count does not pass the edge at `right`, nor cover one that is `taken`."""
+def draw_stamps(painter: QPainter, places: Array, shape: str, colour: str, size: float = 4.5) -> None:
+    """`places` are pixels, as x + jy. It leaves the pen in their colour."""
     ratio = painter.device().devicePixelRatioF()
     stamp = _stamp(shape, colour, size, ratio)
-    cells = Counter((np.round(places * ratio) / ratio).tolist())
+    cells = dict.fromkeys((np.round(places * ratio) / ratio).tolist())
     if painter.paintEngine().type() == QPaintEngine.Type.Raster:
         for centre in cells:
             painter.drawPixmap(QPointF(centre.real - _STAMP / 2, centre.imag - _STAMP / 2), stamp)
@@ -57,21 +51,21 @@ def draw_stamps(
         for centre in cells:
             _draw(painter, QPointF(centre.real, centre.imag), shape, colour, size)
     painter.setPen(colour)
-    if len(cells) < len(places) and (len(cells) <= CROWD or shape != ZERO):
-        repeated = [(cell, str(count)) for cell, count in cells.items() if count > 1]
-        _draw_counts(painter, repeated[:_MOST_COUNTS], shape == ZERO, right, [] if taken is None else taken)
 
 
-def _draw_counts(
-    painter: QPainter, counts: list[tuple[complex, str]], below: bool, right: float, taken: list[QRectF]
-) -> None:
+def draw_counts(painter: QPainter, places: Array, below: bool, right: float, taken: list[QRectF]) -> None:
+    """A count stays left of `right`, and steps aside for those in `taken`, to which it is added."""
+    counts = Counter(np.round(places, _SAME_PLACE_DECIMALS).tolist())
+    if len(counts) == len(places) or (below and len(counts) > CROWD):
+        return
     metrics = painter.fontMetrics()
     height = metrics.capHeight() + 2
-    for cell, text in counts:
+    for place, text in [(each, str(count)) for each, count in counts.items() if count > 1][:_MOST_COUNTS]:
         width = metrics.horizontalAdvance(text)
-        beside = 7 if cell.real + 7 + width <= right else -7 - width
-        box = QRectF(cell.real + beside, cell.imag + (15 if below else -6) - height, width + 1, height)
-        while any(map(box.intersects, taken)):
-            box.translate(0, height if below else -height)
-        taken.append(box)
-        painter.drawText(box.bottomLeft(), text)
+        beside = 7 if place.real + 7 + width <= right else -7 - width
+        first = QRectF(place.real + beside, place.imag + (15 if below else -6) - height, width + 1, height)
+        for box in (first.translated(0, step * (height if below else -height)) for step in (0, 1, 1.5)):
+            if not any(map(box.intersects, taken)):
+                taken.append(box)
+                painter.drawText(box.bottomLeft(), text)
+                break

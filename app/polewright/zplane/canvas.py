@@ -113,11 +113,10 @@ class Canvas(QWidget):
     def paintEvent(self, _: QPaintEvent) -> None:
         with QPainter(self) as painter:
             painter.drawPixmap(0, 0, self._cached_backdrop())
+            if self.pointer is not None and (readout := self.readout):  # under the roots, to hide none
+                below_focus = self.view.rect.adjusted(0, self.fontMetrics().height() + 3, 0, 0)
+                draw_tag(painter, readout, self.pointer + QPointF(12, -10), below_focus, theme.colours.text)
             self.draw_roots(painter)
-            if self.pointer is not None and (readout := self.readout):
-                draw_tag(
-                    painter, readout, self.pointer + QPointF(12, -10), self.view.rect, theme.colours.text
-                )
 
     def draw_backdrop(self, painter: QPainter) -> None:
         frequencies = self._frequencies
@@ -144,7 +143,7 @@ class Canvas(QWidget):
             painter.setBrush(faded(colours.accent, 0.1))
             painter.drawRect(self.box)
         if focus:
-            draw_tag(painter, focus, QPointF(2, 0), view.rect, colours.text)
+            draw_tag(painter, focus, QPointF(2, 0), view.rect, colours.text, cover=0.92)
         if remark := self._remark():
             draw_tag(
                 painter,
@@ -152,6 +151,7 @@ class Canvas(QWidget):
                 QPointF(92, view.height - 28) if view.log else QPointF(2, view.height),
                 view.rect,
                 colours.muted,
+                cover=0.92,
             )
 
     def _invalidate(self) -> None:

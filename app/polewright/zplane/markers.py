@@ -19,7 +19,7 @@ from polewright.state.root_editor import RootEditor
 from polewright.state.workbench import Workbench
 from polewright.widgets.inks import channel_ink
 from polewright.widgets.painting import polygon
-from polewright.widgets.stamps import CROWD, UPRIGHT_POLE, draw_stamps
+from polewright.widgets.stamps import CROWD, UPRIGHT_POLE, draw_counts, draw_stamps
 from polewright.widgets.theme import theme
 from polewright.zplane.viewport import Viewport
 
@@ -34,6 +34,7 @@ class Markers:
     opacity: float = 1.0
     shape: str = ""
     size: float = 4.5
+    counted: bool = True
 
 
 def root_ink(bench: Workbench, key: int) -> str:
@@ -45,7 +46,7 @@ def root_ink(bench: Workbench, key: int) -> str:
 def markers_of(editor: RootEditor, building: Building) -> list[Markers]:
     """From back to front; the selected stage is on top."""
     bench, colours = editor.bench, theme.colours
-    found = []
+    found = _all_pass_markers(editor)
     for stage in sorted(bench.document.stages, key=lambda stage: stage is bench.stage):
         selected, active = stage is bench.stage, bench.cascade.is_active(stage)
         is_beside = active and editor.rate_of(stage) == editor.fs and not stage.changes_rate
@@ -69,6 +70,20 @@ def markers_of(editor: RootEditor, building: Building) -> list[Markers]:
     return found + _quantised_markers(editor, building)
 
 
+def _all_pass_markers(editor: RootEditor) -> list[Markers]:
+    """They follow another channel's crossover, so they cannot be grabbed."""
+    cascade = editor.bench.cascade
+    if not cascade.focus or editor.fs != cascade.document.output_fs:
+        return []
+    ink = channel_ink(cascade.document, cascade.focus.key)
+    return [
+        Markers(kind, roots.values, ink, opacity=0.35)
+        for each in map(findable_roots, cascade.all_passes)
+        if each
+        for kind, roots in ((ZERO, each.zeros), (POLE, each.poles))
+    ]
+
+
 def _quantised_markers(editor: RootEditor, building: Building) -> list[Markers]:
     cascade = editor.bench.cascade
     if cascade.document.arithmetic.is_exact:
@@ -86,7 +101,7 @@ def _quantised_markers(editor: RootEditor, building: Building) -> list[Markers]:
     except (InputError, effort.NeedsWorker):
         return []
     sets = ((ZERO, roots.zeros), (POLE, roots.poles)) if roots else ()
-    return [Markers(kind, each.values, theme.colours.error, size=2.5) for kind, each in sets]
+    return [Markers(kind, each.values, theme.colours.error, size=2.5, counted=False) for kind, each in sets]
 
 
 def draw_markers(painter: QPainter, view: Viewport, all_markers: list[Markers]) -> None:
@@ -107,9 +122,9 @@ def _draw_some(
         (places.real >= 0) & (places.real <= view.width) & (places.imag >= 0) & (places.imag <= view.height)
     )
     painter.setOpacity(markers.opacity)
-    draw_stamps(
-        painter, places[seen], markers.shape or markers.kind, markers.colour, markers.size, right, counts
-    )
+    draw_stamps(painter, places[seen], markers.shape or markers.kind, markers.colour, markers.size)
+    if markers.counted:
+        draw_counts(painter, places[seen], markers.kind == ZERO, right, counts)
     if markers.key is not None and not seen.all():
         _point_from_edge(painter, view, places[~seen], markers)
     painter.setOpacity(1.0)

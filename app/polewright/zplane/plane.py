@@ -2,6 +2,7 @@
 
 import cmath
 import math
+from collections import Counter
 from typing import Protocol
 
 from PySide6.QtCore import QEvent, QPointF, QRectF, Qt, Signal
@@ -113,14 +114,8 @@ class ZPlane(Canvas):
         if drag:
             drag.finish()
             self.hover = self._hit(event.position())
-        elif box is not None and self._moved and (placed := self._editor.placed()):
-            inside = {
-                i
-                for i, root in enumerate(placed.roots)
-                for _, z in root.places()
-                if box.contains(self.view.point(z))
-            }
-            self._editor.select(self._editor.selection | inside)
+        elif box is not None and self._moved:
+            self._select_inside(box)
         elif event.button() == Qt.MouseButton.RightButton and not self._moved:
             self._open_menu(event.position())
         self.update()
@@ -190,6 +185,26 @@ class ZPlane(Canvas):
             index = {grabbed[0]}
             self._editor.select(selection ^ index if extend else selection if index <= selection else index)
         return grabbed
+
+    def _select_inside(self, box: QRectF) -> None:
+        """Only one stage's roots can be selected: unless some are already, the one that has the most in the box."""
+        counts = Counter(
+            each.key
+            for each in reversed(self.markers)
+            if each.key is not None
+            for z in self.view.to_pixels(self.view.chart.shown(each.values)).tolist()
+            if box.contains(z.real, z.imag)
+        )
+        if counts and not self._editor.selection:
+            self._bench.select(counts.most_common(1)[0][0])
+        if placed := self._editor.placed():
+            inside = {
+                index
+                for index, root in enumerate(placed.roots)
+                for _, z in root.places()
+                if box.contains(self.view.point(z))
+            }
+            self._editor.select(self._editor.selection | inside)
 
     def _grab(self, hit: Hit, extend: bool) -> None:
         self._aim = self.view.chart.place(hit.value)

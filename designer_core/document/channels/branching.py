@@ -1,6 +1,6 @@
 """From a document's channels and the outcomes of their stages to a bank."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 from designer_core.designs.outcome import Outcome
@@ -16,6 +16,12 @@ def one_side(outcome: Outcome, side: str) -> Outcome:
     if outcome.split is None:
         return outcome
     return replace(outcome, system=outcome.split.outputs[SIDES.get(side, 0)], split=None)
+
+
+def all_passes(document: Document, channel: Channel, splits: Mapping[int | None, Split]) -> list[Filter]:
+    """What keeps a channel in phase with the crossovers on its other side. `splits` are by the channel they split."""
+    opposite = document.opposite_pairs(channel) if channel.all_pass else []
+    return [each.all_pass for stage in opposite if (each := splits.get(stage.channel)) and each.all_pass]
 
 
 class Branching:
@@ -46,12 +52,10 @@ class Branching:
 
     def _filter(self, channel: Channel) -> Filter:
         document = self._document
-        opposite = document.opposite_pairs(channel) if channel.all_pass else []
-        splits = (self._splits.get(stage.channel) for stage in opposite)
         return in_series(
             [
                 *map(at_one_rate, self._own.get(channel.key, ())),
-                *(each.all_pass for each in splits if each and each.all_pass),
+                *all_passes(document, channel, self._splits),
                 *([channel.trim(document.output_fs)] if channel.is_trimmed else []),
             ]
         )
