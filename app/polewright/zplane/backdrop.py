@@ -101,5 +101,7 @@ def _draw_frequency(painter: QPainter, view: Viewport, cycles: float, text: str)
     outward = complex(direction.real * (box.width() / 2 + 9), direction.imag * (box.height() / 2 + 9))
     beside_axis = 9j if abs(direction.imag) < 8 * view.pixel else 0
     box.moveCenter(view.point(direction + (outward + beside_axis) * view.pixel))
+    if box.top() < box.height() + 2:  # the top line is for the words on a root
+        box.moveCenter(view.point(direction - outward * view.pixel))
     box.moveLeft(min(max(box.left(), 1), view.width - box.width() - 1))
     painter.drawText(box, Qt.AlignmentFlag.AlignCenter, text)
