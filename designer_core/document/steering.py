@@ -112,6 +112,7 @@ class Steering:
     _poses: tuple[_Pose, _Pose] | None = None
     """The first and the present."""
     _moves: int = 0
+    _is_prepared: bool = False
 
     @property
     def result(self) -> Result | None:
@@ -131,7 +132,7 @@ class Steering:
         if abs(aim - self._pixel(first.root)) < _BACK_HOME or not self.sliders:
             pose, steps = first, 0
         for count in range(steps):
-            if count or pose.lag > tolerance:
+            if count or (pose.lag > tolerance and not self._is_prepared):
                 pose = self._with_slopes(pose, None if count else self._moves)
             if stepped := self._stepped(first, pose, aim, tries=8 if count else 1):
                 pose, miss = stepped
@@ -139,7 +140,21 @@ class Steering:
                     break
             elif count:
                 break
-        return replace(self, source=pose.source, root=pose.root, _poses=(first, pose), _moves=self._moves + 1)
+        return replace(
+            self,
+            source=pose.source,
+            root=pose.root,
+            _poses=(first, pose),
+            _moves=self._moves + 1,
+            _is_prepared=False,
+        )
+
+    def prepared(self, tolerance: float) -> "Steering":
+        """With that slope renewed ahead of time, so that the next move need not wait for it."""
+        if self._poses is None or self._is_prepared or not self.sliders or self._poses[1].lag <= tolerance:
+            return self
+        first, pose = self._poses
+        return replace(self, _poses=(first, self._with_slopes(pose, self._moves)), _is_prepared=True)
 
     def rounded(self) -> "Steering":
         """With as few digits in the values that have moved as leave the root in its place."""

@@ -1,7 +1,10 @@
 """A drag that moves a stage's sliders, so that it keeps its design."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from functools import partial
+
+from PySide6.QtCore import QTimer
 
 from designer_core.document.document import Stage
 from designer_core.document.edits import with_name_following
@@ -56,20 +59,30 @@ class SteerDrag:
         stride, self._aim = view.gap(self._steering.root if self._aim is None else self._aim, aim), aim
         # What a quick stride misses, the next makes up for.
         tolerance = max(_PIXELS_A_MOVE / (10 if fine else 1), stride / 8)
-        self._steer(partial(self._steering.toward, aim, tolerance, _STEPS_A_MOVE))
+        if self._steer(partial(self._steering.toward, aim, tolerance, _STEPS_A_MOVE)):
+            QTimer.singleShot(1, self._editor, partial(self._prepare, self._steering, tolerance))
 
     def finish(self) -> None:
         self._finished = True
         if self._aim is not None:
             self._steer(partial(self._steering.settled_at, self._aim))
 
-    def _steer(self, work: Callable[[], Steering]) -> None:
+    def _prepare(self, steering: Steering, tolerance: float) -> None:
+        """Between frames. If it fails, the next move tries again and reports why."""
+        if steering is self._steering and not self._finished:
+            with suppress(effort.NeedsWorker, InputError):
+                self._steering = effort.quickly(partial(steering.prepared, tolerance), _QUICK_SECONDS)
+
+    def _steer(self, work: Callable[[], Steering]) -> bool:
+        """False if it is left to the worker."""
         try:
             self._arrived(self._finished, effort.quickly(work, _QUICK_SECONDS))
         except effort.NeedsWorker:
             self._editor.background.submit("steer", Task(work, partial(self._arrived, self._finished), 60.0))
+            return False
         except InputError as error:
             self._arrived(self._finished, error)
+        return True
 
     def _arrived(self, is_last: bool, answer: Steering | InputError) -> None:
         bench, stage = self._bench, self._bench.document.stage(self._key)

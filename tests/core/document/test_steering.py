@@ -104,3 +104,21 @@ def test_the_locus_of_a_radius_is_a_ray():
     places = np.array(locus(ALL_PASS, 500, ALL_PASS.controls(500)[0][0]))
     np.testing.assert_allclose(np.abs(np.angle(places)), math.tau / 10, atol=1e-9)
     assert np.abs(places).min() < 0.03 < 1.9 < np.abs(places).max()
+
+
+def test_a_slope_renewed_between_moves_gives_the_same_way_for_one_design_less_a_move(monkeypatch):
+    plain = ahead = Steering(ALL_PASS, 500, "pole", START, frozenset({"radius"}))
+    designs, spared = [], []
+    monkeypatch.setattr(
+        "designer_core.document.steering.evaluate_source",
+        lambda *each: designs.append(each) or evaluate_source(*each),
+    )
+    for pointer in np.linspace(1.2 * START, 0.8j, 30):
+        ahead = ahead.prepared(0.5)
+        designs.clear()
+        plain = plain.toward(pointer, 0.5, 6)
+        usual = len(designs)
+        ahead = ahead.toward(pointer, 0.5, 6)
+        spared.append(2 * usual - len(designs))
+        assert ahead.source == plain.source
+    assert spared == [0] + [1] * 29
