@@ -16,6 +16,8 @@ GIF = "fps=12,split[a][b];[a]palettegen=64[p];[b][p]paletteuse=dither=none:diff_
 
 def film(desktop, program):
     program.ask(f"[window.resize({WIDTH}, {HEIGHT}), window.move(0, 0)]")
+    time.sleep(0.5)
+    program.ask("views.arrange(), views.follow_document()")
     desktop.xdotool("key", "space")
     program.until("max(playback.status.peaks) > 0.01")
     corner = "+{:.0f},{:.0f}".format(*program.ask("on_screen(window, window.rect().topLeft().toPointF())"))
