@@ -154,3 +154,8 @@ def memory(folder):
             before = sum(map(_busy_seconds, _family(pid)))
             time.sleep(20)
             yield f"idle: {100 * (sum(map(_busy_seconds, _family(pid))) - before) / 20:.2f}% of a core"
+            desktop.xdotool("key", "space")
+            program.ask(arithmetic("q15", "auto"))
+            program.until("building.inspection is not None")
+            wiggle(desktop, np.array(program.ask(INNER_POLE)), 200)
+            yield f"in q15, with its workers: {sum(map(_megabytes, _family(pid))):.0f} MB"
