@@ -133,6 +133,7 @@ class Canvas(QWidget):
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
         self._draw_locus(painter)
         focus = self._draw_halos(painter)
+        self._draw_words(painter, focus)
         draw_markers(painter, view, self.markers)
         if self._frequencies.cursor is not None:
             painter.setPen(QPen(QColor(colours.surface), 1.5))
@@ -142,6 +143,10 @@ class Canvas(QWidget):
             painter.setPen(colours.accent)
             painter.setBrush(faded(colours.accent, 0.1))
             painter.drawRect(self.box)
+
+    def _draw_words(self, painter: QPainter, focus: str) -> None:
+        """Before the roots, so that they hide none."""
+        colours, view = theme.colours, self.view
         if focus:
             draw_tag(painter, focus, QPointF(2, 0), view.rect, colours.text, cover=0.92)
         if remark := self._remark():
