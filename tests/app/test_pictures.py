@@ -10,6 +10,7 @@ from PySide6.QtGui import QColor, QImage
 from designer_core.filters.forms import Taps
 from designer_core.formats.writing.job import Job
 from designer_core.formats.writing.registry import export
+from polewright.audio.messages import Status
 from polewright.figures.report import ALL_FORMATS
 from polewright.widgets.theme import theme
 from polewright.window.saving_plots import save_plot
@@ -46,3 +47,30 @@ def test_the_plot_command_needs_no_display(window, tmp_path):
     assert share_of_blue((tmp_path / "f.png").read_bytes()) > 1e-3
     refused = polewright("plot", script, "-o", tmp_path / "f.gif")
     assert (refused.returncode, ".svg" in refused.stderr, (tmp_path / "f.gif").exists()) == (2, True, False)
+
+
+def numbers(text):
+    return np.array(re.findall(r"-?[\d.]+(?:e[-+]?\d+)?", text), float)
+
+
+def test_no_text_of_a_saved_svg_is_clipped_away(window, tmp_path):
+    window.models.playback.status = Status(spectra=np.full((2, 1025), -60.0))
+    window.models.playback.reported.emit()
+    save_plot(window.views, "Magnitude", tmp_path / "plot.svg")
+    root, seen = ElementTree.parse(tmp_path / "plot.svg").getroot(), set()
+    clips = {
+        f"url(#{e.get('id')})": numbers(e[0].get("d")).reshape(-1, 2) for e in root.findall(".//{*}clipPath")
+    }
+    for clipped in root.findall(".//{*}g[@clip-path]"):
+        corners = clips[clipped.get("clip-path")]
+        for group in clipped.findall(".//{*}g[@transform]"):
+            for text in group.findall("{*}text"):
+                place = [float(text.get("x")), float(text.get("y")), 1] @ numbers(
+                    group.get("transform")
+                ).reshape(3, 2)
+                assert (corners.min(axis=0) <= place).all() and (place <= corners.max(axis=0)).all(), (
+                    text.text
+                )
+                assert text.get("font-family").endswith(", sans-serif")
+                seen.add(text.text.strip())
+    assert seen >= {"Input", "Output", "dBFS", "1k", "Magnitude (dB)"}

@@ -1,5 +1,6 @@
 """Painting plots into a PNG or an SVG."""
 
+import re
 from collections.abc import Sequence
 
 from PySide6.QtCore import QBuffer, QPoint, QRect, QRectF
@@ -58,4 +59,6 @@ def picture(placed: Sequence[tuple[Figure, QPoint]], suffix: str) -> bytes:
             _paint(painter, figure, corner)
     if isinstance(device, QImage):
         device.save(buffer, "PNG")  # type: ignore[call-overload]
-    return bytes(buffer.data().data())
+        return bytes(buffer.data().data())
+    # A viewer may not have our font, nor know Qt's name for the default one.
+    return re.sub(rb'( font-family="[^"]*)"', rb'\1, sans-serif"', bytes(buffer.data().data()))

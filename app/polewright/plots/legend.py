@@ -8,7 +8,7 @@ from PySide6.QtGui import QBrush, QColor, QFontMetrics, QLinearGradient, QPainte
 
 from polewright.widgets.theme import small_font, theme
 
-_SAMPLE, _GAP = 22, 12
+_SAMPLE, _GAP, _PATCH = 22, 12, 9
 Entry = tuple[str, QPen]
 
 
@@ -16,7 +16,7 @@ def patch(*colours: QColor) -> QPen:
     """The sample of a filled area; with several colours, of a scale."""
     shades = QLinearGradient(0, 0, _SAMPLE - 4, 0)
     shades.setStops([(place / max(len(colours) - 1, 1), each) for place, each in enumerate(colours)])
-    return QPen(QBrush(shades), 9, c=Qt.PenCapStyle.FlatCap)
+    return QPen(QBrush(shades if len(colours) > 1 else colours[0]), _PATCH)
 
 
 class Legend(pg.GraphicsWidget):  # type: ignore[misc]
@@ -37,12 +37,16 @@ class Legend(pg.GraphicsWidget):  # type: ignore[misc]
             self.update()
 
     def paint(self, painter: QPainter, *_: object) -> None:
+        painter.setClipRect(self.rect())  # in an SVG, the clip of what was drawn before would linger
         painter.setFont(small_font())
         for (name, pen), box in zip(self.entries, self.boxes, strict=True):
             painter.save()
             painter.translate(box.left(), box.center().y())
-            painter.setPen(pen)
-            painter.drawLine(QLineF(0, 0, _SAMPLE - 4, 0))
+            if pen.width() == _PATCH:  # Qt's SVG has no shaded strokes
+                painter.fillRect(QRectF(0, -_PATCH / 2, _SAMPLE - 4, _PATCH), pen.brush())
+            else:
+                painter.setPen(pen)
+                painter.drawLine(QLineF(0, 0, _SAMPLE - 4, 0))
             painter.restore()
             painter.setPen(theme.colours.muted)
             name = self._metrics.elidedText(name, Qt.TextElideMode.ElideRight, int(box.width()) - _SAMPLE)

@@ -258,6 +258,7 @@ class MagnitudePlot(GripPlot):
             self.spectra.levels is not None
             and exposed.right() > self.box.scenePos().x() + self.area.width() + 4
         ):
+            painter.setClipRect(exposed)  # as for the legend
             painter.setFont(self.font())
             self.spectra.draw_scale(painter, self.area.translated(self.box.scenePos()))
 
