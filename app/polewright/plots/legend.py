@@ -9,14 +9,14 @@ from PySide6.QtGui import QBrush, QColor, QFontMetrics, QLinearGradient, QPainte
 from polewright.widgets.theme import small_font, theme
 
 _SAMPLE, _GAP, _PATCH = 22, 12, 9
-Entry = tuple[str, QPen]
+Entry = tuple[str, QPen | QBrush]
+"""A name, with the pen of its curve or the brush of its area."""
 
 
-def patch(*colours: QColor) -> QPen:
-    """The sample of a filled area; with several colours, of a scale."""
+def scale_of(colours: Sequence[QColor]) -> QBrush:
     shades = QLinearGradient(0, 0, _SAMPLE - 4, 0)
-    shades.setStops([(place / max(len(colours) - 1, 1), each) for place, each in enumerate(colours)])
-    return QPen(QBrush(shades if len(colours) > 1 else colours[0]), _PATCH)
+    shades.setStops([(place / (len(colours) - 1), each) for place, each in enumerate(colours)])
+    return QBrush(shades)
 
 
 class Legend(pg.GraphicsWidget):  # type: ignore[misc]
@@ -39,13 +39,13 @@ class Legend(pg.GraphicsWidget):  # type: ignore[misc]
     def paint(self, painter: QPainter, *_: object) -> None:
         painter.setClipRect(self.rect())  # in an SVG, the clip of what was drawn before would linger
         painter.setFont(small_font())
-        for (name, pen), box in zip(self.entries, self.boxes, strict=True):
+        for (name, sample), box in zip(self.entries, self.boxes, strict=True):
             painter.save()
             painter.translate(box.left(), box.center().y())
-            if pen.width() == _PATCH:  # Qt's SVG has no shaded strokes
-                painter.fillRect(QRectF(0, -_PATCH / 2, _SAMPLE - 4, _PATCH), pen.brush())
+            if isinstance(sample, QBrush):
+                painter.fillRect(QRectF(0, -_PATCH / 2, _SAMPLE - 4, _PATCH), sample)
             else:
-                painter.setPen(pen)
+                painter.setPen(sample)
                 painter.drawLine(QLineF(0, 0, _SAMPLE - 4, 0))
             painter.restore()
             painter.setPen(theme.colours.muted)

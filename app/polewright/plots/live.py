@@ -11,7 +11,7 @@ from designer_core.arrays import Array
 from designer_core.dsp.analyser import SCOPE_FRAMES
 from polewright.audio.messages import REPORTS_A_SECOND
 from polewright.plots.frequency_plot import FrequencyPlot
-from polewright.plots.legend import Entry, patch
+from polewright.plots.legend import Entry, scale_of
 from polewright.plots.plot import Plot, Range, Trace
 from polewright.plots.spectrum import LOWEST_DB, along_axis
 from polewright.state.models import Models
@@ -83,7 +83,7 @@ class Spectrogram(FrequencyPlot):
 
     def keys(self) -> list[Entry]:
         name = f"Output, {LOWEST_DB:.0f} to 0 dBFS"
-        return [] if self.remark else [(name, patch(*map(QColor, _colours()[::51])))]
+        return [] if self.remark else [(name, scale_of([QColor(each) for each in _colours()[::51]]))]
 
     def draw_behind(self, painter: QPainter) -> None:
         if not self.remark:

@@ -331,7 +331,7 @@ class Plot(pg.GraphicsView):  # type: ignore[misc]
         ordered = self.traces if self.bench.cascade.focus else reversed(self.traces)
         named = {trace.name: trace for trace in ordered if trace.name}
         styles = (Qt.PenStyle.SolidLine, Qt.PenStyle.DashLine)
-        entries = [
+        entries: list[Entry] = [
             (name, QPen(faded(trace.colour, trace.opacity), trace.width, styles[trace.dashed]))
             for name, trace in (named.items() if len(named) > 1 else ())
         ]

@@ -1,16 +1,14 @@
 """The live spectra, as they are drawn behind the magnitude curve."""
 
-from functools import cache
-
 import numpy as np
 from PySide6.QtCore import QPointF, QRectF, Qt
-from PySide6.QtGui import QColor, QPainter
+from PySide6.QtGui import QBrush, QPainter
 
 from designer_core.arrays import Array
-from polewright.plots.legend import Entry, patch
+from polewright.plots.legend import Entry
 from polewright.state.frequency_view import FrequencyView
 from polewright.widgets.painting import polygon
-from polewright.widgets.theme import Colours, faded, theme
+from polewright.widgets.theme import faded, theme
 
 LOWEST_DB = -120.0
 _PIXELS_A_POINT = 3
@@ -32,16 +30,6 @@ def along_axis(spectra: Array, frequencies: FrequencyView, count: int, pace: flo
     return np.where(
         np.minimum(bins[:-1], bins[1:]) > last, LOWEST_DB, np.where(ends > starts, highest, between)
     )
-
-
-def _fills(colours: Colours) -> tuple[QColor, QColor]:
-    return faded(colours.muted, 0.16), faded(colours.accent, 0.13)
-
-
-@cache
-def _keys(colours: Colours) -> list[Entry]:
-    """Stronger than the fills, which would hardly show in so small a patch."""
-    return [("Input", patch(faded(colours.muted, 0.3))), ("Output", patch(faded(colours.accent, 0.4)))]
 
 
 class Spectra:
@@ -76,13 +64,18 @@ class Spectra:
         x[1:-1] = np.linspace(0, width, count)
         rows[:, 1:-1] *= np.clip(self._along_axis(self.levels, count) / LOWEST_DB, 0, 1)
         painter.setPen(Qt.PenStyle.NoPen)
-        for y, colour in zip(rows, _fills(theme.colours), strict=True):
+        fills = faded(theme.colours.muted, 0.16), faded(theme.colours.accent, 0.13)
+        for y, colour in zip(rows, fills, strict=True):
             painter.setBrush(colour)
             painter.drawPolygon(polygon(x, y))
         painter.setBrush(Qt.BrushStyle.NoBrush)
 
     def keys(self) -> list[Entry]:
-        return [] if self.levels is None else _keys(theme.colours)
+        """Stronger than the fills, which would hardly show in so small a patch."""
+        if self.levels is None:
+            return []
+        colours = theme.colours
+        return [("Input", QBrush(faded(colours.muted, 0.3))), ("Output", QBrush(faded(colours.accent, 0.4)))]
 
     def draw_scale(self, painter: QPainter, area: QRectF) -> None:
         painter.setPen(theme.colours.muted)
