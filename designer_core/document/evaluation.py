@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property, partial
 
 from designer_core.designs.outcome import Outcome
-from designer_core.document.channels.branching import Branching, all_passes, one_side
+from designer_core.document.channels.branching import Branching, all_passes, one_side, splits_of
 from designer_core.document.channels.edits import plain, which_channel
 from designer_core.document.channels.tree import Channel
 from designer_core.document.document import Document, Stage, StageSource
@@ -94,7 +94,7 @@ class Cascade:
     @property
     def all_passes(self) -> list[Filter]:
         """Those on the way to the focus that belong to no stage."""
-        splits = {stage.channel: outcome.split for stage, outcome in self._in_use if outcome.split}
+        splits = splits_of(self._in_use)
         lineage = self.document.lineage(self.focus.key) if self.focus else []
         return [each for channel in lineage for each in all_passes(self.document, channel, splits)]
 

@@ -156,7 +156,7 @@ class Steering:
         first, pose = self._poses
         return replace(self, _poses=(first, self._with_slopes(pose, self._moves)), _is_prepared=True)
 
-    def rounded(self) -> "Steering":
+    def _rounded(self) -> "Steering":
         """With as few digits in the values that have moved as leave the root in its place."""
         if self._poses is None:
             return self
@@ -177,7 +177,7 @@ class Steering:
         return self
 
     def settled_at(self, pointer: complex) -> "Steering":
-        return self.toward(pointer, _LAST_PIXELS, _LAST_STEPS).rounded()
+        return self.toward(pointer, _LAST_PIXELS, _LAST_STEPS)._rounded()
 
     def _grabbed(self) -> "Steering":
         result, roots = _evaluated(self.source, self.fs, self.side)

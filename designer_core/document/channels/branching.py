@@ -18,8 +18,13 @@ def one_side(outcome: Outcome, side: str) -> Outcome:
     return replace(outcome, system=outcome.split.outputs[SIDES.get(side, 0)], split=None)
 
 
+def splits_of(active: Sequence[tuple[Stage, Outcome]]) -> dict[int | None, Split]:
+    """By the channel that each splits."""
+    return {stage.channel: outcome.split for stage, outcome in active if outcome.split}
+
+
 def all_passes(document: Document, channel: Channel, splits: Mapping[int | None, Split]) -> list[Filter]:
-    """What keeps a channel in phase with the crossovers on its other side. `splits` are by the channel they split."""
+    """What keeps a channel in phase with the crossovers on its other side."""
     opposite = document.opposite_pairs(channel) if channel.all_pass else []
     return [each.all_pass for stage in opposite if (each := splits.get(stage.channel)) and each.all_pass]
 
@@ -27,7 +32,7 @@ def all_passes(document: Document, channel: Channel, splits: Mapping[int | None,
 class Branching:
     def __init__(self, document: Document, active: Sequence[tuple[Stage, Outcome]]) -> None:
         self._document = document
-        self._splits = {stage.channel: outcome.split for stage, outcome in active if outcome.split}
+        self._splits = splits_of(active)
         self._own: dict[int | None, list[System]] = {}
         # A pair runs after the other stages of its channel, wherever it stands: they then run only once.
         for stage, outcome in active:
