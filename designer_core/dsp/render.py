@@ -16,7 +16,8 @@ from designer_core.building.arithmetic import FLOAT64, Arithmetic
 from designer_core.building.running.banks import bank_processor
 from designer_core.building.running.processors import Processor, without_gaps
 from designer_core.building.running.rates import chain_processor
-from designer_core.dsp.resampling import resampler
+from designer_core.dsp.alignment import alignment_of
+from designer_core.dsp.resampling import in_pieces, resampler
 from designer_core.dsp.sound_files.faults import reason
 from designer_core.dsp.sound_files.reader import SoundReader
 from designer_core.dsp.sound_files.writer import INTEGER_BITS, SoundWriter
@@ -48,10 +49,12 @@ def render(
     on_progress: Callable[[float], None] = lambda _: None,
     settle: bool = False,
     zero_phase: bool = False,
+    align: bool = False,
 ) -> list[str]:
     """Keeps duration, speakers, sample format and tags, and returns notes. An exception leaves `target` untouched.
 
     The output is at the file's own rate, unless the design changes the rate: then it is at the design's output's.
+    `align` takes out the design's delay.
     """
     if same_file(source, target):
         raise InputError(f"{target}: this is the input file; give the output another name")
@@ -67,13 +70,20 @@ def render(
         else:
             make = partial(chain_processor, system, arithmetic=arithmetic, settle=settle)
             run, front = _on_two_threads(make, sound.channels, helper), system
+        alignment = alignment_of(system) if align and not zero_phase else None
+        if alignment:
+            run = alignment.shifted(run, settle)
         if zero_phase:
             process = _without_phase(system, fs, sound, tally)
         elif isinstance(front, Multirate):
             rate = _whole_rate(float(fs * ratio_of(front)), tally)
-            process = _to_output_rate(run, fs, ratio_of(front), sound, tally, settle)
+            process = _to_output_rate(run, fs, ratio_of(front), width, sound, tally, settle)
         else:
             process = _at_rate(run, fs, rate, (sound.channels, width), tally, settle)
+        if alignment:
+            rate_in = sound.samplerate / Fraction(fs)
+            rate_out = alignment.ratio if isinstance(front, Multirate) else rate_in
+            process = alignment.past_the_end(process, settle, (rate_in, rate_out))
         with within(target):
             output = SoundWriter(scratch, target.suffix, sound, rate, routed)
         with closing(output), ThreadPoolExecutor(1) as writer:
@@ -153,7 +163,13 @@ def _require_near(rate: float, fs: float) -> None:
 
 
 def _to_output_rate(
-    process: Processor, fs: float, ratio: Fraction, sound: SoundReader, tally: _Tally, settle: bool
+    process: Processor,
+    fs: float,
+    ratio: Fraction,
+    width: int,
+    sound: SoundReader,
+    tally: _Tally,
+    settle: bool,
 ) -> Pass:
     rate = sound.samplerate
     _require_near(rate, fs)
@@ -161,23 +177,23 @@ def _to_output_rate(
         tally.notes.append(
             f"the file is at {hertz(rate)}: it was resampled to the design's {hertz(fs)} first"
         )
-    there, pace = resampler(rate, fs, sound.channels, "VHQ", settle), Fraction(fs) / rate
-    step = max(1, int(_BLOCK_SAMPLES / max(Fraction(1), pace, pace * ratio)))
+    there, speedup = resampler(rate, fs, sound.channels, "VHQ", settle), Fraction(fs) / rate
 
-    def run(blocks: Iterator[Array]) -> Iterator[Array]:
+    def at_design_rate(blocks: Iterator[Array]) -> Iterator[Array]:
         read = fed = 0
-        for block in blocks:
-            read += block.shape[1]
-            for start in range(0, block.shape[1], step):
-                samples = there(block[:, start : start + step])
-                fed += samples.shape[1]
-                yield process(samples).real
-        while (owed := math.ceil(read * pace) - fed) > 0:
-            samples = there(np.zeros((sound.channels, min(step, 4096))))[:, :owed]
+        for block in in_pieces(blocks, speedup, _BLOCK_SAMPLES):
+            samples = there(block)
+            read, fed = read + block.shape[1], fed + samples.shape[1]
+            yield samples
+        silence = np.zeros((sound.channels, min(math.ceil(_BLOCK_SAMPLES / speedup), 4096)))
+        while (owed := math.ceil(read * speedup) - fed) > 0:
+            samples = there(silence)[:, :owed]
             fed += samples.shape[1]
-            yield process(samples).real
+            yield samples
 
-    return run
+    return lambda blocks: (
+        process(piece).real for piece in in_pieces(at_design_rate(blocks), ratio, _BLOCK_SAMPLES // width)
+    )
 
 
 def _without_phase(system: System | Bank, fs: float, sound: SoundReader, tally: _Tally) -> Pass:

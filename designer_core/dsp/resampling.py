@@ -1,6 +1,7 @@
 """Streaming between two sample rates."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Iterator
+from fractions import Fraction
 
 import numpy as np
 
@@ -22,6 +23,14 @@ def resampler(
         return np.asarray(stream.resample_chunk(np.ascontiguousarray(block.T, dtype=float)).T)
 
     return starting_settled(run, 1.0) if settle else run
+
+
+def in_pieces(blocks: Iterable[Array], ratio: Fraction, most: int) -> Iterator[Array]:
+    """The same samples, in pieces that a change of rate by `ratio` turns into about `most` samples or fewer."""
+    step = max(1, int(most / ratio))
+    for block in blocks:
+        for start in range(0, block.shape[1], step):
+            yield block[:, start : start + step]
 
 
 class Rechunked:

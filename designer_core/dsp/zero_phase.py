@@ -2,7 +2,8 @@
 
 import tempfile
 from collections.abc import Callable, Iterable, Iterator
-from typing import TypeAlias
+from contextlib import contextmanager, suppress
+from typing import IO, TypeAlias
 
 import numpy as np
 
@@ -54,8 +55,8 @@ def _padded_blocks(blocks: Iterator[Array], pad: int) -> Iterator[Array]:
 
 def _backward(blocks: Iterable[Array]) -> Iterator[Array]:
     shapes = []
-    with tempfile.TemporaryFile() as file:
-        for block in (each for each in blocks if each.size):
+    with _temporary_file() as file:
+        for block in filter(np.size, blocks):
             with within("the temporary folder"):
                 shapes.append((file.tell(), block.shape))
                 file.write(np.ascontiguousarray(block[:, ::-1], float).data)
@@ -65,3 +66,14 @@ def _backward(blocks: Iterable[Array]) -> Iterator[Array]:
                 content = file.read()
                 file.truncate(start)
             yield np.frombuffer(content).reshape(shape)
+
+
+@contextmanager
+def _temporary_file() -> Iterator[IO[bytes]]:
+    with within("the temporary folder"):
+        file = tempfile.TemporaryFile()  # noqa: SIM115
+    try:
+        yield file
+    finally:
+        with suppress(OSError):  # on a full disk, closing repeats the write that has already been reported
+            file.close()

@@ -29,7 +29,7 @@ from designer_core.filters.response import response_at
 from designer_core.formats.writing.job import DEFAULT_NAME, Job
 from designer_core.formats.writing.registry import FORMATS, export
 from designer_core.library import picture, scipy_forms
-from designer_core.library.filtering import filtered
+from designer_core.library.filtering import aligned, filtered
 from designer_core.quantities import counted, hertz
 
 
@@ -98,10 +98,11 @@ class Design:
     def taps(self) -> Array:
         return scipy_forms.taps_of(self._cascade)
 
-    def filter(self, x: ArrayLike, axis: int = -1, zero_phase: bool = False) -> Array:
+    def filter(self, x: ArrayLike, axis: int = -1, zero_phase: bool = False, *, align: bool = False) -> Array:
         """Filters along one axis, in float64, from rest. NaN counts as 0.
 
         `zero_phase` filters forward and backward, as sosfiltfilt does, which squares the magnitude.
+        `align` takes out the design's delay, so that an event keeps its time.
         With `channels`, the result gains a first axis for them; several inputs lie along that of x.
         """
         try:
@@ -110,6 +111,8 @@ class Design:
             raise InputError("the rows of x differ in length") from None
         if samples.dtype.kind not in "biufc":
             raise InputError("x must be an array of numbers")
+        if align and not zero_phase:
+            return aligned(self._cascade.whole, samples, axis, _without_gaps)
         if not (self.stable or zero_phase):
             warn("the filter is unstable, so its output can grow without bound")
         return filtered(self._cascade.whole, samples, axis, zero_phase, _without_gaps)

@@ -13,6 +13,7 @@ from designer_core.building.network import Sections, is_complex
 from designer_core.building.quantise import network
 from designer_core.building.running.processors import Processor
 from designer_core.building.running.rates import chain_processor
+from designer_core.dsp.alignment import alignment_of
 from designer_core.dsp.zero_phase import padded, padding_for
 from designer_core.errors import InputError
 from designer_core.filters.bank import Bank
@@ -33,9 +34,7 @@ def filtered(whole: System | Bank, x: Array, axis: int, zero_phase: bool, mend: 
 
     `mend` takes NaN out of x.
     """
-    if not -x.ndim <= axis < x.ndim:
-        raise InputError(f"x has {counted(x.ndim, 'dimension')}, so there is no axis {axis}")
-    axis = axis % x.ndim - x.ndim
+    axis = _from_the_end(axis, x)
     with np.errstate(all="ignore"):
         # Sections carry a NaN on to the end of its piece, which spares a pass over x.
         if (
@@ -49,6 +48,22 @@ def filtered(whole: System | Bank, x: Array, axis: int, zero_phase: bool, mend: 
             if np.isfinite(samples[-1]).all() and np.isfinite(samples[_PIECE - 1 :: _PIECE]).all():
                 return output
         return _along(whole, mend(x), axis, zero_phase)
+
+
+def aligned(whole: System | Bank, x: Array, axis: int, mend: Processor) -> Array:
+    """As `filtered`, with the design's delay taken out. Zeros follow the end of x."""
+    alignment, axis = alignment_of(whole), _from_the_end(axis, x)
+    padding = [(0, 0)] * x.ndim
+    padding[axis] = (alignment.lead_in, math.ceil(alignment.removed) + 1)
+    output = filtered(whole, np.pad(x, padding), axis, False, mend).swapaxes(axis, -1)
+    length = math.ceil(x.shape[axis] * alignment.ratio)
+    return output[..., alignment.skipped : alignment.skipped + length].swapaxes(axis, -1)
+
+
+def _from_the_end(axis: int, x: Array) -> int:
+    if not -x.ndim <= axis < x.ndim:
+        raise InputError(f"x has {counted(x.ndim, 'dimension')}, so there is no axis {axis}")
+    return axis % x.ndim - x.ndim
 
 
 def _along(whole: System | Bank, x: Array, axis: int, zero_phase: bool) -> Array:

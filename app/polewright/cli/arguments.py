@@ -133,6 +133,11 @@ def _command_parser(command: str) -> argparse.ArgumentParser:
             action="store_true",
             help="filter forward and backward, which squares the magnitude",
         )
+        parser.add_argument(
+            "--align",
+            action="store_true",
+            help="take out the design's delay, so that an event keeps its time",
+        )
         _add_arithmetic(parser)
     elif command == "plot":
         parser.add_argument(

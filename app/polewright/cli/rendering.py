@@ -12,6 +12,7 @@ from designer_core.building.arithmetic import FLOAT64, Arithmetic
 from designer_core.building.quality.banks import settling_warning_for, warning_for
 from designer_core.document.document import DEFAULT_RATE
 from designer_core.document.evaluation import Cascade
+from designer_core.dsp.alignment import alignment_of
 from designer_core.dsp.render import render
 from designer_core.dsp.sources import open_sound
 from designer_core.errors import InputError
@@ -52,7 +53,7 @@ def _sound_rate(path: Path) -> float | None:
 def _render_sound(options: Namespace, rate: float) -> list[str]:
     cascade, arithmetic = _design(options, rate)
     with _progress() as advance:
-        return render(
+        notes = render(
             cascade.whole,
             cascade.document.fs,
             options.input,
@@ -61,7 +62,10 @@ def _render_sound(options: Namespace, rate: float) -> list[str]:
             advance,
             options.settle,
             options.zero_phase,
+            options.align,
         )
+    _tell_delay(options, cascade, is_log=False)
+    return notes
 
 
 def _render_log(options: Namespace) -> list[str]:
@@ -79,9 +83,29 @@ def _render_log(options: Namespace) -> list[str]:
     elif log.rate and abs(fs / log.rate - 1) > 1e-6:
         warn(f"{options.input} shows {hertz(log.rate)}, but its rows count as {hertz(fs)}, as --fs says")
     with _progress() as advance:
-        return render_log(
-            log, cascade.system, fs, options.output, arithmetic, advance, options.settle, options.zero_phase
+        notes = render_log(
+            log,
+            cascade.system,
+            fs,
+            options.output,
+            arithmetic,
+            advance,
+            options.settle,
+            options.zero_phase,
+            options.align,
         )
+    _tell_delay(options, cascade, is_log=True)
+    return notes
+
+
+def _tell_delay(options: Namespace, cascade: Cascade, is_log: bool) -> None:
+    if options.zero_phase:
+        return
+    alignment, fs = alignment_of(cascade.whole), cascade.document.fs
+    if options.align:
+        print(f"polewright: {alignment.report(fs)}", file=sys.stderr)
+    elif alignment.is_notable(fs, is_log):
+        print(f"polewright: {alignment.lateness(fs)}; --align takes out this delay", file=sys.stderr)
 
 
 def _design(options: Namespace, default_rate: float) -> tuple[Cascade, Arithmetic]:

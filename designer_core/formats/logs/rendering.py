@@ -1,16 +1,19 @@
 """A log with its signals filtered, from disk to disk."""
 
 import csv
-from collections.abc import Callable, Mapping
+from collections import deque
+from collections.abc import Callable, Iterator, Mapping
 from pathlib import Path
+from typing import TypeVar
 
 import numpy as np
 
 from designer_core.arrays import Array
 from designer_core.building.arithmetic import Arithmetic
 from designer_core.building.running.processors import Processor
-from designer_core.dsp.resampling import Rechunked
-from designer_core.dsp.zero_phase import forward_and_back, padding_for
+from designer_core.dsp.alignment import alignment_of
+from designer_core.dsp.resampling import Rechunked, in_pieces
+from designer_core.dsp.zero_phase import Pass, forward_and_back, padding_for
 from designer_core.errors import InputError, within
 from designer_core.files import replacing, same_file
 from designer_core.filters.forms import is_real
@@ -25,6 +28,8 @@ from designer_core.formats.logs.spreadsheet import as_text
 from designer_core.quantities import hertz
 
 _ROWS_AT_ONCE = 10_000
+_SAMPLES_AT_ONCE = 1 << 17
+_Item = TypeVar("_Item")
 
 
 def render_log(
@@ -36,50 +41,68 @@ def render_log(
     on_progress: Callable[[float], None] = lambda _: None,
     settle: bool = False,
     zero_phase: bool = False,
+    align: bool = False,
 ) -> list[str]:
-    """At one rate it changes only the signals' cells. Returns notes; an exception leaves `target` untouched."""
+    """Filters a log's signals into `target`, and returns notes. An exception leaves `target` untouched.
+
+    At one rate only the signals' cells change. With `align`, each signal holds its last value past the end.
+    """
     if same_file(log.file.path, target):
         raise InputError(f"{target}: this is the input file; give the output another name")
-    signals, file = list(log.bridges), log.file
+    signals, ratio = list(log.bridges), ratio_of(system)
     peaks = np.array([bridge.peak for bridge in log.bridges.values()])
-    run = (
-        _without_phase(log, system, peaks) if zero_phase else SignalFilter(system, arithmetic, peaks, settle)
-    )
     exact = SignalFilter(system, Arithmetic(), peaks, settle) if arithmetic.is_fixed else None
-    overflows, ahead = np.zeros(len(signals), int), np.zeros((len(signals), 0))
-    resampled = ResampledLog(log, fs, ratio) if (ratio := ratio_of(system)) != 1 else None
+    overflows = np.zeros(len(signals), int)
+
+    def forward(inputs: Iterator[Array]) -> Iterator[Array]:
+        signal_filter = SignalFilter(system, arithmetic, peaks, settle)
+
+        def process(samples: Array) -> Array:
+            if exact:
+                overflows[:] += (np.abs(exact(samples)) > exact.scales).sum(axis=1)
+            return signal_filter(samples)
+
+        def in_bounded_pieces(run: Processor) -> Pass:
+            return lambda blocks: map(run, in_pieces(blocks, ratio, _SAMPLES_AT_ONCE // len(signals)))
+
+        if not align:
+            return in_bounded_pieces(process)(inputs)
+        alignment = alignment_of(system)
+        return alignment.past_the_end(in_bounded_pieces(alignment.shifted(process, settle)), hold=True)(
+            inputs
+        )
+
+    if zero_phase:  # it needs the whole signal before it gives any, so the text is read once more
+        to_write, to_filter = log.signals(signals), log.signals(signals)
+    else:
+        to_write, to_filter = _read_twice(log.signals(signals))
+    inputs = (samples for block, samples in to_filter if block.rows)
+    outputs = map(
+        _finite, _without_phase(inputs, system, peaks, log.length) if zero_phase else forward(inputs)
+    )
+    blocks = (block for block, _ in to_write)
+    texts = (
+        _at_same_rate(log, blocks, outputs)
+        if ratio == 1
+        else ResampledLog(log, fs, ratio).texts(blocks, outputs)
+    )
     with replacing(target) as scratch:
         with within(target):
-            output = scratch.open("w", encoding=file.encoding, errors=file.errors, newline=file.line_end)
+            file = scratch.open(
+                "w", encoding=log.file.encoding, errors=log.file.errors, newline=log.file.line_end
+            )
         try:
-            with within(target):
-                output.write(resampled.heading if resampled else "")
-            for block, samples in log.signals(signals):
-                filtered = run(samples) if block.rows else samples
-                if not np.isfinite(filtered).all():
-                    raise InputError(
-                        "the output overflowed; the filter is unstable in this arithmetic, or its gain is too high"
-                    )
-                if exact and block.rows:
-                    overflows += (np.abs(exact(samples)) > exact.scales).sum(axis=1)
-                if resampled:
-                    text = resampled.rows(block, filtered)
-                else:  # a chain that returns to its rate may be some samples ahead
-                    ahead = np.concatenate([ahead, filtered], axis=1)
-                    text, ahead = (
-                        _rewritten(block, ahead[:, : len(block.rows)], log.layout),
-                        ahead[:, len(block.rows) :],
-                    )
+            for text, progress in texts:
                 with within(target):
-                    output.write(text)
-                on_progress(block.source.progress)
+                    file.write(text)
+                on_progress(progress)
         finally:
-            with within(target):
-                output.close()
+            with within(target):  # this writes the last rows, and must succeed before the old file goes
+                file.close()
     notes = []
     if not is_real(lumped(system)):
         notes.append("the filter is complex; the file holds the real part of its output")
-    if resampled:
+    if ratio != 1:
         notes.append(
             f"the rows are at {hertz(float(fs * ratio), 7)}, as plain CSV without the log's titles and remarks"
         )
@@ -97,15 +120,45 @@ def render_log(
     ]
 
 
-def _without_phase(log: SensorLog, system: System, peaks: Array) -> Processor:
-    """It reads the whole log itself, and hands out as many samples as it is given."""
-    filtered = forward_and_back(
+def _read_twice(source: Iterator[_Item]) -> tuple[Iterator[_Item], Iterator[_Item]]:
+    """As itertools.tee, which would keep dozens of blocks in memory after both readers have passed them."""
+    queues: tuple[deque[_Item], ...] = (deque(), deque())
+
+    def reader(own: deque[_Item]) -> Iterator[_Item]:
+        while True:
+            if not own:
+                if (item := next(source, None)) is None:
+                    return
+                for queue in queues:
+                    queue.append(item)
+            yield own.popleft()
+
+    return reader(queues[0]), reader(queues[1])
+
+
+def _without_phase(inputs: Iterator[Array], system: System, peaks: Array, length: int) -> Iterator[Array]:
+    return forward_and_back(
         lambda blocks: map(SignalFilter(system, Arithmetic(), peaks, settle=True), blocks),
-        (samples for block, samples in log.signals(list(log.bridges)) if block.rows),
-        padding_for(system, log.length),
+        inputs,
+        padding_for(system, length),
     )
-    supply = Rechunked(lambda: next(filtered), len(peaks))
-    return lambda samples: supply.read(samples.shape[1])
+
+
+def _finite(output: Array) -> Array:
+    if not np.isfinite(output).all():
+        raise InputError(
+            "the output overflowed; the filter is unstable in this arithmetic, or its gain is too high"
+        )
+    return output
+
+
+def _at_same_rate(
+    log: SensorLog, blocks: Iterator[Block], outputs: Iterator[Array]
+) -> Iterator[tuple[str, float]]:
+    """The text of each block with the outputs in place of its signals, and the share of the log that is done."""
+    supply = Rechunked(lambda: next(outputs), len(log.bridges))
+    for block in blocks:
+        yield _rewritten(block, supply.read(len(block.rows)), log.layout), block.source.progress
 
 
 def _rewritten(block: Block, filtered: Array, layout: Layout) -> str:

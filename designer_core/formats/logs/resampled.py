@@ -2,7 +2,8 @@
 
 import csv
 import io
-from collections.abc import Iterable, Sequence
+import math
+from collections.abc import Iterable, Iterator, Sequence
 from fractions import Fraction
 
 import numpy as np
@@ -14,6 +15,8 @@ from designer_core.formats.logs.sensor_log import SensorLog
 from designer_core.formats.logs.spreadsheet import as_text
 from designer_core.formats.logs.values import bare, is_number
 
+_ROWS_AT_ONCE = 10_000
+
 
 class ResampledLog:
     """Times are interpolated. Any other cell is that of the row at or before the new one."""
@@ -24,44 +27,63 @@ class ResampledLog:
         time = log.timing.column
         shows_rate = time and log.rate and (time.seconds or log.timing.origin == f"from {time}")
         self._adds_time = not shows_rate
-        self._steps: dict[Column, float] = {}
-        self._read = self._written = 0
+        self._length = math.ceil(log.length * ratio)
+        self._usual_steps: dict[Column, float] = {}
+        self._times: dict[Column, tuple[Array, Array]] = {}
 
-    @property
-    def heading(self) -> str:
-        names = [f"{each.name} (s)" if self._in_seconds(each) else each.name for each in self._columns]
-        return _lines([["time_s"] * self._adds_time + [as_text(name) for name in names]])
+    def texts(self, blocks: Iterator[Block], outputs: Iterator[Array]) -> Iterator[tuple[str, float]]:
+        """The new log, a few rows at a time, each time with the share of it that is done."""
+        names = [
+            f"{column.name} (s)" if self._in_seconds(column) else column.name for column in self._columns
+        ]
+        yield _lines([["time_s"] * self._adds_time + [as_text(name) for name in names]]), 0.0
+        blocks = (block for block in blocks if block.rows)
+        block, first_row, written = next(blocks), 0, 0
+        for output in outputs:
+            while output.size:
+                due = math.ceil((first_row + len(block.rows)) * self._ratio) - written
+                if due <= 0 and (following := next(blocks, None)):
+                    block, first_row, self._times = following, first_row + len(block.rows), {}
+                    continue
+                count = min(due if due > 0 else _ROWS_AT_ONCE, _ROWS_AT_ONCE, output.shape[1])
+                text = self._rows(block, first_row, written + np.arange(count), output[:, :count])
+                written, output = written + count, output[:, count:]
+                yield text, min(written / self._length, 1.0)
 
-    def rows(self, block: Block, filtered: Array) -> str:
-        if not block.rows:
-            return ""
-        numbers = self._written + np.arange(filtered.shape[1])
-        places = (
-            numbers * self._ratio.denominator - self._read * self._ratio.numerator
-        ) / self._ratio.numerator
-        self._read, self._written = self._read + len(block.rows), self._written + len(numbers)
+    def _rows(self, block: Block, first_row: int, numbers: Array, filtered: Array) -> str:
+        up, down = self._ratio.numerator, self._ratio.denominator
+        positions = (numbers * down - first_row * up) / up
         cells = [_texts(numbers / float(self._fs * self._ratio))] * self._adds_time
         for column in self._columns:
             if column in self._signals:
                 cells.append(_texts(filtered[self._signals.index(column)]))
             else:
-                cells.append(self._other(column, block, places))
+                cells.append(self._other(column, block, positions))
         return _lines(zip(*cells, strict=True))
 
     def _in_seconds(self, column: Column) -> bool:
         return column.is_stamped and self._ratio.numerator > 1
 
-    def _other(self, column: Column, block: Block, places: Array) -> list[str]:
-        rows = np.minimum(places.astype(int), len(block.rows) - 1)
-        is_copied = self._ratio.numerator == 1 and column.point == "." and (rows == places).all()
+    def _other(self, column: Column, block: Block, positions: Array) -> list[str]:
+        """The cells of a column that is no signal, at positions that count the block's rows."""
+        rows = np.minimum(positions.astype(int), len(block.rows) - 1)
+        is_copied = self._ratio.numerator == 1 and column.point == "." and (rows == positions).all()
         if column.role is Role.TIME and not is_copied and (self._in_seconds(column) or not column.is_stamped):
+            times, steps = self._times_and_steps(column, block)
+            return _texts(times[rows] + (positions - rows) * steps[rows])
+        own = (block.rows[row][column.place : column.place + 1] for row in rows.tolist())
+        return [
+            cell if is_number(cell) else as_text(cell) for cell in (bare("".join(cells)) for cells in own)
+        ]
+
+    def _times_and_steps(self, column: Column, block: Block) -> tuple[Array, Array]:
+        if column not in self._times:
             times = block.read(column)
             if len(known := np.diff(times[np.isfinite(times)])):
-                self._steps[column] = float(np.median(known))
-            steps = np.append(np.diff(times), self._steps.get(column, 0.0))
-            return _texts(times[rows] + (places - rows) * np.nan_to_num(steps[rows]))
-        own = (block.rows[row][column.place : column.place + 1] for row in rows.tolist())
-        return [cell if is_number(cell) else as_text(cell) for cell in (bare("".join(each)) for each in own)]
+                self._usual_steps[column] = float(np.median(known))
+            steps = np.append(np.diff(times), self._usual_steps.get(column, 0.0))
+            self._times[column] = times, np.nan_to_num(steps)
+        return self._times[column]
 
 
 def _texts(values: Array) -> list[str]:
