@@ -26,7 +26,11 @@ def load(
     part: str | None = None,
     channel: str | None = None,
 ) -> Design:
-    """From a project, a script or a coefficient file. The options are the flags of those names."""
+    """From a project, a script or a coefficient file. The options are the flags of those names.
+
+    A file that is ambiguous, or that would open incomplete, raises an InputError whose `field` names the
+    option that settles it, and whose `choices` lists the values.
+    """
     opened = open_source(Path(path), DEFAULT_RATE if fs is None else fs, Answers(table, part, channel))
     with within(path):
         document, notes = edits.with_rate(opened.document, opened.document.fs if fs is None else fs)

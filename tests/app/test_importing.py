@@ -8,6 +8,7 @@ from PySide6.QtWidgets import QApplication, QMessageBox
 
 from designer_core.document.document import Document
 from polewright.panels.banner import Banner
+from tests.support.equalisers import SAMPLES
 from tests.support.exports import saved
 from tests.support.filters import noise
 from tests.support.programs import polewright
@@ -51,6 +52,22 @@ def test_an_ambiguous_drop_asks_with_a_preview_and_offers_the_stable_reading_fir
     drop(window, saved(tmp_path / "arm.csv", "0.1, 0.2, 0.1, 1.5, -0.6\n"))
     assert ["UNSTABLE" in each for each in verdicts] == [False, True, False]
     assert bench.cascade.filter.poles.radius == pytest.approx(0.6**0.5)
+
+
+def test_a_file_outside_the_folder_is_read_once_the_user_allows_it(window, bench):
+    could_confirm = []
+
+    def answer():
+        dialog = QApplication.activeModalWidget()
+        could_confirm.append(dialog.confirm.isEnabled())
+        for choice in ("without-missing", "outside-files"):
+            dialog.choices[choice].click()
+        dialog.confirm.click()
+
+    QTimer.singleShot(300, answer)
+    drop(window, SAMPLES / "awkward" / "camilla" / "configs" / "tweeter.yml")
+    assert could_confirm == [False]
+    assert [stage.name for stage in bench.document.stages] == ["Convolution", "Gain"]
 
 
 def test_a_dropped_recording_becomes_the_sound(window, bench, tmp_path):

@@ -13,7 +13,7 @@ from designer_core.filters.bank import all_filters
 from designer_core.filters.forms import is_stable
 from designer_core.filters.multirate import lumped
 from designer_core.formats.reading.opening import Opened
-from designer_core.formats.reading.questions import Answers, Question
+from designer_core.formats.reading.questions import Answers, Incomplete, Question
 from polewright.widgets.labels import label, sentence, set_role
 from polewright.widgets.layouts import boxed, column
 
@@ -26,19 +26,23 @@ class QuestionDialog(QDialog):
     def __init__(
         self,
         parent: QWidget,
-        doubt: Question,
+        question: Question,
         answers: Answers,
         read: Callable[[Answers], Opened],
         draw: Callable[[Cascade], bytes],
     ) -> None:
         super().__init__(parent)
         self.answers = answers
-        self._doubt, self._read, self._draw = doubt, read, draw
-        self.setWindowTitle(_TITLES[str(doubt.field)])
-        self.choices = {
-            key: QRadioButton((text if doubt.field == "table" else f"{key}: {text}").replace("&", "&&"))
-            for key, text in doubt.choices.items()
-        }
+        self._question, self._given, self._read, self._draw = question, answers, read, draw
+        needs_consent = isinstance(question, Incomplete)
+        self.setWindowTitle(
+            "Part of the filter is missing" if needs_consent else _TITLES[str(question.field)]
+        )
+        self.choices = {}
+        for key, text in question.choices.items():
+            name = answers.with_answer(question, key).part if question.field == "part" else key
+            caption = text if needs_consent or question.field == "table" else f"{name}: {text}"
+            self.choices[key] = QRadioButton(caption.replace("&", "&&"))
         self._picture, self.verdict = label(), label(wrap=True)
         self._picture.setFixedSize(*PREVIEW_SIZE)
         self._picture.setAlignment(Qt.AlignmentFlag.AlignCenter)
@@ -50,18 +54,22 @@ class QuestionDialog(QDialog):
         self.confirm.setDefault(True)
         buttons.accepted.connect(self.accept)
         buttons.rejected.connect(self.reject)
-        question = label(f"{sentence(doubt.cause)}.", wrap=True)
+        cause = label(f"{sentence(question.cause)}.", wrap=True)
         self.setLayout(
-            column(question, self._listed(), self._picture, self.verdict, buttons, margin=12, spacing=8)
+            column(cause, self._listed(), self._picture, self.verdict, buttons, margin=12, spacing=8)
         )
         for choice in self.choices.values():
             choice.toggled.connect(self._preview)
-        likely = filter(self._is_stable, self.choices) if doubt.field == "table" else iter(())
+        if needs_consent:  # no file is read, and nothing is dropped, until the user says so
+            self._picture.setText("Choose one to see its response.")
+            self.confirm.setEnabled(False)
+            return
+        likely = filter(self._is_stable, self.choices) if question.field == "table" else iter(())
         self.choices[next(likely, next(iter(self.choices)))].setChecked(True)
 
     def _is_stable(self, choice: str) -> bool:
         try:
-            document = self._read(self.answers.with_answer(self._doubt, choice)).document
+            document = self._read(self._given.with_answer(self._question, choice)).document
             return is_stable(all_filters(evaluate(document).whole))
         except InputError:
             return False
@@ -80,7 +88,7 @@ class QuestionDialog(QDialog):
             return
         pixmap, usable, is_last = QPixmap(), True, True
         chosen = next(key for key, choice in self.choices.items() if choice.isChecked())
-        self.answers = self.answers.with_answer(self._doubt, chosen)
+        self.answers = self._given.with_answer(self._question, chosen)
         try:
             cascade = evaluate(self._read(self.answers).document)
         except Question as further:

@@ -28,6 +28,7 @@ class Ledger:
         self._remarks: set[int] = set()
         self._has_code = False
         self._notes: list[tuple[int, str]] = []
+        self.omissions: list[str] = []
 
     def line_at(self, place: int) -> int:
         return bisect_right(self._starts, place)
@@ -73,6 +74,11 @@ class Ledger:
     def note(self, line: int, text: str) -> None:
         """Something that the user must know about a line, which is thereby accounted for."""
         self._notes.append((line, f"line {line}: {text}"))
+        self.use_line(line)
+
+    def omit(self, line: int, text: str) -> None:
+        """Record that a line which changes the filter was not applied. The user must agree to that."""
+        self.omissions.append(f"line {line}: {text}")
         self.use_line(line)
 
     def notes(self) -> list[str]:

@@ -21,6 +21,7 @@ _LINEAR = (
     r"\b(?:v/v|lin(?:ear)?|abs(?:olute)?|ratio|times|[mµu]?v(?:rms|pp|olts?)?|pa|ohms?)\b(?!\()|\|\w+\||Ω"
 )
 _REAL, _IMAGINARY = r"real|(?<![a-z])re\b", r"imag|(?<![a-z])im\b"
+_CELL_UNIT = re.compile(r"(?i)(?<=\d)[ \xa0]?(k(?:hz)?|hz|db(?: ?spl|fs|[rvum])?|°|deg(?:rees)?)(?![a-z])")
 _SPICE_PAIR = re.compile(r"(?m)\t\(?([-+.\de]+)(dB)?,([-+.\de]+)[°\ufffd]?\)?(?=\t|[ \t]*$)")
 _QUIETEST_DB = -400.0
 
@@ -134,7 +135,22 @@ def _without_thousands_marks(text: str) -> str:
     return grouped.sub(lambda each: each[0].replace(mark, ""), text)
 
 
+def _without_cell_units(text: str) -> tuple[str, set[str]]:
+    """Rows such as `1 kHz, -3 dB` as plain numbers, and the units that they had, in lower case."""
+    lines, units = text.split("\n"), set[str]()
+    is_headed_khz = any("khz" in line.lower() and not _CELL_UNIT.search(line) for line in lines[:200])
+    for index, line in enumerate(lines):
+        found = _CELL_UNIT.findall(line)
+        if found and re.fullmatch(r'[-+−\d.,;eE"\s]+', _CELL_UNIT.sub("", line)):
+            units.update(unit.lower() for unit in found)
+            lines[index] = _CELL_UNIT.sub(
+                lambda unit: "e3" * (unit[1][0] in "kK" and not is_headed_khz), line
+            )
+    return "\n".join(lines), units
+
+
 def _from_table(text: str) -> Measured:
+    text, cell_units = _without_cell_units(text)
     table = _with_whole_headings(read_table(text, split_commas=True))
     columns = _columns(table)
     scale, unit = _frequency_unit(table.heading(columns[0]), table.lines[0])
@@ -150,7 +166,7 @@ def _from_table(text: str) -> Measured:
             raise InputError(cause, line=table.lines[wrong.argmax()])
     ledger = ledger_of(table, text)
     notes = [*table.left_out(columns), *ledger.notes()]
-    says_db = re.search("(?i)db|spl", table.heading(columns[1]))
+    says_db = re.search("(?i)db|spl", " ".join([table.heading(columns[1]), *cell_units]))
     if units.startswith("dB") and not says_db and 0 <= levels.min() < levels.max() <= 10:
         notes.append("the levels are taken as dB; if they are linear, add (V/V) to their heading")
     degrees = phases[::step] if phases is not None and phases.any() else None

@@ -1,6 +1,7 @@
 """A document from any file or pasted text that Polewright reads."""
 
 import re
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
@@ -67,7 +68,7 @@ def open_source(path: Path, fs: float = DEFAULT_RATE, answers: Answers = UNANSWE
         content = read_bytes(path)
         if workbook.is_workbook(content):
             return _workbook(content, path.stem, fs, answers)
-        if reading := run_safely(partial(_binary, content, path, answers)):
+        if reading := run_safely(partial(_checked, partial(_binary, content, path), fs, answers)):
             return _opened(reading, path.stem, fs)
         return open_text(decode(content), path.stem, fs, answers, path.parent)
 
@@ -86,7 +87,11 @@ def open_text(
     most = 2 * limits.VECTOR_LENGTH  # a decimal comma counts a number twice
     if len(text.replace(",", " ").replace(";", " ").split(maxsplit=most)) > most:
         raise InputError(f"it holds too many numbers; the limit is {limits.VECTOR_LENGTH:,}")
-    return _opened(run_safely(partial(_coefficients, text, fs, answers, folder)), name, fs)
+    # In JSON and in our own exports, the taps are whole whatever their shape.
+    may_ask = not (_JSON.match(text) or "Polewright" in text[:200])
+    reading = run_safely(partial(_checked, partial(_coefficients, text, fs, folder), fs, answers, may_ask))
+    assert reading
+    return _opened(reading, name, fs)
 
 
 def _project(data: Any, folder: Path | None) -> Opened:
@@ -122,6 +127,15 @@ def _script(text: str, folder: Path | None) -> Reading:
     )
 
 
+def _checked(
+    read: Callable[[Answers], Reading | None], fs: float, answers: Answers, may_ask: bool = False
+) -> Reading | None:
+    from designer_core.formats.reading import plausibility
+
+    reading = read(replace(answers, table="taps") if answers.table in plausibility.MIRRORED else answers)
+    return reading and plausibility.checked(reading, fs, answers.table, may_ask)
+
+
 def _binary(content: bytes, path: Path, answers: Answers) -> Reading | None:
     from designer_core.formats.reading.coefficients import binary_arrays, impulse_response
 
@@ -139,7 +153,17 @@ def _binary(content: bytes, path: Path, answers: Answers) -> Reading | None:
     return None
 
 
-def _coefficients(text: str, fs: float, answers: Answers, folder: Path | None) -> Reading:
+def _refuse_markup(text: str) -> None:
+    if re.match(r"(?i)\s*<(!doctype html|html)", text):
+        raise InputError("this is a web page; download the raw file that it shows, or paste its numbers")
+    if re.match(r"\s*<(\?xml|\w+[^<>]*>\s*<)", text):
+        raise InputError(
+            "settings in XML are not read. Export the filter as text from the program that saved them; "
+            "in miniDSP's, copy the biquads from the advanced mode"
+        )
+
+
+def _coefficients(text: str, fs: float, folder: Path | None, answers: Answers) -> Reading:
     from designer_core.formats.reading.coefficients import (
         channel_blocks,
         coe,
@@ -150,6 +174,7 @@ def _coefficients(text: str, fs: float, answers: Answers, folder: Path | None) -
     )
     from designer_core.formats.reading.equalisers import kinds as equalisers
 
+    _refuse_markup(text)
     if found := equalisers.read(text, fs, answers, folder):
         return found
     if _JSON.match(text):

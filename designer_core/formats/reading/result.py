@@ -37,7 +37,9 @@ class Reading:
 
     def with_account(self, ledger: Ledger) -> "Reading":
         return replace(
-            self, notes=(*self.notes, *ledger.notes()), understood=(*self.understood, *ledger.remarks())
+            self,
+            notes=(*self.notes, *ledger.omissions, *ledger.notes()),
+            understood=(*self.understood, *ledger.remarks()),
         )
 
     def times(self, gain: float) -> "Reading":

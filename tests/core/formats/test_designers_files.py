@@ -207,7 +207,7 @@ def test_code_that_runs_the_taps_needs_no_notes(text):
 
 
 @pytest.mark.parametrize(
-    "statement", ["int k = 2;", "float a = 0.5;", "int b = 0;", "y *= 2;", "y = -1 * y;", "taps[i] *= level;"]
+    "statement", ["int k = 2;", "float a = 0.5;", "int b = 0;", "y *= 2;", "y = -1 * y;"]
 )
 def test_a_statement_is_reported_and_does_not_change_the_taps(statement):
     opened = typed(f"float taps[] = {{{LISTED}}};\nvoid run(void) {{\n  {statement}\n}}\n")

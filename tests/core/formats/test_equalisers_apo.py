@@ -101,10 +101,13 @@ def test_an_include_counts_from_its_own_file_and_ends_its_channel(tmp_path):
 
 
 @pytest.mark.parametrize("name", ["../outside.txt", "{}", "absent.txt"])
-def test_an_include_out_of_reach_is_left_out_with_a_note(tmp_path, name):
+def test_an_include_out_of_reach_is_left_out_only_if_the_user_agrees(tmp_path, name):
     (outside := tmp_path / "outside.txt").write_text("Preamp: -20 dB")
     (folder := tmp_path / "config").mkdir()
-    result = opened(f"Preamp: -1 dB\nInclude: {name.format(outside)}", folder)
+    text = f"Preamp: -1 dB\nInclude: {name.format(outside)}"
+    with pytest.raises(Question, match="incomplete: line 2"):
+        opened(text, folder)
+    result = opened(text, folder, part="without-missing")
     assert levels(result, 1000) == pytest.approx([-1])
     assert result.notes[0].startswith("line 2:")
 

@@ -2,11 +2,14 @@
 
 import re
 from dataclasses import replace
+from itertools import compress
 
 import numpy as np
 
 from designer_core.errors import InputError
 from designer_core.formats.reading.coefficients.literals import Literal
+from designer_core.formats.reading.coefficients.named_arrays import Named, split_role
+from designer_core.formats.reading.coefficients.numbered import split_name
 from designer_core.formats.reading.ledger import Ledger
 
 _STATED = (
@@ -16,6 +19,8 @@ _STATED = (
     (r"(?<![A-Za-z\d])Q(?:[01]?\.)?(7|1[1-5]|23|3[01])(?![\w.])", 0),
     (r"(?<![A-Za-z\d])Q[1-9]\.(1\d|2\d|3[01])(?![\w.])", 0),
 )
+_LARGEST_PLAIN = 32
+"""Whole numbers up to this may be meant as they stand, as in 1 4 6 4 1."""
 _POST_SHIFT = re.compile(
     r"(?i)post_?shift\w*[ \t=:(]+(\d{1,2})\b|arm_biquad\w+_init_q\d+\s*\([^;]*,\s*(\d{1,2})\s*\)"
 )
@@ -65,12 +70,52 @@ def _shifted_bits(literals: list[Literal], code: str, ledger: Ledger) -> int | N
     return int(shifts[0][1])
 
 
+def _confirmed_bits(literal: Literal, ledger: Ledger) -> int | None:
+    """The fraction bits that give these taps a gain of about 1, if the text has that number, in whatever words."""
+    taps = literal.values
+    if taps.ndim != 1 or not np.isfinite(taps).all() or not np.array_equal(np.abs(taps), np.abs(taps[::-1])):
+        return None
+    exact = np.log2(np.abs(np.fft.fft(taps, 4 * len(taps))).max())
+    bits = round(exact)
+    stated = re.search(
+        rf"(?i)(?:\bq|bit|precision|frac|shift)[^\d\n\[]{{0,20}}({bits})(?!\.?\d)", ledger.text[:100_000]
+    )
+    if not stated or abs(exact - bits) > 0.2:
+        return None
+    ledger.use(*stated.span(1))
+    return int(bits)
+
+
+def without_unit(entries: list[Named]) -> tuple[list[Named], list[str]]:
+    """Beside whole numbers, a scale such as 16384 is the word that stands for 1, not a gain to multiply by."""
+    roles = ["b" if split_name(entry.name) else (split_role(entry.name) or ("",))[0] for entry in entries]
+    pairs = list(zip(entries, roles, strict=True))
+    units = {value for entry, role in pairs if role == "gain" for value in entry.values.ravel().tolist()}
+    is_word = [role != "gain" and (role in ("b", "a") or entry.values.size > 1) for entry, role in pairs]
+    if len(units) != 1 or not any(is_word):
+        return entries, []
+    (unit,) = units
+    words = np.concatenate([entry.values.ravel() for entry in compress(entries, is_word)])
+    words = np.r_[unit, words[np.isfinite(words)]]
+    if (
+        not np.array_equal(words, np.round(words))
+        or min(unit.real, np.abs(words[1:]).max(initial=0)) <= _LARGEST_PLAIN
+    ):
+        return entries, []
+    fractions = [
+        replace(entry, values=entry.values / unit) if divide else entry
+        for (entry, role), divide in zip(pairs, is_word, strict=True)
+        if role != "gain"
+    ]
+    return fractions, [f"words in which {unit.real:.0f} stands for 1"]
+
+
 def scaled(
     literals: list[Literal], are_sections: bool, code: str, ledger: Ledger
 ) -> tuple[list[Literal], list[str]]:
     """The arrays as fractions, and what was done. A ratio of two arrays of one scale does not change."""
     results, clauses = [], list[str]()
-    are_words = any(np.nanmax(np.abs(each.values)) > 32 for each in filter(_is_whole, literals))
+    are_words = any(np.nanmax(np.abs(each.values)) > _LARGEST_PLAIN for each in filter(_is_whole, literals))
     for literal in literals:
         typed = re.search(r"\bq(7|15|31)_t\b", literal.kind)
         if typed and are_sections and _is_whole(literal):
@@ -79,7 +124,9 @@ def scaled(
         elif _is_whole(literal) and (
             bits := int(typed[1])
             if typed
-            else (are_words and stated_bits(ledger)) or _shifted_bits(literals, code, ledger)
+            else (are_words and stated_bits(ledger))
+            or _shifted_bits(literals, code, ledger)
+            or (are_words and _confirmed_bits(literal, ledger))
         ):
             literal = replace(literal, values=literal.values / 2.0**bits)
             clauses.append(f"words with {bits} fraction bits")

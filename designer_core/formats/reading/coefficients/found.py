@@ -7,7 +7,7 @@ import numpy as np
 
 from designer_core.arrays import Array
 from designer_core.errors import InputError
-from designer_core.filters.forms import Filter, in_series, scaled
+from designer_core.filters.forms import Filter, in_series, is_stable, scaled
 from designer_core.filters.gain import Gain
 from designer_core.filters.measure import peak
 from designer_core.formats.reading.coefficients import assembly
@@ -15,7 +15,7 @@ from designer_core.formats.reading.result import Reading
 from designer_core.quantities import counted
 
 SUBTRACTED, ADDED = "feedback subtracted", "feedback added"
-_NO_SCALE = "the taps are whole numbers with no scale"
+GAIN_INCLUDED = "the stated gain is the one that the coefficients already have, so it is not applied again"
 
 
 @dataclass(frozen=True)
@@ -40,23 +40,24 @@ class Found:
             raise InputError(
                 f"{counts} scale values go with {counted(sections, 'section')}, not {values.size}"
             )
+        if values.size == 1 and has_gain(self.filter, values.item()):
+            return self.noting(GAIN_INCLUDED)
         clause = "scale values applied" if values.size > 1 else "gain applied"
-        notes = tuple(each for each in self.notes if not each.startswith(_NO_SCALE))
-        return Found(scaled(self.filter, Gain.product(values.ravel())), (*self.understood, clause), notes)
+        return Found(
+            scaled(self.filter, Gain.product(values.ravel())), (*self.understood, clause), self.notes
+        )
 
     def reading(self, fs: float | None = None) -> Reading:
         return replace(Reading.of(self.filter, fs, self.notes), understood=self.understood)
 
 
+def has_gain(filter_: Filter, gain: complex) -> bool:
+    """Whether a stated gain above 1 is the filter's own peak, and so describes it instead of scaling it."""
+    return abs(gain) > 1.2 and is_stable(filter_) and abs(peak(filter_)[1] - 20 * np.log10(abs(gain))) < 0.2
+
+
 def taps(values: Array) -> Found:
-    """They may be fixed-point words, whose scale is not known."""
-    found = Found(assembly.of_taps(values), (counted(values.size, "tap"),))
-    if np.array_equal(values, np.round(values)) and np.abs(values).max() > 32:
-        return found.noting(
-            f"{_NO_SCALE}, so the gain peaks at {peak(found.filter)[1]:+.2f} dB; "
-            "the variable 'gain' lowers it"
-        )
-    return found
+    return Found(assembly.of_taps(values), (counted(values.size, "tap"),))
 
 
 def sections(rows: Array, negated: bool = False) -> Found:
@@ -69,7 +70,7 @@ def ratio(b: Array, a: Array, negated: bool = False) -> Found:
     notes: list[str] = []
     filter_ = assembly.of_polynomials(b, np.r_[a[:1], -a[1:]] if negated else a, notes)
     if not a[1:].any():
-        return Found(filter_, (counted(b.size, "tap"),), taps(b / a[0]).notes)
+        return Found(filter_, (counted(b.size, "tap"),))
     size = "1 section" if b.size == a.size <= 3 else f"{counted(b.size, 'value')} of b and {a.size} of a"
     return Found(filter_, (size, ADDED if negated else SUBTRACTED), tuple(notes))
 

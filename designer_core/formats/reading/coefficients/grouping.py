@@ -78,6 +78,7 @@ def _groups(entries: Sequence[Named]) -> list[_Group]:
         if key and role in _GAINS and entry.values.size > 1 and ("taps", key) in roles and not is_scaled:
             role, key = LONE, entry.name  # the g of a filter bank, beside its h
         key = key if entry.section is None or role == LONE else f"section {entry.section}"
+        key = f"{entry.owner} {key}".strip()
         group = latest.get((key, role == LONE))
         if group and role == "gain" and role in group.arrays and entry.name != group.arrays[role].name:
             first = group.arrays[role]
@@ -128,30 +129,40 @@ def _take(groups: Sequence[_Group], meaning: str | None) -> Found:
     )
 
 
-def _chosen(filters: list[_Group], answers: Answers, first_wins: bool) -> tuple[list[_Group], str]:
+def _chosen(
+    filters: list[_Group], answers: Answers, first_wins: bool, has_alternatives: bool
+) -> tuple[list[_Group], str]:
     """With its name, if the user chose one."""
     named = [each for each in filters if LONE not in each.arrays] or filters
     if answers.part is None or len(filters) == 1:
         are_sections = all(
-            (_has_singles_only(each) and (not each.key or _SECTION.fullmatch(each.key)))
+            (
+                _has_singles_only(each)
+                and (
+                    _SECTION.fullmatch(each.key.lower())
+                    if each.key
+                    else len(named) == 1 or not has_alternatives
+                )
+            )
             or each.members[0].section is not None
             for each in named
         )
         plain = [each for each in named if not each.key and LONE not in each.arrays]
         if are_sections or (len(named) == 1 and (plain or len(filters) == 1)):
             return named, ""
-        if plain and first_wins:
-            return plain[:1], ""
+        if len(plain) == 1 and first_wins:
+            return plain, ""
     choices: dict[str, _Group] = {}
     for place, group in enumerate(filters, 1):
-        name = group.members[0].name if len(group.members) == 1 else group.key
+        name = group.members[0].name if len(group.members) == 1 and not group.members[0].owner else group.key
         choices[name if name and name not in (*choices, _ALL) else f"{name or 'filter'}-{place}"] = group
     described = {name: group.described(name) for name, group in choices.items()}
     answer = answers.choose("part", f"it holds {len(filters)} filters", described | {_ALL: "in series"})
     return (filters, "") if answer == _ALL else ([choices[answer]], answer)
 
 
-def _not_used(left: list[Named]) -> list[str]:
+def not_used(left: list[Named]) -> list[str]:
+    """Notes that name these arrays, which are no part of the filter."""
     left.sort(key=lambda each: each.line or 0)
     if not all(each.line for each in left):
         return [f"not used: {', '.join(shortened(each.name) for each in left[:12])}"]
@@ -165,8 +176,13 @@ def _not_used(left: list[Named]) -> list[str]:
     return notes + ([f"{line_list(more)}: not used either"] if more else [])
 
 
-def read(entries: Sequence[Named], answers: Answers, first_wins: bool = True) -> Reading:
-    """`first_wins`: whether arrays with plain names, such as b and a, are taken without a question."""
+def read(
+    entries: Sequence[Named], answers: Answers, first_wins: bool = True, has_alternatives: bool = False
+) -> Reading:
+    """`first_wins`: whether arrays with plain names, such as b and a, are taken without a question.
+
+    `has_alternatives`: whether the code branches, so that a second b0 may replace the first, not follow it.
+    """
     rates = [each for each in entries if split_role(each.name) == ("fs", "") and each.values.size == 1][:1]
     groups = _groups([each for each in entries if not any(each is rate for rate in rates)])
     filters = [each for each in groups if each.is_filter]
@@ -174,9 +190,12 @@ def read(entries: Sequence[Named], answers: Answers, first_wins: bool = True) ->
     filters = [each for each in filters if sum(item.values.size for item in each.members) > 1] or filters
     limits.require_at_most(len(filters), 2 * limits.IIR_ORDER, "the number of arrays")
     if not filters:
-        listed = f"; it has {shortened(', '.join(each.name for each in entries))}" if entries else ""
-        raise InputError(f"it holds no array named sos, b and a, z, p and k, or taps{listed}")
-    chosen, name = _chosen(filters, answers, first_wins)
+        names = ", ".join(dict.fromkeys(entry.name for entry in entries if entry.name))
+        raise InputError(
+            "no list of coefficients was found, such as b = [...] and a = [...], sos or taps"
+            + (f"; its only numbers are {shortened(names)}" if names else "")
+        )
+    chosen, name = _chosen(filters, answers, first_wins, has_alternatives)
     has_gain = any(_GAINS & set(each.arrays) for each in chosen)
     whole = _take(chosen, answers.table)
     for group in groups:
@@ -193,7 +212,7 @@ def read(entries: Sequence[Named], answers: Answers, first_wins: bool = True) ->
             f"'{shortened(name)}' chosen", f"{counted(len(others), 'other filter')} left out{where}"
         )
         groups = [each for each in groups if not any(each is other for other in others)]
-    whole = whole.noting(*_not_used([each for group in groups for each in group.members]))
+    whole = whole.noting(*not_used([each for group in groups for each in group.members]))
     return whole.reading(float(rates[0].values.real.item()) if rates else None)
 
 
@@ -206,4 +225,4 @@ def read_values(values: Mapping[str, Any], answers: Answers) -> Reading:
         for name, value in values.items()
         if name not in known and not name.startswith("__") and not isinstance(value, str | bool | None)
     ]
-    return replace(reading, notes=(*reading.notes, *(_not_used(others) if others else ())))
+    return replace(reading, notes=(*reading.notes, *(not_used(others) if others else ())))

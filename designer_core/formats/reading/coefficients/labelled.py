@@ -30,6 +30,7 @@ _TYPE_WORDS = re.compile(
     r"^(?:(?:static|const|constexpr|volatile|final|float\w*|double|int|\w+_[tT]|let|var) +)+"
 )
 _STATEMENT = re.compile(r"[^\W\d]\w*\s*(?:[\[(*/+]|->)")
+_NEXT_OWNER = re.compile(r";\s*[^\W\d][\w\[\]]*(?:\.|->)$")
 _COMMA_DECIMAL = re.compile(r"[-+]?\d+,\d+([eE][-+]?\d+)?")
 
 
@@ -177,6 +178,7 @@ class _Scanner:
             elif block and any(block.pages) and re.search(r"\w", line):
                 self._open = None
         for label, end in zip(labels, [*(each.start() for each in labels[1:]), len(line)], strict=False):
+            end = label.end() + len(_NEXT_OWNER.sub(";", line[label.end() : end]))
             # In `b0,1,2` the commas part cells, whatever the rest of the text has.
             values = _numbers(line[label.end() : end], self._has_points or label[0].strip().endswith(","))
             self._open = None

@@ -27,7 +27,14 @@ _CAPTION = re.compile(
     r"(?P<head>)(?P<sizes>)(?P<name>[^\W\d][\w ()]{0,60}?|[\d.]+)[\"']?\s*[:=]\s*[\w.]*\(?\s*\Z"
 )
 _BRACKET = re.compile(r"[\[\]{}()]")
-_CAST = re.compile(r"\((?:double|float\w*|q\d+_t|u?int\d*(?:_t)?|short|long)\)|np\.(?:float|complex|int)\d+")
+_CAST = re.compile(
+    r"\((?:const )?(?:double|float\w*|q\d+_t|u?int\d*(?:_t)?|short|long) ?(?:\*|\[\w*\])?\)"
+    r"|np\.(?:float|complex|int)\d+"
+)
+_LIST_MACRO = re.compile(
+    r"(?m)^[ \t]*#[ \t]*define[ \t]+(\w+)((?:[ \t]|\\\n)+)(?=\{|[-+]?[\d.][-+\w.]*[ \t]*,[ \t\\\n]*[-+.\d])"
+    r"((?:.*\\[ \t]*\n)*.*?)(?=[ \t]*(?://.*|/\*.*)?$)"
+)
 _WORD_BITS = re.compile(r"\b(?:q(7|15|31)_t|(?:s|__)?[iI]nt(8|16|32)(?:_[tT])?|(?<!unsigned )short)\b")
 _FACTOR = r"([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)f?"
 _PRODUCT = re.compile(rf"(?<![^\s,]){_FACTOR}[ \t]*([*/])[ \t]*{_FACTOR}(?![^\s,])")
@@ -57,10 +64,22 @@ class Literal:
         return size if math.isfinite(size := math.prod(values)) else None
 
 
+def macros_as_arrays(text: str) -> str:
+    """With each `#define NAME {1, 2}` or `#define NAME 1, 2` written as an assignment, on the same lines."""
+
+    def assignment(macro: re.Match[str]) -> str:
+        body = macro[3] if macro[3].startswith("{") else f"{{{macro[3]}}}"
+        return f"{macro[1]} ={macro[2]}{body}".replace("\\", " ")
+
+    return _LIST_MACRO.sub(assignment, text)
+
+
 def recognises(code: str) -> bool:
+    code = _CAST.sub("", code)
     return bool(
         re.search(
-            r"(?:\A|[=:]|\d[ .]*\*|\barray\s*\(|\[\]|&|!)\s*[\[{]\s*[-+.\d\[{(]|=\s*\(\s*[-+.\d]+\s*,", code
+            r"(?:\A|[=:]|\d[ .]*\*|\barray\s*\(|\[\]|&|!)\s*[\[{]\s*[-+.\d\[{(]|=\s*\(\s*[-+.\d][-+.\deE]*\s*,",
+            code,
         )
     )
 
@@ -132,7 +151,7 @@ def _is_data(body: str, bracket: str) -> bool:
     if (
         "=" in body
         or "array" in body
-        or re.search(r":\s*[\[(]", body)
+        or re.search(r":\s*[\[({]", body)
         or (bracket == "(" and "," not in body)
     ):
         return False

@@ -41,6 +41,8 @@ class Named:
     line: int | None = None
     section: int | None = None
     """Counts the headings such as "Section 2" above it."""
+    owner: str = ""
+    """The struct that it belongs to, where a text has several alike."""
 
     @property
     def place(self) -> str:

@@ -97,6 +97,10 @@ def _ratios(left: Arrays, meaning: str | None) -> Found:
 
 def _sections(left: Arrays, meaning: str | None) -> Found:
     sos = np.atleast_2d(left.pop("sos").values)
+    if sos.shape[1] == 4:
+        raise InputError(
+            "sections in rows of four need a comment that names the columns, such as: b1, b2, -a1, -a2"
+        )
     rows = bare_matrix.as_sections(sos)
     if sos.size == 5 * len(rows) and meaning is None:
         raise table_question(bare_matrix.SIGN_IN_DOUBT, "sections", "negated")

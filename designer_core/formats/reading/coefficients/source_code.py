@@ -16,11 +16,13 @@ from designer_core.formats.reading.coefficients import (
     fortran,
     grouping,
     labelled,
+    lattice,
     literals,
     statements,
 )
 from designer_core.formats.reading.coefficients.literals import Literal
 from designer_core.formats.reading.coefficients.named_arrays import Named, padded, split_role
+from designer_core.formats.reading.coefficients.numbered import split_name
 from designer_core.formats.reading.ledger import Ledger
 from designer_core.formats.reading.questions import Answers, table_question
 from designer_core.formats.reading.result import Reading
@@ -33,6 +35,8 @@ _COMMENTS = re.compile(
 )
 _LENGTH = re.compile(r"(?:NL|DL|BL|MWSPT_NSEC)(?:_\w+)?")
 """In MATLAB's headers, these repeat the sizes of the arrays."""
+_ALTERNATIVES = re.compile(r"\b(?:case\b[^\n:]*:|else\b)")
+_CONDITIONAL = re.compile(r"(?m)^[ \t]*#[ \t]*(?:if|else|elif)\b")
 _RATE_LINES = 200
 
 
@@ -45,8 +49,12 @@ def _blanked(text: str, spans: list[tuple[int, int]]) -> str:
     return "".join(pieces) + text[position:]
 
 
+def _as_c(text: str) -> str:
+    return literals.macros_as_arrays(fortran.as_c(text.translate(PLAIN_CHARACTERS)))
+
+
 def recognises(text: str) -> bool:
-    code = _COMMENTS.sub("", fortran.as_c(text[:200_000].translate(PLAIN_CHARACTERS)))
+    code = _COMMENTS.sub("", _as_c(text[:200_000]))
     return literals.recognises(code) or labelled.recognises(code)
 
 
@@ -99,12 +107,18 @@ def _named(arrays: list[Literal], headings: list[int]) -> list[Named]:
     return named + [Named("", each.values, each.line) for each in bare]
 
 
+def _states_bits(value: Named, clauses: list[str]) -> bool:
+    """Whether this constant is the precision that the arrays were scaled by."""
+    is_applied = f"words with {value.values.real.item():g} fraction bits" in clauses
+    return is_applied and not (split_role(value.name) or split_name(value.name))
+
+
 def _may_be_sections(entry: Named) -> bool:
     role = (split_role(entry.name) or ("sos",))[0]
     is_open = role == "sos" or (role == "taps" and "coef" in entry.name.lower())
     return (
         is_open
-        and entry.values.size > 4
+        and (entry.values.size > 4 or entry.values.shape == (1, 4))
         and bool(entry.values.any())
         and not re.search("(?i)fir|tap", entry.name)
     )
@@ -115,9 +129,9 @@ def _may_list_sections(entry: Named, speaks_of_biquads: bool) -> bool:
     return _may_be_sections(entry) and is_hinted and not entry.values.size % 5
 
 
-def _reordered(entries: list[Named], comments: str) -> tuple[list[Named], list[str]]:
+def _reordered(entries: list[Named], comments: str, takes_signs: bool) -> tuple[list[Named], list[str]]:
     results = [
-        statements.in_stated_order(each, comments) if _may_be_sections(each) else (each, "")
+        statements.in_stated_order(each, comments, takes_signs) if _may_be_sections(each) else (each, "")
         for each in entries
     ]
     return [each for each, _ in results], list({order for _, order in results if order})
@@ -149,7 +163,7 @@ def read(text: str, answers: Answers) -> Reading:
     limits.require_at_most(
         len(text.replace(",", " ").split()), limits.VECTOR_LENGTH, "the number of elements"
     )
-    text, clauses = fcf.in_decimal(fortran.as_c(text.translate(PLAIN_CHARACTERS)))
+    text, clauses = fcf.in_decimal(_as_c(text))
     ledger = Ledger(text)
     comments = [each.span() for each in _COMMENTS.finditer(text)]
     code = _blanked(text, comments)
@@ -170,22 +184,31 @@ def read(text: str, answers: Answers) -> Reading:
         re.search(r"(?i)biquad|post_?shift", text)
     )
     arrays, scales = fixed_words.scaled(arrays, are_sections, rest, ledger)
+    values = [value for value in values if value.values.size > 1 or not _states_bits(value, scales)]
     entries = sorted(_named(arrays, headings) + values, key=lambda each: each.line or 0)
     entries = statements.without_bookkeeping(statements.as_used(entries, rest, ledger), rest, ledger)
+    entries, units = fixed_words.without_unit(statements.with_owners(entries, code, ledger))
     if answers.table != "taps":
-        entries, orders = _reordered(entries, "\n".join(text[start:end] for start, end in comments))
+        entries, orders = _reordered(
+            entries, "\n".join(text[start:end] for start, end in comments), answers.table is None
+        )
         clauses += orders
-    answers = replace(answers, table=answers.table or _meaning(entries, text))
-    has_alternatives = re.search(r"(?m)^[ \t]*#[ \t]*(?:if|else|elif)\b", text)
-    reading = grouping.read(entries, answers, first_wins=bool(arrays) and not has_alternatives)
+    if answers.table is None and lattice.recognises(entries, text):
+        whole, others = lattice.read(entries, text)
+        reading = whole.noting(*grouping.not_used(others)).reading()
+    else:
+        answers = replace(answers, table=answers.table or _meaning(entries, text))
+        has_alternatives = bool(_ALTERNATIVES.search(code) or _CONDITIONAL.search(text))
+        reading = grouping.read(entries, answers, bool(arrays) and not has_alternatives, has_alternatives)
+    answers.require_complete(ledger.omissions)
     for start, end in spans:
         for piece in re.finditer(r"\S+", code[start:end]):
             ledger.use(start + piece.start(), start + piece.end())
     for span in rate_spans:
         ledger.use(*span)
-    if arrays:
+    if arrays or any(entry.owner for entry in entries):
         statements.strike_bookkeeping(rest, ledger)
     for span in comments:
         ledger.remark(*span)
-    understood = (*reading.understood, *clauses, *scales)
+    understood = (*reading.understood, *clauses, *scales, *units)
     return replace(reading, fs=reading.fs or fs, understood=understood).with_account(ledger)

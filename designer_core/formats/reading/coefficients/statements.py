@@ -3,6 +3,8 @@
 import re
 from dataclasses import replace
 
+import numpy as np
+
 from designer_core.formats.reading.coefficients.named_arrays import Named, split_role
 from designer_core.formats.reading.coefficients.numbered import split_name
 from designer_core.formats.reading.ledger import Ledger
@@ -16,7 +18,9 @@ _BOOKKEEPING = re.compile(
     r"|(?<=[\w\]])\[[\w +*:-]*\]|\b(?:integer|real|complex)(?:\*\d+)?(?: \w+\([^()]*\))?"
     r"|(?<![\w.])(?:0(?:\.0*)?[fF]?|(?<!-)1|(?<=\w-)1)(?![\w.])"
 )
-_ORDER = re.compile(r"\b(?:[ab][012]\b[ \t,;]*){5,}")
+_ORDER = re.compile(r"(?:-?\b[ab][012]\b[ \t,;]*){4,}")
+_SECTION_ORDER = ("b0", "b1", "b2", "a0", "a1", "a2")
+_INITIALISER = re.compile(r"(\w+)[\"']?(?:\[\w*\])?\s*[=:]\s*\{|[{}]")
 _MOST_VARIABLES = 2000
 _IS_CODE = re.compile(r"[^\W\d].*[;{][ \t]*$|^[ \t]*(?:for|if|while|do|integer|real|complex)\b|\w\(.*\)")
 
@@ -29,7 +33,7 @@ def as_used(entries: list[Named], code: str, ledger: Ledger) -> list[Named]:
         element = rf"(?:^|[;){{])[ \t]*{name}[\[(][^\n=]*[\])][ \t]*[-+*/]?=(?!=)"
         is_list = each.name and each.values.size > 1 and each.values.any()
         if is_list and (changed := re.search(f"(?m){whole}|{element}", code)):
-            ledger.note(ledger.line_at(changed.start()), f"this change to '{each.name}' is not worked out")
+            ledger.omit(ledger.line_at(changed.start()), f"this change to '{each.name}' is not worked out")
     return [
         replace(each, name="gain", values=1 / each.values)
         if (split_role(each.name) == ("gain", "") or re.fullmatch("(?i)dc_?gain", each.name))
@@ -87,19 +91,57 @@ def without_bookkeeping(entries: list[Named], code: str, ledger: Ledger) -> list
     return kept
 
 
-def in_stated_order(entry: Named, comments: str) -> tuple[Named, str]:
-    """A list of sections, put in the usual order if the comments give another; and that order."""
-    orders = {tuple(re.findall(r"[ab]\d", each)) for each in _ORDER.findall(comments[:100_000].lower())}
+def with_owners(entries: list[Named], code: str, ledger: Ledger) -> list[Named]:
+    """Tells apart members of one name, as in `bass[0].b0` and `bass[1].b0`, or in two structs' initialisers."""
+    if len(entries) > _MOST_VARIABLES:
+        return entries
+    structs, opened = [], []
+    for brace in _INITIALISER.finditer(code):
+        if brace[0] != "}":
+            opened.append((brace[1], ledger.line_at(brace.start())))
+        elif opened and (struct := opened.pop())[0]:
+            structs.append((*struct, ledger.line_at(brace.start())))
+
+    def owner(entry: Named) -> str:
+        line = entry.line or 1
+        member = rf"(\w+(?:\[\w+\])*)(?:\.|->){re.escape(entry.name)}(?!\w)"
+        if entry.name and (qualified := re.search(member, ledger.lines[line - 1][:300])):
+            return re.sub(r"\W+", " ", qualified[1]).strip()
+        return next(
+            (name for name, first, last in structs if first <= line <= last and name != entry.name), ""
+        )
+
+    owned = [replace(entry, owner=owner(entry)) for entry in entries]
+    members = {(entry.name, entry.owner) for entry in owned if entry.owner}
+    return owned if len({name for name, _ in members}) < len(members) else entries
+
+
+def in_stated_order(entry: Named, comments: str, takes_signs: bool) -> tuple[Named, str]:
+    """A list of sections in the usual layout, if the comments give another; and the order that they give.
+
+    With `takes_signs`, a name such as -a1 settles the sign of the feedback. A b0 that is not named is 1.
+    """
+    orders = {tuple(re.findall(r"-?[ab]\d", text)) for text in _ORDER.findall(comments[:100_000].lower())}
+    orders = {order for order in orders if len(order) > 4 or entry.values.shape[1:] == (4,)}
     if len(orders) != 1:
         return entry, ""
     (order,) = orders
-    usual = [name for name in ("b0", "b1", "b2", "a0", "a1", "a2") if name != "a0" or len(order) == 6]
-    if sorted(order) != sorted(usual) or list(order) == usual or entry.values.size % len(order):
+    names = [name.lstrip("-") for name in order]
+    is_signed = takes_signs and names != list(order)
+    implied = {4: {"a0", "b0"}, 5: {"a0"}}.get(len(order), set())
+    usual = [name for name in _SECTION_ORDER if name not in implied]
+    is_usual = names == usual and len(order) > 4 and not is_signed
+    if sorted(names) != sorted(usual) or is_usual or entry.values.size % len(order):
         return entry, ""
-    rows = entry.values.reshape(-1, len(order))[:, [order.index(name) for name in usual]]
-    if len(order) == 6 and (rows[:, 3] != 1).any():  # its author may call the numerator a
+    rows = entry.values.reshape(-1, len(order))
+    signs = [-1 if is_signed and name[0] == "-" else 1 for name in order]
+    columns = {name: np.ones(len(rows)) for name in implied} | dict(zip(names, (rows * signs).T, strict=True))
+    if (columns["a0"] != 1).any():  # its author may call the numerator a
         return entry, ""
-    return replace(entry, values=rows), f"in the order {' '.join(order)}"
+    kept = [name for name in _SECTION_ORDER if name != "a0" or is_signed or name in names]
+    return replace(
+        entry, values=np.column_stack([columns[name] for name in kept])
+    ), f"in the order {' '.join(order)}"
 
 
 def strike_bookkeeping(code: str, ledger: Ledger) -> None:

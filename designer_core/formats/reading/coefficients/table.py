@@ -2,14 +2,23 @@
 
 import re
 from dataclasses import replace
+from itertools import pairwise
 
 import numpy as np
 
 from designer_core import limits
 from designer_core.arrays import Array
+from designer_core.document.sources import Imported
 from designer_core.errors import InputError
 from designer_core.filters.gain import Gain
-from designer_core.formats.reading.coefficients import bare_matrix, found, grouping, named_arrays, numbered
+from designer_core.formats.reading.coefficients import (
+    bare_matrix,
+    conventions,
+    found,
+    grouping,
+    named_arrays,
+    numbered,
+)
 from designer_core.formats.reading.coefficients.assembly import of_roots
 from designer_core.formats.reading.coefficients.found import Found
 from designer_core.formats.reading.coefficients.named_arrays import Named, split_role
@@ -18,9 +27,11 @@ from designer_core.formats.reading.ledger import ledger_of
 from designer_core.formats.reading.questions import Answers, table_question
 from designer_core.formats.reading.result import Reading
 from designer_core.formats.tables.cells import number_in, plain_name
+from designer_core.formats.tables.lines import shortened
 from designer_core.formats.tables.text_table import TextTable, read_table
 
 _INDEX_NAMES = ("", "n", "i", "index", "no", "nr", "section", "stage", "sample", "biquad")
+_MOST_BLOCKS = 64
 _FORMULA = re.compile(
     r"(?m)^[ \t]*\w+[\[(][\w +-]+[\])][ \t]*=[^;#%]{0,500}?\d\.\d+\w*[ \t]*\*[ \t]*\w+[\[(]"
 )
@@ -157,6 +168,59 @@ def _one_of_several(cells: Array, answers: Answers) -> Found | None:
     return found.taps(lists[int(chosen) - 1]).saying(f"{noun} {chosen} of {len(lists)}")
 
 
+def _blocks(table: TextTable, lines: list[str]) -> list[Named]:
+    """The runs of rows that comments or blank lines part, each named by the comment above it."""
+    spacing = np.diff(table.lines)
+    is_commented = np.diff(np.searchsorted(table.comment_lines, table.lines)) > 0
+    starts = [0, *(np.flatnonzero((spacing > spacing.min(initial=2)) | is_commented) + 1)]
+    if not 1 < len(starts) <= _MOST_BLOCKS or table.labels:
+        return []
+    blocks = []
+    for start, end in pairwise([*starts, len(table.lines)]):
+        above = range(table.lines[start - 1] + 1 if start else 1, table.lines[start])
+        comments = [
+            lines[line - 1] for line in above if line in table.comment_lines and line not in table.rate_lines
+        ]
+        name = " ".join(re.findall(r"[^\W_]+", comments[-1][:200])) if comments else ""
+        cells = table.cells[start:end]
+        values = cells[:, ~np.isnan(cells).all(axis=0)]
+        blocks.append(Named(name, values.ravel() if 1 in values.shape else values, table.lines[start]))
+    return blocks
+
+
+def _from_blocks(blocks: list[Named], answers: Answers) -> Reading | None:
+    """None if the blocks are one list, with a remark or a gap in it."""
+    if not blocks or answers.table == "taps":
+        return None
+    roles = [(split_role(block.name) or ("",))[0] for block in blocks]
+    if {"b", "a"} <= set(roles) and all(roles):
+        is_one = roles.count("a") == 1
+        named = [
+            replace(block, name=role) if is_one else block for block, role in zip(blocks, roles, strict=True)
+        ]
+        return grouping.read(named, answers, first_wins=False)
+    if any(block.values.ndim > 1 or block.values.size < 2 for block in blocks):
+        return None
+    joined = np.abs(np.concatenate([block.values for block in blocks]))
+    if len(blocks) == 2 and answers.table in ("ba", "ab"):
+        return conventions.named_ratio(blocks[0].values, blocks[1].values, answers.table).reading()
+    if answers.table or np.array_equal(joined, joined[::-1]):
+        return None
+    if len(blocks) == 2 and any(
+        block.values[0] == 1 and conventions.is_stable(block.values) for block in blocks
+    ):
+        raise table_question(
+            "two blocks of numbers could be b and a, or one list of taps", "ba", "ab", "taps"
+        )
+    if not all(block.name for block in blocks):
+        return None
+    choices = {str(number): shortened(block.name) for number, block in enumerate(blocks, 1)}
+    cause = f"comments part its numbers into {len(blocks)} lists"
+    if (chosen := answers.choose("part", cause, choices | {"joined": "one list"})) == "joined":
+        return None
+    return found.taps(blocks[int(chosen) - 1].values).saying(f"list {chosen} of {len(blocks)}").reading()
+
+
 def _bare(table: TextTable, answers: Answers, indices: list[int]) -> Found:
     meaning = answers.table
     has_frequency = any(re.search(r"(?i)freq|\bhz\b", each) for each in table.header)
@@ -182,10 +246,15 @@ def _bare(table: TextTable, answers: Answers, indices: list[int]) -> Found:
     return whole.noting(*table.left_out(used + indices))
 
 
-def _interpreted(table: TextTable, answers: Answers) -> Reading:
+def _interpreted(table: TextTable, lines: list[str], answers: Answers) -> Reading:
     meaning = answers.table
     if _lists_roots(table):
         return _listed_roots(table).reading()
+    blocks = _blocks(table, lines)
+    # Rows of several numbers tell their meaning by their shape, unless comments name them.
+    is_named = {"b", "a"} <= {(split_role(block.name) or ("",))[0] for block in blocks}
+    if (is_named or table.cells.shape[1] == 1) and (reading := _from_blocks(blocks, answers)):
+        return reading
     indices, notes = _index_columns(table) if table.header or meaning in (None, "taps") else ([], [])
     if meaning in (None, "sections", "negated", "ab") and (
         whole := _numbered_columns(table, meaning, indices)
@@ -208,12 +277,17 @@ def read(text: str, answers: Answers) -> Reading:
     table = read_table(rest, limits.FIR_TAPS, split_commas=answers.table in ("ba", "ba-columns"))
     if table.doubtful_commas and answers.table is None:
         raise table_question("the commas could be decimal marks, or part two columns", "taps", "ba-columns")
-    reading, ledger = _interpreted(table, answers), ledger_of(table, text)
+    reading, ledger = _interpreted(table, rest.split("\n"), answers), ledger_of(table, text)
     if table.starts_empty:
         ledger.note(
             table.lines[0] - 1, "this empty cell is taken for a blank row, not for a first coefficient"
         )
     for gain in gains:
-        ledger.note(ledger.line_at(gain.start(1)), f"the filter is multiplied by this {gain[1].lower()}")
-        reading = reading.times(float(gain[2].replace(",", ".")))
+        line, factor = ledger.line_at(gain.start(1)), float(gain[2].replace(",", "."))
+        source = reading.parts[0].source
+        if isinstance(source, Imported) and found.has_gain(source.filter, factor):
+            ledger.note(line, found.GAIN_INCLUDED)
+        else:
+            ledger.note(line, f"the filter is multiplied by this {gain[1].lower()}")
+            reading = reading.times(factor)
     return replace(reading, fs=reading.fs or table.fs).with_account(ledger)

@@ -3,7 +3,6 @@
 import re
 from collections.abc import Sequence
 from contextlib import suppress
-from pathlib import Path
 
 import numpy as np
 
@@ -13,7 +12,7 @@ from designer_core.formats.reading.equalisers import bands, rew_bands
 from designer_core.formats.reading.equalisers.apo_commands import EFFECTS, Command, Configuration, flattened
 from designer_core.formats.reading.equalisers.apo_scope import chosen_passes, rates_named
 from designer_core.formats.reading.equalisers.graphic import graphic_filter, points_of
-from designer_core.formats.reading.equalisers.named_files import OutOfReach, impulse_responses, located
+from designer_core.formats.reading.equalisers.named_files import NamedFiles, NotRead, impulse_responses
 from designer_core.formats.reading.equalisers.routing import (
     MOST_CHANNELS,
     Equaliser,
@@ -92,8 +91,8 @@ def _filter(command: Command, fs: float) -> list[Part]:
 class _Engine:
     """Follows each channel through the commands."""
 
-    def __init__(self, fs: float, folder: Path | None) -> None:
-        self.fs, self.folder = fs, folder
+    def __init__(self, fs: float, files: NamedFiles) -> None:
+        self.fs, self.files = fs, files
         self.signals = inputs(_OUTPUTS)
         self.named = {"L", "R"}
         self.understood: list[str] = []
@@ -128,11 +127,13 @@ class _Engine:
                 self.understood.append("GraphicEQ as a minimum-phase FIR")
                 return [bands.fixed("Graphic EQ", fir)]
             case "include" if command.failure:
-                command.note(command.failure)
+                command.omit(command.failure)
             case "include":
                 self.understood.append(f"{shortened(command.rest)} included")
+            case "eval":  # what uses its variables is refused
+                command.note("the eval command is not imported")
             case _:
-                command.note(f"the {command.word} command is not imported")
+                command.omit(f"the {command.word} command is not imported")
         return []
 
     def _channel(self, written: str) -> str:
@@ -145,7 +146,7 @@ class _Engine:
         if not names:
             raise InputError("it names no channel, as in: Channel: L R")
         if unknown := [name for name in names if name not in (*self.signals, "ALL")]:
-            command.note(f"there is no channel {shortened(', '.join(unknown))}, so its filters are left out")
+            command.omit(f"there is no channel {shortened(', '.join(unknown))}, so its filters are left out")
         chosen = self.signals if "ALL" in names else dict.fromkeys(names)
         return [name for name in chosen if name in self.signals]
 
@@ -166,7 +167,7 @@ class _Engine:
             raise InputError(f"the factor before '{shortened(text)}' is missing")
         if not weight and (source == "0" or "." in source):
             if finite_number(source):
-                command.note(f"the constant {shortened(source)} is left out")
+                command.omit(f"the constant {shortened(source)} is left out")
             return 0.0, {}
         if (name := self._channel(source)) not in self.signals:
             raise InputError(f"there is no channel '{shortened(source)}' to copy from")
@@ -176,12 +177,12 @@ class _Engine:
 
     def _convolve(self, command: Command, selected: Sequence[str]) -> None:
         try:
-            responses, rate = impulse_responses(located(command.rest, self.folder, command.file.folder))
-        except OutOfReach as error:
-            command.note(error.cause)
+            responses, rate = impulse_responses(self.files.locate(command.rest, command.file.folder))
+        except NotRead as error:
+            command.omit(error.cause)
             return
         if rate != self.fs:
-            command.note(f"left out, as Equalizer APO does: the response is for {hertz(rate)}")
+            command.omit(f"the response is for {hertz(rate)}, so Equalizer APO skips it at {hertz(self.fs)}")
             return
         parts = [bands.fixed("Convolution", of_taps(column)) for column in responses.T]
         self.named.update(selected[: len(parts)])
@@ -189,11 +190,11 @@ class _Engine:
             self.signals[name] = through(self.signals[name], [parts[place % len(parts)]])
 
 
-def _response_rate(commands: Sequence[Command], folder: Path | None) -> float | None:
+def _response_rate(commands: Sequence[Command], files: NamedFiles) -> float | None:
     for command in commands:
         if command.word == "convolution":
-            with command.blamed(), suppress(OutOfReach):
-                return impulse_responses(located(command.rest, folder, command.file.folder))[1]
+            with command.blamed(), suppress(NotRead):
+                return impulse_responses(files.locate(command.rest, command.file.folder))[1]
     return None
 
 
@@ -206,16 +207,16 @@ def _idle_lines(configuration: Configuration, active: Sequence[Command]) -> list
     return clauses
 
 
-def read(text: str, fs: float, answers: Answers, folder: Path | None) -> Equaliser:
-    configuration = Configuration(text, folder)
+def read(text: str, fs: float, answers: Answers, files: NamedFiles) -> Equaliser:
+    configuration = Configuration(text, files)
     rates = rates_named(configuration.commands)
     rate = fs if fs in rates else rates[0] if rates else rate_in_comment(text)
     passes, choice = chosen_passes(configuration.commands, rate or fs, answers)
     active = [command for each in passes for command in flattened(each)]
-    if not rate and (rate := _response_rate(active, folder)):
+    if not rate and (rate := _response_rate(active, files)):
         passes, choice = chosen_passes(configuration.commands, rate, answers)
         active = [command for each in passes for command in flattened(each)]
-    engine = _Engine(rate or fs, folder)
+    engine = _Engine(rate or fs, files)
     for commands in passes:
         engine.run(commands)
     # A channel that is never named still has its place among the others.
@@ -233,4 +234,5 @@ def read(text: str, fs: float, answers: Answers, folder: Path | None) -> Equalis
             *(clause for file in configuration.files for clause in file.named(file.ledger.remarks())),
         ),
         layout,
+        omissions=tuple(text for file in configuration.files for text in file.named(file.ledger.omissions)),
     )

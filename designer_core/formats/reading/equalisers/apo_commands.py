@@ -10,7 +10,7 @@ from designer_core import limits
 from designer_core.errors import InputError, within
 from designer_core.files import decode, read_bytes
 from designer_core.formats.reading.equalisers.bands import at_line
-from designer_core.formats.reading.equalisers.named_files import OutOfReach, located
+from designer_core.formats.reading.equalisers.named_files import NamedFiles, NotRead
 from designer_core.formats.reading.equalisers.rew_bands import doubt_about
 from designer_core.formats.reading.ledger import Ledger
 from designer_core.formats.tables.cells import PLAIN_CHARACTERS
@@ -18,6 +18,11 @@ from designer_core.formats.tables.lines import shortened
 
 EFFECTS = ("filter", "preamp", "delay", "copy", "graphiceq", "convolution", "vstplugin", "loudnesscorrection")
 _WORDS = (*EFFECTS, "channel", "device", "stage", "include", "if", "elseif", "else", "endif", "eval")
+_SPELLINGS = (
+    "Filter Preamp Delay Copy GraphicEQ Convolution Channel Device Stage Include If ElseIf Else EndIf "
+    "ON PK PEQ LP HP LPQ HPQ BP LS HS LSC HSC NO AP IIR Order Coefficients Fc Hz Gain dB Q BW"
+)
+_KEYWORDS = {word.lower(): word for word in _SPELLINGS.split()}
 _COMMAND = re.compile(rf"(?i)\s*(?:(filter)[^:#]*|({'|'.join(_WORDS)})\s*):(.*)")
 _LIKE_A_COMMAND = re.compile(rf"(?i)\s*(?:\w+\s*:|(?:{'|'.join(_WORDS)})\b)")
 _REW_HEADING = re.compile(r"(?i)\s*(?:Filter Settings file|Room EQ|(?:Dated|Notes)\s*:)")
@@ -51,6 +56,10 @@ class Command:
     def note(self, text: str) -> None:
         self.file.ledger.note(self.line, text)
 
+    def omit(self, text: str) -> None:
+        """Record that this command changes the sound, and was not applied."""
+        self.file.ledger.omit(self.line, text)
+
     @contextmanager
     def blamed(self) -> Iterator[None]:
         with ExitStack() as stack:
@@ -67,11 +76,11 @@ def flattened(commands: Iterable[Command]) -> Iterator[Command]:
 
 
 class Configuration:
-    def __init__(self, text: str, folder: Path | None) -> None:
-        self.folder = folder
+    def __init__(self, text: str, named_files: NamedFiles) -> None:
+        self._named_files = named_files
         self.files: list[File] = []
         self._count = self._size = 0
-        self.commands = self._parsed(text, "", folder, ())
+        self.commands = self._parsed(text, "", named_files.folder, ())
 
     def _parsed(
         self, text: str, name: str, folder: Path | None, trail: tuple[Path, ...]
@@ -97,6 +106,10 @@ class Configuration:
                 _comment(written, place, file.ledger)
                 if word == "filter" and re.search(r"#.*\sQ\s*\d", line) and not re.search(r"Q\s*\d", rest):
                     file.ledger.note(place, "the Q in the comment is left out; Equalizer APO would use it")
+            if misspelt := _in_wrong_case(line, word, rest):
+                file.ledger.note(
+                    place, f"Equalizer APO skips this line, as it takes only {misspelt}; it is read here"
+                )
             file.ledger.use_line(place)
             command = Command(file, place, word, rest)
             commands.append(self._with_included(command, trail) if word == "include" else command)
@@ -105,8 +118,8 @@ class Configuration:
     def _with_included(self, command: Command, trail: tuple[Path, ...]) -> Command:
         file, line, name = command.file, command.line, command.rest
         try:
-            path = located(name, self.folder, file.folder)
-        except OutOfReach as error:
+            path = self._named_files.locate(name, file.folder)
+        except NotRead as error:
             return Command(file, line, "include", name, failure=error.cause)
         with at_line(line):
             if path.resolve() in trail:
@@ -117,6 +130,16 @@ class Configuration:
                 decode(read_bytes(path)), path.name, path.parent, (*trail, path.resolve())
             )
         return Command(file, line, "include", name, included)
+
+
+def _in_wrong_case(line: str, word: str, rest: str) -> str:
+    """The right spelling of the first keyword whose letter case is wrong; empty if there is none."""
+    if word == "filter" and not re.match(r"(?i)on\s+(?!none)", rest):
+        return ""
+    written = [line.lstrip()[: len(word)], *(re.findall("[A-Za-z]+", rest) if word == "filter" else ())]
+    return next(
+        (f"'{right}'" for text in written if (right := _KEYWORDS.get(text.lower(), text)) != text), ""
+    )
 
 
 def _comment(line: str, place: int, ledger: Ledger) -> None:

@@ -78,7 +78,7 @@ def _in_force(commands: Sequence[Command], setting: _Setting, on_stage: bool) ->
         is_live = all(each == "taken" for each in branches)
         if command.word == "device":
             if not _patterns(command):
-                command.note("it names no device, so the lines after it are left out")
+                command.omit("it names no device, so the lines after it are left out")
             on_device = _matches(command, setting.device)
         elif not on_device:
             continue

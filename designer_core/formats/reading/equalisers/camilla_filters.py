@@ -13,7 +13,7 @@ from designer_core.document.sources import band_name
 from designer_core.files import decode, read_bytes
 from designer_core.formats.reading.coefficients.assembly import of_polynomials, of_taps
 from designer_core.formats.reading.equalisers import bands
-from designer_core.formats.reading.equalisers.named_files import OutOfReach, impulse_responses, located
+from designer_core.formats.reading.equalisers.named_files import NamedFiles, NotRead, impulse_responses
 from designer_core.formats.reading.equalisers.tree import Node
 from designer_core.formats.reading.result import Part
 from designer_core.formats.tables.cells import finite_number
@@ -28,14 +28,19 @@ _CROSSOVERS = {
     for shape in ("lowpass", "highpass")
 }
 _FIVE_POINTS = {"ls": "lowshelf", "p1": "peak", "p2": "peak", "p3": "peak", "hs": "highshelf"}
-_NOT_FILTERS = ("Volume", "Loudness", "Dither", "Limiter")
+_FLAT = ("Volume", "Dither", "Limiter")
+"""These leave the shape of the response as it is."""
 _SECONDS = {"ms": 1e-3, "us": 1e-6, "s": 1.0, "mm": 1e-3 / 343}
 _RAW_FORMATS = {
-    **dict.fromkeys(("FLOAT32LE", "F32_LE"), "<f4"),
-    **dict.fromkeys(("FLOAT64LE", "F64_LE"), "<f8"),
-    **dict.fromkeys(("S16LE", "S16_LE"), "<i2"),
-    **dict.fromkeys(("S32LE", "S32_LE"), "<i4"),
-    "TEXT": "",
+    # The kind of word, its size in bytes, and which of those hold the number
+    **dict.fromkeys(("FLOAT32LE", "F32_LE"), ("f", 4, range(4))),
+    **dict.fromkeys(("FLOAT64LE", "F64_LE"), ("f", 8, range(8))),
+    **dict.fromkeys(("S16LE", "S16_LE"), ("i", 2, range(2))),
+    **dict.fromkeys(("S24LE3", "S24_3_LE"), ("i", 3, range(3))),
+    **dict.fromkeys(("S24LE", "S24_4_RJ_LE"), ("i", 4, range(3))),
+    "S24_4_LJ_LE": ("i", 4, range(1, 4)),
+    **dict.fromkeys(("S32LE", "S32_LE"), ("i", 4, range(4))),
+    "TEXT": None,
 }
 
 
@@ -57,7 +62,7 @@ def level_of(settings: Node, default: float | None = None) -> float:
 class Filters:
     fs: float
     channels: int
-    folder: Path | None
+    files: NamedFiles
     notes: list[str] = field(default_factory=list)
 
     def filled(self, name: str) -> str:
@@ -76,9 +81,12 @@ class Filters:
             "DiffEq": self._difference_equation,
         }
         definition.skip("description")
-        if (kind := _type(definition, *builders, *_NOT_FILTERS)) in _NOT_FILTERS:
+        if (kind := _type(definition, *builders, *_FLAT, "Loudness")) not in builders:
             definition.skip("parameters")
-            self.note(definition, f"the {kind} is left out, as it is no fixed filter")
+            cause = f"the {kind} is left out, as it is no fixed filter"
+            if kind not in _FLAT:
+                raise NotRead(cause)
+            self.note(definition, cause)
             return []
         with bands.at_line(definition.line):
             return builders[kind](definition["parameters"])
@@ -182,12 +190,7 @@ class Filters:
             return []
         if kind == "Values":
             return [bands.fixed("", of_taps(settings.numbers("values")))]
-        try:
-            path = located(self.filled(settings.text("filename")), self.folder)
-        except OutOfReach as error:
-            self.note(settings["filename"], error.cause)
-            settings.is_settled = True
-            return []
+        path = self.files.locate(self.filled(settings.text("filename")))
         if kind != "Wav":
             return [bands.fixed("Convolution", of_taps(_raw(path, settings)))]
         responses, rate = impulse_responses(path)
@@ -212,8 +215,11 @@ def _raw(path: Path, settings: Node) -> Array:
         lines = [line for line in decode(content).split("\n")[span] if line.strip()]
         limits.require_taps(len(lines))
         return np.array([finite_number(line) for line in lines])
-    word = np.dtype(form)
-    if len(content[span]) % word.itemsize:
+    kind, size, used = form
+    if len(content[span]) % size:
         raise settings.error(f"the size of {path.name} does not fit its format")
-    full_scale: float = 2.0 ** (8 * word.itemsize - 1) if word.kind == "i" else 1.0
-    return np.asarray(np.frombuffer(content[span], word) / full_scale, dtype=float)
+    if kind == "f":
+        return np.frombuffer(content[span], f"<f{size}").astype(float)
+    words = np.frombuffer(content[span], np.uint8).reshape(-1, size)[:, used]
+    widened = np.ascontiguousarray(np.pad(words, ((0, 0), (4 - len(used), 0))))
+    return np.asarray(widened.view("<i4").ravel() / 2.0**31)

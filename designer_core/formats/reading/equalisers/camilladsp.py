@@ -1,12 +1,12 @@
 """Reading a CamillaDSP configuration: its pipeline of filters and mixers."""
 
 import re
-from pathlib import Path
 
 from designer_core import limits
 from designer_core.errors import suggestion
 from designer_core.formats.reading.equalisers.bands import at_line, bypassed
 from designer_core.formats.reading.equalisers.camilla_filters import Filters, level_of
+from designer_core.formats.reading.equalisers.named_files import NamedFiles, NotRead
 from designer_core.formats.reading.equalisers.routing import (
     MOST_CHANNELS,
     Equaliser,
@@ -23,10 +23,11 @@ from designer_core.formats.tables.lines import shortened
 
 _SECTION = re.compile(r'(?m)(?:^[ \t]*|")(?:filters|pipeline|mixers)"?[ \t]*:')
 _TYPE = re.compile(r"""\btype"?[ \t]*:[ \t]*["']?(?:Biquad|Conv|DiffEq|Gain|Delay|Filter|Mixer)""")
+_DEVICES = re.compile(r'(?ms)(?:^|")devices"?[ \t]*:.{0,2000}?\b(?:chunksize|capture)"?[ \t]*:')
 
 
 def recognises(text: str) -> bool:
-    return bool(_TYPE.search(text) and _SECTION.search(text))
+    return bool((_TYPE.search(text) and _SECTION.search(text)) or _DEVICES.search(text))
 
 
 def _step_channels(step: Node) -> list[Node] | None:
@@ -37,12 +38,13 @@ def _step_channels(step: Node) -> list[Node] | None:
 
 
 class _Pipeline:
-    def __init__(self, root: Node, fs: float, folder: Path | None) -> None:
+    def __init__(self, root: Node, fs: float, files: NamedFiles) -> None:
         self.root, self.fs = root, fs
-        self.filters = Filters(fs, 0, folder)
+        self.filters = Filters(fs, 0, files)
         self.filters.channels = self._input_count()
         self.signals = list(inputs(map(str, range(self.filters.channels))).values())
         self._built: dict[Node, list[Part]] = {}
+        self.omissions: list[str] = []
 
     def _input_count(self) -> int:
         """A fragment has no devices, and shows the count by what it uses."""
@@ -65,7 +67,14 @@ class _Pipeline:
 
     def add(self, definition: Node, channels: list[int], is_off: bool = False) -> None:
         if definition not in self._built:
-            self._built[definition] = self.filters.parts(definition)
+            try:
+                self._built[definition] = self.filters.parts(definition)
+            except NotRead as error:
+                definition.is_settled = True
+                (self.filters.notes if is_off else self.omissions).append(
+                    f"line {definition.line}: {error.cause}"
+                )
+                return
         parts = bypassed(self._built[definition], is_off)
         for channel in channels:
             self.signals[channel] = through(self.signals[channel], parts)
@@ -86,7 +95,9 @@ class _Pipeline:
             return
         definition.is_settled = True
         if not is_off:
-            self.filters.note(step, f"the processor '{shortened(definition.name)}' is left out")
+            self.omissions.append(
+                f"line {step.line}: the processor '{shortened(definition.name)}' is left out"
+            )
 
     def _mix(self, mixer: Node) -> None:
         mixer.skip("description", "labels")
@@ -103,11 +114,11 @@ class _Pipeline:
         self.signals = [mixed(each, self.fs) for each in terms]
 
 
-def read(text: str, fs: float, folder: Path | None) -> Equaliser:
+def read(text: str, fs: float, files: NamedFiles) -> Equaliser:
     root = of_yaml(text)
     root.skip("title", "description")
     rate = _rate(root, text)
-    pipeline = _Pipeline(root, rate or fs, folder)
+    pipeline = _Pipeline(root, rate or fs, files)
     for step in root.items("pipeline"):
         with at_line(step.line):
             pipeline.run(step)
@@ -121,6 +132,7 @@ def read(text: str, fs: float, folder: Path | None) -> Equaliser:
         (*pipeline.filters.notes, *left_out(root)),
         ("CamillaDSP", *other_settings(root.get("devices")), *comments(text)),
         tuple(map(str, range(pipeline.filters.channels))),
+        omissions=tuple(pipeline.omissions),
     )
 
 

@@ -41,7 +41,7 @@ def _is_on(plugin: Node) -> bool:
     return plugin.flag("state", True) and not plugin.flag("bypass")
 
 
-def _equalisers(effects: Node, notes: list[str]) -> list[Node]:
+def _equalisers(effects: Node, notes: list[str], omissions: list[str]) -> list[Node]:
     """Those in use. PulseEffects lists every plugin, each with a switch."""
     effects.skip("blocklist", "blacklist")
     is_listed = effects.get("plugins_order")
@@ -53,7 +53,10 @@ def _equalisers(effects: Node, notes: list[str]) -> list[Node]:
         elif plugin := effects.get(name):
             plugin.is_settled = True
             if _is_on(plugin):
-                notes.append(f"line {plugin.line}: the {shortened(name)} is not imported")
+                is_flat = name.startswith("limiter")
+                (notes if is_flat else omissions).append(
+                    f"line {plugin.line}: the {shortened(name)} is not imported"
+                )
     return found
 
 
@@ -116,9 +119,10 @@ class _Plugin:
 def read(text: str, fs: float, answers: Answers) -> Equaliser:
     parse_json(text)
     root, notes = of_loose_json(text), dict[str, list[str]]()
+    omissions: dict[str, list[str]] = {name: [] for name in _DIRECTIONS}
     root.skip("spectrum")
     found = {
-        name: _equalisers(effects, notes.setdefault(name, []))
+        name: _equalisers(effects, notes.setdefault(name, []), omissions[name])
         for name in _DIRECTIONS
         if (effects := root.get(name))
     }
@@ -137,4 +141,10 @@ def read(text: str, fs: float, answers: Answers) -> Equaliser:
         }
     understood = ["EasyEffects", *([f"its {chosen}"] if len(found) > 1 else [])]
     understood += ["Q converted from the bands' modes"] if any(each.has_own_q for each in plugins) else []
-    return Equaliser(signals, None, (*notes[chosen], *left_out(root)), tuple(understood))
+    return Equaliser(
+        signals,
+        None,
+        (*notes[chosen], *left_out(root)),
+        tuple(understood),
+        omissions=tuple(omissions[chosen]),
+    )

@@ -1,27 +1,33 @@
 """Tells the equalisers' formats apart."""
 
+from dataclasses import replace
 from pathlib import Path
 
 from designer_core.formats.reading.equalisers import apo, camilladsp, easyeffects, pipewire, rew_table
 from designer_core.formats.reading.equalisers.all_channels import reading_of
+from designer_core.formats.reading.equalisers.named_files import NamedFiles
 from designer_core.formats.reading.equalisers.routing import Equaliser
-from designer_core.formats.reading.questions import Answers
+from designer_core.formats.reading.questions import OUTSIDE_FILES, Answers
 from designer_core.formats.reading.result import Reading
 
 
-def all_channels(text: str, fs: float, answers: Answers, folder: Path | None) -> Equaliser | None:
-    """None if the text is no equaliser's. `folder` is the file's own; pasted text may have none."""
+def _equaliser(text: str, fs: float, answers: Answers, files: NamedFiles) -> Equaliser | None:
     if camilladsp.recognises(text):  # before APO, since a filter there may be called `preamp:`
-        return camilladsp.read(text, fs, folder)
+        return camilladsp.read(text, fs, files)
     if pipewire.recognises(text):
-        return pipewire.read(text, fs, answers, folder)
+        return pipewire.read(text, fs, answers, files)
     if easyeffects.recognises(text):
         return easyeffects.read(text, fs, answers)
     if rew_table.recognises(text):
         return rew_table.read(text, fs)
-    return apo.read(text, fs, answers, folder) if apo.recognises(text) else None
+    return apo.read(text, fs, answers, files) if apo.recognises(text) else None
 
 
 def read(text: str, fs: float, answers: Answers, folder: Path | None) -> Reading | None:
-    equaliser = all_channels(text, fs, answers, folder)
-    return reading_of(equaliser, text, fs, answers) if equaliser else None
+    """None if the text is no equaliser's. `folder` is the file's own; pasted text may have none."""
+    files = NamedFiles(folder, OUTSIDE_FILES in answers.permissions)
+    if not (equaliser := _equaliser(text, fs, answers, files)):
+        return None
+    omissions = list(dict.fromkeys(equaliser.omissions))
+    answers.require_complete(omissions, files.needs_permission)
+    return reading_of(replace(equaliser, notes=(*omissions, *equaliser.notes)), text, fs, answers)

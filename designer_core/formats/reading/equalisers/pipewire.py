@@ -2,11 +2,11 @@
 
 import re
 from collections.abc import Iterator
-from pathlib import Path
 
 from designer_core import limits
 from designer_core.errors import InputError, suggestion
 from designer_core.formats.reading.equalisers.bands import at_line
+from designer_core.formats.reading.equalisers.named_files import NamedFiles
 from designer_core.formats.reading.equalisers.pipewire_nodes import LABELS, Builtins, section_of
 from designer_core.formats.reading.equalisers.routing import MOST_CHANNELS, Equaliser, Signal, mixed, through
 from designer_core.formats.reading.equalisers.tree import Node, left_out, other_settings
@@ -79,6 +79,11 @@ class _Graph:
             raise written.error(f"'{shortened(written.as_text)}' is not among the ports {', '.join(ports)}")
         return node, port
 
+    def run(self, copy: int, names: list[str]) -> list[Signal]:
+        """The outputs of one copy of the graph. `names` are those of its input channels."""
+        self.builtins.copy, self.signals = copy, {}
+        return [self.leaving(*port, names) if port else {} for port in self.outputs]
+
     def _arriving(self, node: Node, port: str, names: list[str]) -> Signal:
         if (node, port) in self.feeds:
             return self.leaving(*self.feeds[node, port], names)
@@ -119,7 +124,6 @@ def _positions(chain: Node, stream: str) -> list[str]:
 
 
 def _names(positions: list[str], count: int) -> list[str]:
-    """A graph with fewer ports than the stream has channels is repeated."""
     return positions[:count] if len(set(positions[:count])) == count else [str(n + 1) for n in range(count)]
 
 
@@ -135,22 +139,28 @@ def _chosen_chain(root: Node, answers: Answers) -> tuple[Node, list[str]]:
     return chains[key], [f"the chain {shortened(key)}"] if len(chains) > 1 else []
 
 
-def read(text: str, fs: float, answers: Answers, folder: Path | None) -> Equaliser:
+def read(text: str, fs: float, answers: Answers, files: NamedFiles) -> Equaliser:
     root = of_loose_json(text)
     chain, which = _chosen_chain(root, answers)
     if stated := _setting(chain, "capture", "audio.rate"):
         with at_line(stated.line):
             limits.require_rate(fs := stated.as_number)
-    builtins, positions = Builtins(fs, folder), _positions(chain, "capture")
+    builtins, positions = Builtins(fs, files), _positions(chain, "capture")
     channels = _setting(chain, "capture", "audio.channels")
     count = channels.as_index(MOST_CHANNELS + 1) if channels else len(positions) or len(_PORTS)
     graph = _Graph(chain[_GRAPH], builtins, count)
-    sources = _names(positions, len(graph.inputs))
-    targets = _names(_positions(chain, "playback"), len(graph.outputs))
-    signals = {
-        name: graph.leaving(*port, sources) if port else {}
-        for name, port in zip(targets, graph.outputs, strict=True)
-    }
+    width = len(graph.inputs)
+    sources = _names(positions, width)
+    outputs = graph.run(0, sources)
+    if builtins.copies_differ and (channels or positions) and count >= 2 * width:
+        sources = _names(positions, count // width * width)
+        starts = range(0, len(sources), width)
+        outputs = [
+            signal for start in starts for signal in graph.run(start // width, sources[start : start + width])
+        ]
+    elif builtins.copies_differ:
+        builtins.notes.append("a convolver names no channel, so it takes the first of its response")
+    signals = dict(zip(_names(_positions(chain, "playback"), len(outputs)), outputs, strict=True))
     reached = {node for node, _ in graph.signals}
     for node in graph.nodes:
         if node not in reached:
@@ -162,4 +172,5 @@ def read(text: str, fs: float, answers: Answers, folder: Path | None) -> Equalis
         (*builtins.notes, *left_out(chain[_GRAPH])),
         ("PipeWire", *which, *builtins.understood, *other_settings(root, chain[_GRAPH]), *comments(text)),
         tuple(sources),
+        omissions=tuple(builtins.omissions),
     )

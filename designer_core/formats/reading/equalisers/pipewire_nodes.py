@@ -2,7 +2,6 @@
 
 import re
 from dataclasses import dataclass, field
-from pathlib import Path
 
 import numpy as np
 
@@ -10,11 +9,11 @@ from designer_core import limits
 from designer_core.errors import within
 from designer_core.files import decode, read_bytes
 from designer_core.formats.reading.coefficients.assembly import of_sections, of_taps
-from designer_core.formats.reading.equalisers import apo, bands
-from designer_core.formats.reading.equalisers.named_files import OutOfReach, impulse_responses, located
+from designer_core.formats.reading.equalisers import bands
+from designer_core.formats.reading.equalisers.named_files import NamedFiles, NotRead, impulse_responses
 from designer_core.formats.reading.equalisers.tree import Node
-from designer_core.formats.reading.questions import UNANSWERED
 from designer_core.formats.reading.result import Part
+from designer_core.formats.tables.lines import has_number, line_list
 from designer_core.quantities import hertz
 
 _BIQUADS = {"bq_peaking": "peak"} | {
@@ -24,6 +23,12 @@ _BIQUADS = {"bq_peaking": "peak"} | {
 LABELS = (*_BIQUADS, "bq_raw", "copy", "invert", "linear", "delay", "convolver", "param_eq", "mixer")
 _PLAIN_SECTION = {"b0": 1, "b1": 0, "b2": 0, "a0": 1, "a1": 0, "a2": 0}
 _HIGHEST_INDEX = 10**9
+_NUMBER = r"([-+]?\d+\.?\d*)"
+_LISTED_PREAMP = re.compile(rf"\s*\S+\s+{_NUMBER}(?:\s|$)")
+_LISTED_BAND = re.compile(
+    rf"\s*\S+\s+\d+:\s*ON\s+(PK|LSC|HSC)\s+\S+\s+{_NUMBER}\s+\S+\s+\S+\s+{_NUMBER}\s+\S+\s+\S\s*{_NUMBER}(?:\s|$)"
+)
+_LISTED_KINDS = {"PK": "peak", "LSC": "lowshelf", "HSC": "highshelf"}
 
 
 def section_of(node: Node, key: str) -> Node:
@@ -33,11 +38,15 @@ def section_of(node: Node, key: str) -> Node:
 @dataclass
 class Builtins:
     fs: float
-    folder: Path | None
+    files: NamedFiles
     notes: list[str] = field(default_factory=list)
+    omissions: list[str] = field(default_factory=list)
     understood: list[str] = field(default_factory=list)
     needs_rate: bool = False
     """Whether coefficients were chosen for this very rate."""
+    copy: int = 0
+    """Which copy of the graph is being read. PipeWire repeats a graph until it covers the stream's channels."""
+    copies_differ: bool = False
 
     def parts(self, node: Node, label: str, port: int) -> list[Part]:
         control, config = section_of(node, "control"), section_of(node, "config")
@@ -49,7 +58,7 @@ class Builtins:
                     return [bands.inversion()]
                 case "linear":
                     if control.number("Add", 0):
-                        self.notes.append(f"line {control['Add'].line}: the constant Add is left out")
+                        self.omissions.append(f"line {control['Add'].line}: the constant Add is left out")
                     return bands.factor("Gain", control.number("Mult", 1), self.fs)
                 case "delay":
                     seconds = min(control.number("Delay (s)"), config.number("max-delay", 1))
@@ -60,13 +69,13 @@ class Builtins:
                     return self._convolver(config)
                 case "param_eq":
                     return self._parametric(config, port)
-        except OutOfReach as error:
-            self.notes.append(f"line {config.line}: {error.cause}")
+        except NotRead as error:
+            self.omissions.append(f"line {config.line}: {error.cause}")
             config.is_settled = True
             return []
-        return self._biquad(_BIQUADS[label], control, "Freq", "Q", "Gain")
+        return self._biquad(_BIQUADS[label], control, bands.FLAT_Q, "Freq", "Q", "Gain")
 
-    def _biquad(self, kind: str, values: Node, *names: str) -> list[Part]:
+    def _biquad(self, kind: str, values: Node, default_q: float, *names: str) -> list[Part]:
         has_gain = kind == "peak" or kind.endswith("shelf")
         fc, gain = values.number(names[0]), values.number(names[2], None if has_gain else 0)
         if fc == 0 and kind not in ("lowpass", "bandpass"):
@@ -74,7 +83,10 @@ class Builtins:
             return [bands.decibels(bands.PREAMP, gain, self.fs)] if kind == "highshelf" else []
         if kind.startswith(("low", "high")):
             self.understood.append("Q of shelves and passes as in PipeWire 1.4")
-        return [bands.band(kind, fc, values.number(names[1]), gain, self.fs)]
+        if not (q := values.number(names[1], 0)):
+            q = default_q
+            self.notes.append(f"line {values.line}: the biquad has no Q, so {q:.3g} is taken")
+        return [bands.band(kind, fc, q, gain, self.fs)]
 
     def _raw(self, config: Node) -> list[Part]:
         sets = config.items("coefficients", is_needed=True)
@@ -97,17 +109,18 @@ class Builtins:
         names = [each.as_text for each in files]
         offset, length = (config.index(key, _HIGHEST_INDEX, 0) for key in ("offset", "length"))
         taps = np.ones(1)
+        if names == ["/hilbert"]:
+            raise NotRead("the built-in Hilbert transformer is not imported")
         if names != ["/dirac"]:
             found = {
-                rate: each for each, rate in (impulse_responses(located(name, self.folder)) for name in names)
+                rate: each for each, rate in (impulse_responses(self.files.locate(name)) for name in names)
             }
             if self.fs not in found:
                 rates = " or ".join(map(hertz, found))
                 raise config.error(f"the response is for {rates}; import it into a design of that rate")
             responses, self.needs_rate = found[self.fs], True
-            if responses.shape[1] > 1 and not config.get("channel"):
-                self.notes.append(f"line {config.line}: the first channel of the response is used")
-            column = config.index("channel", _HIGHEST_INDEX, 0) % responses.shape[1]
+            self.copies_differ |= responses.shape[1] > 1 and not config.get("channel")
+            column = config.index("channel", _HIGHEST_INDEX, self.copy) % responses.shape[1]
             taps = responses[offset : length or None, column]
         in_seconds = not config.text("delay", "0").isdigit()
         samples = int(config.number("delay", 0) * (self.fs if in_seconds else 1))
@@ -126,12 +139,28 @@ class Builtins:
             return [
                 part
                 for each in entries
-                for part in self._biquad(each.choice("type", _BIQUADS), each, "freq", "q", "gain")
+                for part in self._biquad(each.choice("type", _BIQUADS), each, 1.0, "freq", "q", "gain")
             ]
-        path = located(config.text(keys[-1]), self.folder)
+        path = self.files.locate(config.text(keys[-1]))
         with within(path.name):
-            listed = apo.read(decode(read_bytes(path)), self.fs, UNANSWERED, None)
-        self.notes += [f"{path.name}: {note}" for note in listed.notes]
-        if listed.channels["L"].get("L") != listed.channels["R"].get("R") or "L" not in listed.channels["L"]:
-            raise config.error(f"{path.name} must be a plain list of bands")
-        return list(listed.channels["L"]["L"])
+            return self._listed_bands(path.name, decode(read_bytes(path)).split("\n"))
+
+    def _listed_bands(self, name: str, lines: list[str]) -> list[Part]:
+        """AutoEq's text, of which PipeWire understands much less than Equalizer APO does."""
+        parts, skipped = [], []
+        for number, line in enumerate(lines, 1):
+            with bands.at_line(number):
+                if number == 1 and (preamp := _LISTED_PREAMP.match(line)):
+                    parts.append(bands.decibels(bands.PREAMP, float(preamp[1]), self.fs))
+                elif number > 1 and (band := _LISTED_BAND.match(line)):
+                    fc, gain, q = map(float, band.groups()[1:])
+                    parts.append(bands.band(_LISTED_KINDS[band[1]], fc, q, gain, self.fs))
+                elif has_number(line) and not re.match(r"\s*#|.*\b(OFF|None)\b", line):
+                    skipped.append(number)
+                limits.require_at_most(len(parts), limits.STAGES, "the number of bands")
+        if skipped:
+            self.notes.append(
+                f"{name}: {line_list(skipped, 4)}: left out, as in PipeWire, which takes the first line for "
+                "the preamp, and then only numbered PK, LSC and HSC filters with a Q"
+            )
+        return parts

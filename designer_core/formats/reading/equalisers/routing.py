@@ -34,6 +34,8 @@ class Equaliser:
     """In the order of the device. Without them, they are the channels."""
     is_named: bool = False
     """Whether it was written from a design with channels, which stay so even if they are alike."""
+    omissions: tuple[str, ...] = ()
+    """The parts that change the sound and were not read."""
 
 
 def rate_in_comment(text: str) -> float | None:
@@ -143,7 +145,7 @@ def one_channel(equaliser: Equaliser, fs: float, answers: Answers, obstacle: str
     paths = _paths(equaliser, fs)
     filtered = {key: path for key, path in paths.items() if path.chain}
     if not filtered:
-        raise InputError("; ".join(["it holds no filters that can be imported", *equaliser.notes]))
+        raise InputError("; ".join(["it has no filters", *equaliser.notes]))
     first = next(iter(filtered.values()))
     are_alike = all(alike(path.chain, first.chain) for path in filtered.values())
     if are_alike and answers.channel is None:
