@@ -93,6 +93,8 @@ def replacing(path: Path) -> Iterator[Path]:
             raise InputError("its folder does not exist")
         if target.exists() and not os.access(target, os.W_OK):
             raise InputError("the file is read-only")
+        if not os.access(target.parent, os.W_OK):
+            raise InputError("permission denied: its folder is read-only")
     scratch = target.with_name(f".{target.name[:100]}.{secrets.token_hex(4)}.part")
     try:
         yield scratch

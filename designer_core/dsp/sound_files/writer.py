@@ -10,6 +10,7 @@ import soundfile
 
 from designer_core.arrays import Array
 from designer_core.dsp.sound_files import speakers
+from designer_core.dsp.sound_files.checked_file import CheckedFile
 from designer_core.dsp.sound_files.faults import reason
 from designer_core.dsp.sound_files.reader import SoundReader
 from designer_core.dsp.sound_files.splice import Splice
@@ -36,11 +37,15 @@ class SoundWriter:
         self._notes: list[str] = []
         self._clipped, self._peak = 0, 0.0
         self._container, self._subtype = self._choose_format(suffix)
+        # libsndfile must open a pipe itself, to know that it cannot seek.
+        self._disk = None if path.is_fifo() else CheckedFile(path)
         try:
             self._file = soundfile.SoundFile(
-                path, "w", rate, self._channels, self._subtype, None, self._container
+                self._disk or path, "w", rate, self._channels, self._subtype, None, self._container
             )
         except soundfile.SoundFileError as error:
+            if self._disk:
+                self._disk.close()
             raise InputError(f"cannot be written as {self._container}: {reason(error)}") from None
         self._order = speakers.OGG_ORDERS.get(self._channels) if self._container == "OGG" else None
         for name, values in (like.tags or {}).items():
@@ -50,7 +55,9 @@ class SoundWriter:
                     setattr(self._file, WRITABLE[name], values[0])
 
     def write(self, block: Array) -> None:
-        """One row for each channel."""
+        """Takes one row for each channel. Raises a RuntimeError if an earlier block could not be written."""
+        if self._disk and self._disk.failure:
+            raise soundfile.SoundFileRuntimeError(self._disk.failure.strerror)
         if not block.size:
             return
         block = block[self._order] if self._order else block
@@ -79,10 +86,16 @@ class SoundWriter:
         self._file.write(frames << (width - bits) if width > bits else frames)
 
     def close(self) -> None:
-        self._file.close()
+        try:
+            self._file.close()
+        finally:
+            if self._disk:
+                self._disk.close()
 
     def finish(self) -> list[str]:
-        """Once it is closed. Returns notes."""
+        """Call it after `close`. Returns notes for the user, or raises the OSError of any write that failed."""
+        if self._disk and self._disk.failure:
+            raise self._disk.failure
         if self._path.is_file() and self._path.stat().st_size:
             self._keep_speakers()
             self._name_lost_tags()
@@ -121,9 +134,12 @@ class SoundWriter:
     def _keep_speakers(self) -> None:
         mask, channels = self._mask, self._channels
         if self._container in ("WAVEX", "RF64"):
-            with self._path.open("rb+") as file, mmap.mmap(file.fileno(), 0) as data:
-                if place := Wave(data).mask_place:
-                    data[place] = (mask or 0).to_bytes(4, "little")
+            with self._path.open("rb+") as file:
+                with mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ) as data:
+                    field = Wave(data).mask_place
+                if field:  # a failed write through the map would be a crash, not an error
+                    file.seek(field.start)
+                    file.write((mask or 0).to_bytes(4, "little"))
         elif self._container != "FLAC":
             self._notes += speakers.notes_on_layout(mask, channels, self._container)
         elif mask not in (None, speakers.FLAC_MASKS[channels]):
