@@ -7,13 +7,17 @@ import numpy as np
 from designer_core import limits
 from designer_core.arrays import Array
 from designer_core.building.network import Chain, Delay, Fir, Sections, filter_of
+from designer_core.filters.forms import scaled
+from designer_core.filters.gain import Gain
 from designer_core.formats.writing.flattening import Flat, every_step, flattened
+from designer_core.formats.writing.hazards import cuts_bass
 from designer_core.formats.writing.impulse_wav import wav_of
 from designer_core.formats.writing.job import CannotHold, Job, numbers_text
 
 # APO drops a line when its regular expression recurses 600 deep: once for a character, and twice for a number.
 _DEEPEST_MATCH = 540
 _MOST_ROUNDING_NOISE = 1e-5
+_MUTING_FACTOR = 2.0**-17  # -102 dB; a power of two changes no digit
 
 
 def commands(job: Job) -> list[str]:
@@ -53,19 +57,33 @@ def _rounding_noise(sos: Array) -> float:
 
 def _with_convolution(job: Job) -> list[str]:
     long: Chain = tuple(block for block in job.chain if not isinstance(block, Sections | Delay))
-    sound = wav_of(filter_of(long), job)
+    response, muting = filter_of(long), []
+    if cuts_bass(response, job.fs):
+        # APO skips a Convolution whose file is missing. The WAV undoes this cut, so without it there is silence.
+        response = scaled(response, Gain(1 / _MUTING_FACTOR))
+        muting = [
+            "# Keep the next two lines together. The first mutes the sound if the WAV is missing:",
+            "# it cuts by 102 dB, and the WAV is that much too loud for any other use.",
+            gain_line(_MUTING_FACTOR),
+        ]
+    sound = wav_of(response, job)
     # Named after its content, it never takes the place of one that another configuration loads.
     name = f"impulse-{hashlib.sha256(sound).hexdigest()[:10]}.wav"
     job.companions[name] = sound
     rows = [block.sos for block in job.chain if isinstance(block, Sections)]
     delay = sum(block.length for block in job.chain if isinstance(block, Delay))
-    return [f"Convolution: {name}", *_lines(Flat(None, np.concatenate(rows) if rows else None, (), delay))]
+    return [*muting, f"Convolution: {name}", *_lines(Flat(None, np.concatenate(rows) if rows else None, (), delay))]
 
 
 def _lines(flat: Flat) -> list[str]:
     return [_iir_line(b, a) for b, a in every_step(flat)] + (
         [f"Delay: {flat.delay} samples"] if flat.delay else []
     )
+
+
+def gain_line(factor: float) -> str:
+    """A command that multiplies by `factor` at any rate. Unlike a Preamp, it can invert."""
+    return f"Filter: ON IIR Order 1 Coefficients {np.format_float_positional(factor, trim='-')} 0 1 0"
 
 
 def _iir_line(b: Array, a: Array) -> str:

@@ -5,6 +5,7 @@ from collections.abc import Iterable
 
 from designer_core.formats.writing.channels import delays_of, each_channel, is_routed, without_delays
 from designer_core.formats.writing.flattening import PLAIN_SIGNS, flattened, loop_denominator, require_real
+from designer_core.formats.writing.hazards import warn_of_gain
 from designer_core.formats.writing.job import Job, number_text
 
 Step = tuple[str, str]
@@ -22,6 +23,7 @@ def _list(values: Iterable[float]) -> str:
 
 def _steps(job: Job) -> list[Step]:
     require_real(job)
+    warn_of_gain(job)
     flat, steps = flattened(job), []
     if flat.taps is not None:
         steps.append(("Conv", f"type: Values, values: {_list(flat.taps)}"))
@@ -36,19 +38,23 @@ def _steps(job: Job) -> list[Step]:
     return steps + [("DiffEq", f"b: [1.0], a: {_list(loop_denominator(loop))}") for loop in flat.loops]
 
 
-def _filters(prefix: str, steps: list[Step], delay: int = 0) -> tuple[list[str], str]:
-    """Their definitions, and the list of their names."""
+def _filters(fs: float, prefix: str, steps: list[Step], delay: int = 0) -> tuple[list[str], str]:
+    """The filters' definitions, and the pipeline's line that names them.
+
+    CamillaDSP fills in $samplerate$, so at another rate it stops and names the filter that it lacks.
+    """
     steps = steps + [("Delay", f"delay: {delay}, unit: samples, subsample: false")] * bool(delay)
-    names = [f"{prefix}_{place + 1}" for place in range(len(steps))]
+    names = [f"{prefix}_{index + 1}_for_$samplerate$_Hz" for index in range(len(steps))]
     lines = []
     for name, (kind, parameters) in zip(names, steps, strict=True):
-        lines += [f"  {name}:", f"    type: {kind}", f"    parameters: {{{parameters}}}"]
+        defined = name.replace("$samplerate$", f"{fs:.0f}")
+        lines += [f"  {defined}:", f"    type: {kind}", f"    parameters: {{{parameters}}}"]
     return lines, f"    names: [{', '.join(names)}]"
 
 
 def _channels(job: Job) -> list[str]:
     outputs = each_channel(without_delays(job), lambda own: (own.name, _steps(own)))
-    filters = [_filters(*each.written, delay) for each, delay in zip(outputs, delays_of(job), strict=True)]
+    filters = [_filters(job.fs, *each.written, delay) for each, delay in zip(outputs, delays_of(job), strict=True)]
     lines, pipeline = [line for definitions, _ in filters for line in definitions], ["pipeline:"]
     if is_routed(outputs):
         lines += ["mixers:", f"  {job.name}_routing:"]
@@ -65,6 +71,6 @@ def write(job: Job) -> str:
     if job.cascade.has_channels:
         lines = _channels(job)
     else:
-        definitions, names = _filters(job.name, _steps(job))
+        definitions, names = _filters(job.fs, job.name, _steps(job))
         lines = [*definitions, "pipeline:", "  - type: Filter", names]
     return "\n".join([*(f"# {line}" for line in job.description(PLAIN_SIGNS)), "filters:", *lines, ""])

@@ -8,6 +8,7 @@ from designer_core.building.running.processors import impulse_response
 from designer_core.filters.forms import Filter, is_stable, pole_radius
 from designer_core.filters.measure import settling_samples
 from designer_core.formats.writing.flattening import require_real
+from designer_core.formats.writing.hazards import warn_of_gain
 from designer_core.formats.writing.job import CannotHold, Job
 
 _LONGEST = 1 << 21
@@ -16,6 +17,7 @@ _NEGLIGIBLE_TAIL = 1e-7
 
 def write(job: Job) -> bytes:
     require_real(job)
+    warn_of_gain(job)
     return wav_of(job.filter, job)
 
 

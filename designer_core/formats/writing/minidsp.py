@@ -5,6 +5,7 @@ import numpy as np
 from designer_core.building.quantise import added_form
 from designer_core.formats.writing.channels import delays_of, each_channel
 from designer_core.formats.writing.flattening import flattened, require_real, short_taps_as_section
+from designer_core.formats.writing.hazards import cuts_bass, warn_of_gain
 from designer_core.formats.writing.job import CannotHold, Job
 from designer_core.quantities import hertz
 
@@ -33,9 +34,15 @@ def write(job: Job) -> str:
 
 def _block(job: Job) -> str:
     require_real(job)
+    warn_of_gain(job)
     if job.fs not in (48_000, 96_000, 192_000):
         job.warnings.append(
             f"the design is at {hertz(job.fs)}; it must be at the unit's own rate, often 48 or 96 kHz"
+        )
+    elif cuts_bass(job.filter, job.fs):
+        job.warnings.append(
+            f"check that the unit runs at {hertz(job.fs)} inside: the text holds no rate, and at another the "
+            "cut-off moves, which can send bass to a tweeter"
         )
     flat = short_taps_as_section(flattened(job, loops=False))
     if flat.sos is None and flat.taps is not None:

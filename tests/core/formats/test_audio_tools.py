@@ -1,6 +1,5 @@
 """SoX, FFmpeg and Octave really run our exports; the other targets' text is read by their published rules."""
 
-import re
 import runpy
 
 import numpy as np
@@ -20,6 +19,7 @@ from designer_core.formats.writing.job import Job
 from designer_core.formats.writing.registry import FORMATS, export
 from designer_core.formats.writing.saving import save
 from tests.support import filters
+from tests.support.apo_player import play
 from tests.support.exports import exported, hostile_cascade, saved
 from tests.support.filters import FORMS, REAL_FORMS, designed, noise, random_filter
 from tests.support.programs import call
@@ -123,7 +123,7 @@ def test_camilladsp_is_yaml_whose_pipeline_makes_the_filter(case):
     )
     assert set(config) == {"filters", "pipeline"}
     for name in config["pipeline"][0]["names"]:
-        p = config["filters"][name]["parameters"]
+        p = config["filters"][name.replace("$samplerate$", "48000")]["parameters"]
         b, a = (
             ([p["b0"], p["b1"], p["b2"]], [1, p["a1"], p["a2"]])
             if "b0" in p
@@ -146,30 +146,13 @@ LONG = {
 }
 
 
-def as_apo_plays(path, samples):
-    """With float32 between the commands, and no line that its regular expression would give up on."""
-    first, *lines, last = (line for line in path.read_text().splitlines() if not line.startswith("#"))
-    assert (first, last) == ("If: sampleRate == 48000", "EndIf:")
-    for line in lines:
-        if delay := re.fullmatch(r"Delay: (\d+) samples", line):
-            b, a = np.r_[np.zeros(int(delay[1])), 1], [1]
-        elif sound := re.fullmatch(r"Convolution: ([\w.-]+)", line):
-            (b, rate), a = soundfile.read(path.parent / sound[1]), [1]
-            assert rate == 48_000
-        else:
-            order, numbers = re.fullmatch(r"Filter: ON IIR Order ([1-9]\d*) Coefficients (.*)", line).groups()
-            assert len(numbers) + 2 * len(numbers.split(" ")) < 590
-            b, a = np.array(numbers.split(" "), float).reshape(2, int(order) + 1)
-        samples = signal.lfilter(b, a, samples).astype("float32").astype(float)
-    return samples
-
-
 @pytest.mark.parametrize("case", [*CASES, *LONG])
 def test_apo_takes_every_line_and_they_make_the_filter_at_its_own_rate_only(case, tmp_path):
     result = export(FORMATS["apo"], Job(hostile_cascade((CASES | LONG)[case])))
     save(FORMATS["apo"], result, tmp_path / "config.txt")
     expected = impulse_response_of(case) if case in CASES else filters.run(LONG[case], IMPULSE).real
-    np.testing.assert_allclose(as_apo_plays(tmp_path / "config.txt", IMPULSE), expected, atol=3e-6)
+    np.testing.assert_allclose(play(tmp_path / "config.txt", IMPULSE)[0], expected, atol=3e-6)
+    assert not play(tmp_path / "config.txt", IMPULSE, 44_100).any()
     assert bool(result.companions) == (case in ("long fir", "long loop", "echo"))
 
 

@@ -62,7 +62,8 @@ def test_camilladsp_gets_a_mixer_for_a_crossover():
     mixer, *steps = data["pipeline"]
     assert data["mixers"][mixer["name"]]["channels"] == {"in": 1, "out": 3}
     assert [each["channels"] for each in steps] == [[0], [1], [2]]
-    assert sorted(name for each in steps for name in each["names"]) == sorted(data["filters"])
+    names = [name.replace("$samplerate$", "48000") for each in steps for name in each["names"]]
+    assert sorted(names) == sorted(data["filters"])
 
 
 def test_an_unnamed_speaker_keeps_its_place_and_a_swap_is_kept(tmp_path):
@@ -146,4 +147,4 @@ def test_a_drivers_short_delay_is_a_delay_in_apo():
     document = three_ways(300, 3000)
     plain = Design(document).export("apo")
     text = Design(document.with_channel(replace(document.outputs[1], delay_ms=0.25))).export("apo")
-    assert text.count("Delay: 12 samples") == 1 and text.count("IIR") == plain.count("IIR")
+    assert text.count("Delay: 0.25 ms") == 1 and text.count("IIR") == plain.count("IIR")
