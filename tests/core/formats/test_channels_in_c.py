@@ -143,9 +143,9 @@ def test_the_compiled_outputs_of_linkwitz_rileys_sum_to_a_flat_magnitude(
 ):
     outputs = spectra(compiled(make(), structured(name), tmp_path, key, arm))
     assert np.abs(20 * np.log10(np.abs(outputs.sum(axis=0)))).max() < decibels
-    half = signal.freqz_sos(
-        signal.butter(2, 300, fs=FS, output="sos"), np.arange(4, 3400) * FS / 8192, fs=FS
-    )[1]
+    half = signal.sosfreqz(signal.butter(2, 300, fs=FS, output="sos"), np.arange(4, 3400) * FS / 8192, fs=FS)[
+        1
+    ]
     np.testing.assert_allclose(abs(outputs[0]), abs(half) ** 2, atol=decibels)
 
 

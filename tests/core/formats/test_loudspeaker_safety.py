@@ -31,7 +31,8 @@ def linkwitz_riley(side, order, rate):
 @pytest.mark.parametrize("order", [2, 4, 6, 8])
 def test_an_apo_crossover_and_its_delay_hold_at_any_rate(order, rate, tmp_path):
     design = load(f"linkwitzriley(both, {order}, 2k)").set({"high.delay": 0.25, "low.polarity": "inverted"})
-    assert "If:" not in (text := design.export("apo"))
+    text = design.export("apo")
+    assert "If:" not in text
     low, high = play(saved(tmp_path / "config.txt", text), IMPULSE, rate, channels=2)
     late = round(0.25e-3 * rate)
     np.testing.assert_allclose(low, -linkwitz_riley("lowpass", order, rate), atol=1e-6)

@@ -36,7 +36,7 @@ def seeded_zpk(seed):
 def test_roots_and_sections_come_back_with_their_delay_and_gain(seed):
     (zeros, poles, gain), delay = seeded_zpk(seed), seed % 4 * 3
     sos = np.vstack([signal.zpk2sos(zeros, poles, gain), *[[0, 1, 0, 1, 0, 0]] * delay])
-    expected = signal.freqz_sos(sos, HERTZ, fs=FS)[1]
+    expected = signal.sosfreqz(sos, HERTZ, fs=FS)[1]
     for made in (from_sos(sos, fs=FS), from_zpk(zeros, np.r_[poles, [0] * delay], gain, fs=FS)):
         assert_close(made.response(HERTZ), expected)
         assert_close(signal.freqz_zpk(*made.zpk, HERTZ, fs=FS)[1], expected)
