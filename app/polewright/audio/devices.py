@@ -2,7 +2,7 @@
 
 import sys
 from contextlib import suppress
-from itertools import chain, count
+from itertools import chain, count, product
 from typing import Any
 
 import numpy as np
@@ -22,6 +22,13 @@ _NO_PORTAUDIO = (
 _NO_DEVICE = "There is no sound device. Connect one and choose Sound > Rescan devices" + (
     ". PulseAudio and PipeWire need the package libasound2-plugins" if sys.platform == "linux" else ""
 )
+STALLED = "The sound device has stopped taking sound. Check it, then press Play"
+_ONLY_ZEROS = (
+    "The input gives only exact silence. Check that it is not muted, and that Polewright has permission "
+    "to use the microphone in the system's privacy settings."
+)
+_SILENT_INPUT_SECONDS = 2.0
+_LOST_INPUT_SECONDS = 4.0
 
 
 def _library() -> Any:
@@ -63,7 +70,7 @@ def scan() -> Devices:
 def _open(
     direction: str, name: str, fs: float, latency: float, wanted: int = STEREO, needs_all: bool = False
 ) -> Any:
-    """At the design's rate if the device takes it, else at one that it does."""
+    """With the design's rate and the wanted count of channels if the device takes them, else with its own."""
     library, known = _library(), _by_name(direction)
     if not known:
         raise InputError(_NO_DEVICE if direction == "output" else "There is no microphone or line input")
@@ -84,10 +91,14 @@ def _open(
                 f"The sound device has {counted(channels, 'output')}, but the design has {wanted} channels. "
                 "Hear their sum, or choose another device"
             )
-        for rate in rates[:-1]:
+        *attempts, last = (
+            (rate, BLOCK_FRAMES, device["index"], width, "float32", latency)
+            for width, rate in product(dict.fromkeys([channels, device[f"max_{direction}_channels"]]), rates)
+        )
+        for settings in attempts:
             with suppress(library.PortAudioError):
-                return stream_type(rate, BLOCK_FRAMES, device["index"], channels, "float32", latency)
-        return stream_type(rates[-1], BLOCK_FRAMES, device["index"], channels, "float32", latency)
+                return stream_type(*settings)
+        return stream_type(*last)
     except library.PortAudioError as error:
         raise InputError(f"The sound device could not be opened ({error.args[0]})") from None
 
@@ -109,11 +120,13 @@ class Loudspeaker:
 
     def write(self, block: Array) -> bool:
         """Waits until there is room. True if the device had run dry."""
-        frames = block if self._stream.channels == len(block) else block.mean(axis=0, keepdims=True)
+        rows = block if self._stream.channels >= len(block) else block.mean(axis=0, keepdims=True)
+        frames = np.zeros((block.shape[1], self._stream.channels), np.float32)  # further outputs stay silent
+        frames[:, : len(rows)] = rows.T
         try:
             if self._stream.stopped:
                 self._stream.start()
-            return bool(self._stream.write(np.ascontiguousarray(frames.T, np.float32)))
+            return bool(self._stream.write(frames))
         except _library().PortAudioError as error:
             raise _lost(error) from None
 
@@ -131,9 +144,28 @@ class Microphone:
         self.rate = float(self._stream.samplerate)
         self._cushion = int(request.latency * self.rate)
         self._filling = True
+        self._frames_read = self._missing_frames = 0
+        self._needs_no_hint = False
+
+    def take_hint(self) -> str:
+        """Advice, given once, if the input has been exactly zero from the start, as a denied microphone is."""
+        if self._needs_no_hint or self._frames_read < _SILENT_INPUT_SECONDS * self.rate:
+            return ""
+        self._needs_no_hint = True
+        return _ONLY_ZEROS
 
     def read(self, frames: int) -> Array:
         """Silence while the input lags, so that the output never waits for it."""
+        block = self._read(frames)
+        self._missing_frames = self._missing_frames + frames if self._filling else 0
+        if self._missing_frames > _LOST_INPUT_SECONDS * self.rate:
+            raise InputError("The input has stopped giving sound. Check it, then press Play")
+        if block.any():
+            self._needs_no_hint = True
+        self._frames_read += frames
+        return block
+
+    def _read(self, frames: int) -> Array:
         try:
             if self._stream.stopped:
                 self._stream.start()
@@ -142,7 +174,7 @@ class Microphone:
             if self._filling:
                 return np.zeros((1, frames))
             surplus = available - frames if available > frames + 4 * self._cushion else 0
-            return np.asarray(self._stream.read(frames + surplus)[0][surplus:].T, dtype=float)
+            return np.asarray(self._stream.read(frames + surplus)[0][surplus:, :STEREO].T, dtype=float)
         except _library().PortAudioError as error:
             raise _lost(error) from None
 

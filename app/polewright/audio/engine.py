@@ -25,7 +25,17 @@ from designer_core.filters.multirate import ratio_of
 from designer_core.formats.logs.sensor_log import read_log
 from designer_core.processes.child import Pipe
 from polewright.audio import devices
-from polewright.audio.messages import FILE, INPUT, REPORTS_A_SECOND, TABLE, Request, Seek, Status, Stopped
+from polewright.audio.messages import (
+    FILE,
+    INPUT,
+    REPORTS_A_SECOND,
+    TABLE,
+    Hint,
+    Request,
+    Seek,
+    Status,
+    Stopped,
+)
 from polewright.audio.output import Output
 
 # Windows lets nobody save over a file that is open, so there the sound is played from a copy.
@@ -130,12 +140,14 @@ class Engine:
                 self._finish(str(error))
 
     def report(self) -> None:
-        if self._output and not self._output.running:
-            self._finish(self._output.problem)
+        if self._output and (self._output.is_stalled or not self._output.running):
+            self._finish(devices.STALLED if self._output.is_stalled else self._output.problem)
             if self._source:
                 self._source.close()
                 self._source = None
         source, output = self._source, self._output
+        if isinstance(source, devices.Microphone) and (hint := source.take_hint()):
+            self._pipe.send(Hint(hint))
         position, length = (
             (source.position / source.rate, source.frames / source.rate) if source else (0.0, 0.0)
         )

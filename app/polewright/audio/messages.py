@@ -49,6 +49,13 @@ class Stopped:
     problem: str = ""
 
 
+@dataclass(frozen=True)
+class Hint:
+    """Advice for the user, while the sound goes on."""
+
+    text: str
+
+
 @dataclass(frozen=True, eq=False)
 class Status:
     position: float = 0.0

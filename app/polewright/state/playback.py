@@ -14,7 +14,17 @@ from designer_core.filters.bank import Bank, all_filters
 from designer_core.filters.forms import is_stable
 from designer_core.filters.multirate import Multirate, System
 from designer_core.processes.child import Child
-from polewright.audio.messages import DEFAULT_LATENCY, ENGINE, INPUT, Devices, Request, Seek, Status, Stopped
+from polewright.audio.messages import (
+    DEFAULT_LATENCY,
+    ENGINE,
+    INPUT,
+    Devices,
+    Hint,
+    Request,
+    Seek,
+    Status,
+    Stopped,
+)
 from polewright.state.building import Building
 from polewright.state.channel_switches import ChannelSwitches
 from polewright.state.settings import recall, remember
@@ -205,6 +215,8 @@ class Playback(QObject):
                 case Devices() as devices:
                     self.devices = devices
                     self.changed.emit()
+                case Hint(text):
+                    self._bench.notice.emit(text)
                 case Stopped(run, problem) if run == self.request.run:
                     self.set_playing(False)
                     if problem:
