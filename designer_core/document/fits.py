@@ -2,7 +2,7 @@
 
 import importlib
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -12,15 +12,18 @@ from designer_core.designs.fitting import bands, fir, iir, phase_equaliser
 from designer_core.designs.parameter import Parameter, Values
 from designer_core.designs.target import LARGEST_DB, Target
 from designer_core.document.document import StageSource
+from designer_core.document.evaluation import Cascade
 from designer_core.document.placed import POLE, Placed, Root
 from designer_core.document.sources import Designed, Imported, band_name, number
 from designer_core.errors import InputError
-from designer_core.filters.forms import Filter
+from designer_core.filters.forms import IDENTITY, Filter
 from designer_core.filters.measure import HALF_POWER_DB, peak, survey_grid
+from designer_core.filters.multirate import at_one_rate
 from designer_core.filters.response import magnitude_db, response_at
 from designer_core.quantities import format_quantity
 
 SECONDS = 120.0
+_BLOCKED_DB = -30.0
 TARGET_SETTINGS = (
     choice(
         "method",
@@ -37,6 +40,7 @@ TARGET_SETTINGS = (
         unit="dB",
         sweep=(1, 30),
         step=0.5,
+        help="Limits each band, and the boost of all of them together",
         when=only("method", "bands"),
     ),
     Parameter("q", "Largest Q", 6.0, 0.5, 100, log=True, sweep=(0.5, 30), when=only("method", "bands")),
@@ -61,17 +65,45 @@ def warm_up() -> None:
     importlib.import_module("scipy.optimize")
 
 
-def _left_by(kept: Filter, target: Target, fs: float) -> Target:
+def crossovers_in(cascade: Cascade) -> dict[int, Filter]:
+    """By stage key, the filters on the way to the cascade's output that keep a band from a driver.
+
+    They are the sides of pairs, every stage that blocks DC, and in a design with channels those that block fs/2.
+    """
+    ends = np.array([0.0, math.pi] if cascade.document.channels else [0.0])
+    found = {}
+    for stage, outcome in cascade.active:
+        filter_ = at_one_rate(outcome.system, "a fit")
+        blocks = magnitude_db(filter_, ends).min() < min(peak(filter_)[1], 0) + _BLOCKED_DB
+        if blocks or stage.sides or outcome.companion is not None:
+            found[stage.key] = filter_
+    return found
+
+
+def _left_by(kept: Filter, crossover: Filter, target: Target, fs: float) -> Target:
+    """What new stages must add to `kept`, without giving back what the crossover within it takes out."""
     response = response_at(kept, target.hertz, fs)
-    levels = np.clip(target.decibels - np.nan_to_num(response.magnitude_db), -LARGEST_DB, LARGEST_DB)
-    return Target(
-        target.hertz, levels, None if target.degrees is None else target.degrees - np.degrees(response.phase)
-    )
+    levels = target.decibels - np.nan_to_num(response.magnitude_db)
+    degrees = None if target.degrees is None else target.degrees - np.degrees(response.phase)
+    if crossover is not IDENTITY:
+        # The target may or may not include the crossover's slope, so anything between the two is left alone.
+        cut = np.minimum(np.nan_to_num(response_at(crossover, target.hertz, fs).magnitude_db), 0)
+        levels = np.clip(0, levels + cut, levels)
+        # A boost fades out beyond the crossover's -6 dB point.
+        levels = np.minimum(levels, np.maximum(levels, 0) * np.minimum(2 * 10 ** (cut / 20), 1))
+    return Target(target.hertz, np.clip(levels, -LARGEST_DB, LARGEST_DB), degrees)
 
 
-def fit_target(target: Target, kept: Filter, fs: float, values: Values) -> Fitted:
-    """Stages that, after `kept`, follow the target."""
-    target = _left_by(kept, target.below(fs), fs)
+def fit_target(
+    target: Target, kept: Filter, fs: float, values: Values, crossover: Filter = IDENTITY
+) -> Fitted:
+    """Stages that, after `kept`, follow the target. `crossover` is the part of `kept` that they must not undo."""
+    fitted = _fit(_left_by(kept, crossover, target.below(fs), fs), fs, values)
+    note = "" if crossover is IDENTITY else "The crossover is kept; the error includes its stopband."
+    return replace(fitted, verdict=" ".join(filter(None, (fitted.verdict, note))))
+
+
+def _fit(target: Target, fs: float, values: Values) -> Fitted:
     amounts = {name: number(value) for name, value in values.items() if not isinstance(value, str)}
     if values["method"] == "fir":
         return Fitted(
@@ -89,10 +121,16 @@ def fit_target(target: Target, kept: Filter, fs: float, values: Values) -> Fitte
                 ),
             )
         )
-    found, level = bands.fit_bands(target, fs, round(amounts["bands"]), amounts["gain"], amounts["q"])
+    limit, middle = amounts["gain"], float(np.median(target.levels_at(target.octave_grid(500))))
+    # What lies out of reach would draw bands away from the rest. A target that is high throughout keeps its shape.
+    reachable = Target(target.hertz, np.minimum(target.decibels, limit + max(middle, 0)))
+    found, level = bands.fit_bands(
+        reachable, fs, round(amounts["bands"]), limit, amounts["q"], most_boost=limit
+    )
     stages = [(band_name(band.kind, band.fc), Designed.new("biquad", fs, vars(band))) for band in found]
     gain = [("Gain", Designed.new("gaindb", fs, {"gain": level}))] if abs(level) >= 0.01 else []
-    return Fitted((*gain, *stages))
+    note = f"The boost is limited to {limit:g} dB." if target.decibels.max() > limit + 0.5 else ""
+    return Fitted((*gain, *stages), note)
 
 
 def equaliser_settings(filter_: Filter, fs: float) -> tuple[Parameter, ...]:

@@ -2,12 +2,15 @@
 
 import cmath
 import math
+from dataclasses import replace
 
 import numpy as np
 import pytest
 from PySide6.QtCore import QEvent, QPointF, Qt
 from PySide6.QtWidgets import QToolButton
 
+from designer_core.designs.target import Target
+from designer_core.document.channels import edits as channel_edits
 from designer_core.document.document import Document
 from designer_core.document.sources import Designed, Scripted, band_name
 from designer_core.filters.response import response_at
@@ -143,6 +146,9 @@ def test_an_equalisers_sections_are_dragged_and_stay_all_pass(user, bench, windo
     )
 
 
+AUDIBLE = np.geomspace(20, 20_000, 200)
+
+
 @pytest.fixture
 def fitter(user, window):
     user.trigger("Fit to a target")
@@ -175,6 +181,43 @@ def test_a_drawn_curve_is_one_step_and_can_be_fitted(fitter, user, bench):
     np.testing.assert_allclose(
         response_at(bench.cascade.filter, [30, 316, 1000], 48_000).magnitude_db, [0, 5, 10], atol=0.5
     )
+
+
+def fit_on_the_last_channel(fitter, user, bench, document, decibels, method):
+    """Gives the channel's level before and after the fit."""
+    bench.open(replace(document, target=Target(AUDIBLE, decibels)))
+    bench.select(None, document.outputs[-1].key)
+    user.wait_for_results()
+    before = response_at(bench.cascade.filter, AUDIBLE, 48_000).magnitude_db
+    fitter.set_value("method", method)
+    fitter.set_value("bands", 4)
+    fitter.start.click()
+    user.wait_for_results()
+    assert "The crossover is kept" in fitter.verdict.text()
+    return before, response_at(bench.cascade.filter, AUDIBLE, 48_000).magnitude_db
+
+
+@pytest.mark.parametrize("method", ["bands", "iir", "fir"])
+@pytest.mark.parametrize("is_a_pair", [True, False])
+def test_a_fit_keeps_the_crossover_and_follows_the_passband(is_a_pair, method, fitter, user, bench):
+    if is_a_pair:
+        document = channel_edits.with_crossover(Document(), None)
+    else:  # as an equaliser's file has it
+        document = channel_edits.with_another(Document(), None, own_input=False)
+        high = Designed.new("biquad", 48_000, {"kind": "highpass", "fc": 2000})
+        document = document.appended("High-pass", high, channel=document.outputs[-1].key)
+    bump = response_at(designed("biquad", fc=10_000, q=2, gain=5).filter, AUDIBLE, 48_000).magnitude_db
+    before, after = fit_on_the_last_channel(fitter, user, bench, document, bump, method)
+    np.testing.assert_allclose(after - before, bump, atol=0.5)
+
+
+def test_a_target_that_asks_for_bass_does_not_get_it_from_a_tweeter(fitter, user, bench):
+    document, bass = (
+        channel_edits.with_crossover(Document(), None),
+        np.maximum(-40 * np.log10(AUDIBLE / 1500), 0),
+    )
+    before, after = fit_on_the_last_channel(fitter, user, bench, document, bass, "bands")
+    assert (after - before).max() <= 12 and (after - before)[AUDIBLE < 300].max() < 1.5
 
 
 def test_a_cancelled_fit_changes_nothing(fitter, user, bench):

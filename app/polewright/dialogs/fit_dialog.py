@@ -141,8 +141,8 @@ class FitDialog(QDialog):
 
     def _arrived(self, fs: float, answer: fits.Fitted | InputError) -> None:
         self._set_running(False)
-        document = base = self.base()
         try:
+            document = base = self.base()
             if isinstance(answer, InputError):
                 raise answer
             if fs != document.fs:

@@ -12,6 +12,7 @@ from designer_core.document import fits
 from designer_core.document.document import Document
 from designer_core.document.summary import target_summary
 from designer_core.errors import InputError
+from designer_core.filters.forms import IDENTITY, Filter, in_series
 from designer_core.formats.reading.measurement import read_measurement
 from designer_core.quantities import hertz
 from polewright.dialogs.fit_dialog import FitDialog
@@ -65,23 +66,35 @@ class TargetFitDialog(FitDialog):
         self.say(sentences([", ".join(measured.understood), *centred, *measured.notes]), "muted")
 
     def base(self) -> Document:
+        """Unless all stages are kept, the fit replaces those of the selected channel, but never its crossover."""
+        document = super().base()
         if self.keep.isChecked():
-            return super().base()
-        document, key = self.bench.document, self.bench.channel.key if self.bench.channel else None
-        others = (
-            each for each in document.stages if document.channels and (each.channel != key or each.sides)
+            return document
+        if not document.channels:
+            return replace(document, stages=())
+        key, crossovers = self.bench.channel.key if self.bench.channel else None, self._crossovers(document)
+        kept = (
+            stage
+            for stage in document.stages
+            if stage.channel != key or stage.sides or stage.key in crossovers
         )
-        return replace(document, stages=tuple(others))
+        return replace(document, stages=tuple(kept))
 
     def work(self) -> Callable[[], fits.Fitted]:
         document = self.bench.document
         if document.target is None:
             raise InputError("draw or load a target first")
         self._pen.take(False)
-        return partial(fits.fit_target, document.target, self.base_filter(), document.fs, self.values)
+        kept, crossovers = self.base_filter(), list(self._crossovers(self.base()).values())
+        crossover = in_series(crossovers) if crossovers else IDENTITY
+        return partial(fits.fit_target, document.target, kept, document.fs, self.values, crossover)
 
     def show_result(self, fitted: fits.Fitted) -> None:
-        self.say("\n".join(f"{name}: {text}" for name, text in target_summary(self.bench.cascade)))
+        rows = [f"{name}: {text}" for name, text in target_summary(self.bench.cascade)]
+        self.say("\n".join([*rows, fitted.verdict]).strip())
+
+    def _crossovers(self, document: Document) -> dict[int, Filter]:
+        return fits.crossovers_in(replace(self.bench.cascade, document=document))
 
     def _set(self, target: Target | None) -> None:
         self.bench.edit(replace(self.bench.document, target=target), "Change the target")

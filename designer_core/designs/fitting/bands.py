@@ -1,15 +1,18 @@
 """Parametric bands whose sum follows a target."""
 
-from dataclasses import dataclass
+import math
+from dataclasses import dataclass, replace
 from functools import partial
 from itertools import product
 
 import numpy as np
 
 from designer_core.arrays import Array
-from designer_core.designs.families.biquads import WITH_GAIN, polynomials
+from designer_core.designs.families.biquads import WITH_GAIN, cookbook, polynomials
 from designer_core.designs.fitting.descent import descend
 from designer_core.designs.target import Target
+from designer_core.filters.forms import in_series
+from designer_core.filters.measure import peak
 from designer_core.processes import effort
 
 LOWEST_Q = 0.2
@@ -19,6 +22,7 @@ _NUDGE = 1e-6
 _LEAST_PRICE = 0.01
 _CLOSE_ENOUGH_DB = 0.01
 _ATTEMPTS = 2
+_EXCESS_GROUPS = 30
 
 
 @dataclass(frozen=True)
@@ -43,13 +47,14 @@ class _Guess:
 class _Problem:
     """The overall level is free, so every curve is taken about its mean."""
 
-    def __init__(self, target: Target, fs: float, most_gain: float, most_q: float) -> None:
+    def __init__(self, target: Target, fs: float, most_gain: float, most_q: float, most_boost: float) -> None:
         fine = np.clip(target.octave_grid(_POINTS * _AVERAGED), 1e-7 * fs, 0.4999 * fs)
         self.wanted = target.levels_at(fine).reshape(_POINTS, -1).mean(axis=1)
         self._warped = np.tan(np.pi * np.exp(np.log(fine).reshape(_POINTS, -1).mean(axis=1)) / fs)
         self.price = _LEAST_PRICE
         """Of a dB of gain. It keeps bands from cancelling each other with large gains, for a small return."""
         self._fs, self._most_gain, self._most_q = fs, most_gain, most_q
+        self._most_boost = most_boost
         self._octaves = np.log([min(fine[0], 0.49 * fs), min(fine[-1], 0.49 * fs)])
         places, widths = np.arcsin(np.linspace(-0.99, 0.99, 60)), np.arcsin([-0.8, -0.4, 0, 0.4, 0.8])
         listed = [("peak", *each) for each in product(places, widths)]
@@ -87,8 +92,12 @@ class _Problem:
         slopes = (np.stack(nudged, axis=1) - own[:, None]).reshape(-1, _POINTS) / _NUDGE
         price = self.price * self._most_gain
         by_gain = np.eye(x.size)[2::3] * (price * np.cos(x[:, 2:]))
-        residual = np.r_[_about_mean(own.sum(axis=0) - self.wanted), price * np.sin(x[:, 2])]
-        return residual, np.vstack([_about_mean(slopes).T, by_gain])
+        # A total boost above the limit is penalised, in groups of neighbouring points to keep the problem small.
+        total = own.sum(axis=0)
+        excess = np.maximum(total - self._most_boost, 0).reshape(_EXCESS_GROUPS, -1)
+        excess_slopes = (slopes.reshape(x.size, *excess.shape) * (excess > 0)).sum(axis=-1)
+        residual = np.r_[_about_mean(total - self.wanted), price * np.sin(x[:, 2]), excess.sum(axis=-1)]
+        return residual, np.vstack([_about_mean(slopes).T, by_gain, excess_slopes.T])
 
     def error_db(self, guess: _Guess) -> float:
         return float((self.levels(guess.kinds, guess.x).sum(axis=0) - self.wanted).std())
@@ -133,12 +142,29 @@ def _search(problem: _Problem, count: int, attempt: int) -> _Guess:
     return problem.improved(best, 100, 1e-6)
 
 
+def _boost_db(bands: list[Band], fs: float) -> float:
+    """The largest gain of all the bands together."""
+    return peak(in_series(cookbook(fs, **vars(band)) for band in bands))[1]
+
+
+def _within_limit(bands: list[Band], fs: float, most_boost: float) -> list[Band]:
+    """Scales the gains down until the total holds at every frequency, also between and beyond the points."""
+    while (boost := _boost_db(bands, fs)) > most_boost:
+        share = min(most_boost / boost, 0.999)
+        bands = [replace(band, gain=math.trunc(1000 * share * band.gain) / 1000) for band in bands]
+    return bands
+
+
 def fit_bands(
-    target: Target, fs: float, count: int, most_gain: float, most_q: float
+    target: Target, fs: float, count: int, most_gain: float, most_q: float, most_boost: float = math.inf
 ) -> tuple[list[Band], float]:
-    """The bands by rising frequency, and the overall gain in dB."""
+    """The bands by rising frequency, and the overall gain in dB.
+
+    `most_gain` limits the cut or boost of each band. `most_boost` limits the boost of all together, with
+    and without the overall gain.
+    """
     effort.heavy()
-    problem = _Problem(target.below(fs), fs, most_gain, most_q)
+    problem = _Problem(target.below(fs), fs, most_gain, most_q, most_boost)
     best = _search(problem, count, 0)
     if problem.error_db(best) > 5 * _CLOSE_ENOUGH_DB:
         problem.price = min(problem.error_db(best), 0.5)
@@ -156,5 +182,7 @@ def fit_bands(
         )
         for kind, fc, q, gain in zip(best.kinds, *problem.settings(best.kinds, best.x), strict=True)
     ]
+    bands = _within_limit(sorted(bands, key=lambda band: band.fc), fs, most_boost)
     level = (problem.wanted - problem.levels(best.kinds, best.x).sum(axis=0)).mean()
-    return sorted(bands, key=lambda band: band.fc), round(float(level), 3)
+    headroom = np.floor(1000 * (most_boost - _boost_db(bands, fs))) / 1000
+    return bands, min(round(float(level), 3), float(headroom))

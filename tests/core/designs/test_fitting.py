@@ -7,8 +7,9 @@ from designer_core.designs.fitting.fir import fit_fir
 from designer_core.designs.fitting.iir import fit_iir
 from designer_core.designs.fitting.phase_equaliser import equalise
 from designer_core.designs.target import Target
+from designer_core.document.fits import fit_target
 from designer_core.errors import InputError
-from designer_core.filters.forms import degrees, in_series, is_real, is_stable
+from designer_core.filters.forms import IDENTITY, degrees, in_series, is_real, is_stable
 from designer_core.filters.response import response_at
 from designer_core.filters.sections import roots_of_sections
 from tests.support.filters import designed, from_call, gain_at, scripted, target_of_random_bands
@@ -119,6 +120,19 @@ def test_bands_keep_their_bounds_when_the_target_asks_for_more():
     bands = fit_bands(Target(hertz, sharp), 48_000, 3, 6, 2)[0]
     assert all(abs(band.gain) <= 6 and band.q <= 2 for band in bands)
     assert max(band.gain for band in bands) > 4
+
+
+@pytest.mark.parametrize("corner", [100, 2000, 15_000])
+def test_the_largest_gain_holds_for_all_the_stages_together(corner):
+    hertz = np.geomspace(20, 20_000, 300)
+    target = Target(hertz, np.maximum(-80 * np.log10(hertz / corner), 0))
+    fitted = fit_target(target, IDENTITY, 48_000, {"method": "bands", "bands": 4, "gain": 12, "q": 6})
+    levels = [
+        response_at(source.outcome(48_000).filter, np.geomspace(0.1, 24_000, 5000), 48_000).magnitude_db
+        for _, source in fitted.stages
+    ]
+    assert 11 < np.sum(levels, axis=0).max() <= 12.01 and np.sum(levels[-4:], axis=0).max() <= 12.001
+    assert "limited to 12 dB" in fitted.verdict
 
 
 @pytest.mark.parametrize("phase", ["minimum", "linear", "target"])
