@@ -25,9 +25,21 @@ _KINDS = {
 _DEEPEST_FILTER = 16
 
 
+def _object_from(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    data: dict[str, Any] = {}
+    for key, value in pairs:
+        if key in data:
+            raise InputError(f"the key '{key[:80]}' appears twice in one JSON object; remove one of them")
+        data[key] = value
+    return data
+
+
 def parse_json(text: str) -> Any:
+    """Like `json.loads`, but damage raises an InputError, and so does a key that would replace an earlier one."""
     try:
-        return json.loads(text)
+        return json.loads(text, object_pairs_hook=_object_from)
+    except InputError:
+        raise
     except json.JSONDecodeError as error:
         raise InputError(f"the JSON is damaged: {error.msg}", line=error.lineno, column=error.colno) from None
     except (RecursionError, ValueError):

@@ -13,7 +13,7 @@ from designer_core.building.arithmetic import Arithmetic
 from designer_core.designs.catalogue import CATALOGUE
 from designer_core.designs.parameter import Value, Values
 from designer_core.designs.target import Target
-from designer_core.document.channels.tree import SIDES, Channel
+from designer_core.document.channels.tree import SIDES, Channel, children_of, require_distinct_keys
 from designer_core.document.document import Document, Sound, Stage, StageSource
 from designer_core.document.placed import HOLDS, POLE, ZERO, Placed, Root
 from designer_core.document.plain_data import (
@@ -96,8 +96,7 @@ def project_from(data: Any, folder: Path | None = None) -> Document:
         ways = limits.CHANNELS if data.get("channels") else 1
         limits.require_at_most(len(listed), limits.STAGES * ways, "the number of stages")
         stages = tuple(_stage(each, place) for place, each in enumerate(listed))
-        if len({stage.key for stage in stages}) < len(stages):
-            raise InputError("two stages have the same key")
+        require_distinct_keys(stages, "stages")
         arithmetic = _arithmetic(field(data, "arithmetic", dict, {}))
         target = None
         if curve := field(data, "target", dict, {}):
@@ -107,8 +106,26 @@ def project_from(data: Any, folder: Path | None = None) -> Document:
         channels = tuple(
             _channel(each, place) for place, each in enumerate(field(data, "channels", list, []))
         )
+        _check_sides(stages, channels)
         note = field(data, "note", str, "")
         return Document(field(data, "fs", float), stages, arithmetic, sound, note, target, channels)
+
+
+def _check_sides(stages: tuple[Stage, ...], channels: tuple[Channel, ...]) -> None:
+    """Channels may share a side of a pair, but not while its other side has none: that would add an output."""
+    for pair in (stage for stage in stages if stage.sides):
+        children = children_of(channels, pair.channel)
+        if (unsided := next((child for child in children if not child.side), None)) is not None:
+            raise InputError(
+                f"channel '{unsided.name}' follows the pair '{pair.name}', so its 'side' must be "
+                f"{' or '.join(pair.sides)}"
+            )
+        if len(children) > 1 and len({SIDES[child.side] for child in children}) == 1:
+            names = " and ".join(f"'{child.name}'" for child in children)
+            raise InputError(
+                f"the channels {names} take the same side of '{pair.name}', '{children[0].side}', "
+                "and none takes the other"
+            )
 
 
 def _from_version_1(data: dict[str, Any]) -> dict[str, Any]:
@@ -117,8 +134,8 @@ def _from_version_1(data: dict[str, Any]) -> dict[str, Any]:
 
 
 def unknown_names(data: Any, document: Document) -> list[str]:
-    """A warning for each name in a project's data that had no effect on its document, as a misspelt one has not."""
-    notes = list(_unknown_keys(data, json.loads(project_text(document))))
+    """Warnings of where a document differs from the project's data, as it does if a name is misspelt."""
+    notes = [*_unknown_keys(data, json.loads(project_text(document))), *_channel_changes(data, document)]
     for stage in document.stages:
         source = stage.source.recipe if isinstance(stage.source, Placed) else stage.source
         if isinstance(source, Designed):
@@ -130,6 +147,20 @@ def unknown_names(data: Any, document: Document) -> list[str]:
                 if name not in known
             ]
     return notes[:20]
+
+
+def _channel_changes(data: Any, document: Document) -> Iterator[str]:
+    listed = [_channel(channel, index) for index, channel in enumerate(data.get("channels", []))]
+    kept = {channel.name for channel in document.channels}
+    for channel in listed:
+        if channel.name not in kept:
+            yield f"channel '{channel.name}' is left out, as no pair gives it the side '{channel.side}'"
+        elif channel.parent is not None and channel.input not in (0, document.lineage(channel.key)[0].input):
+            yield f"channel '{channel.name}' takes the signal of its parent, so its 'input' is ignored"
+    names = {channel.name for channel in listed}
+    for channel in document.channels:
+        if channel.name not in names and children_of(listed, channel.parent):
+            yield f"no channel takes the side '{channel.side}' of a pair, so the output '{channel.name}' is added"
 
 
 def _unknown_keys(given: Any, kept: Any) -> Iterator[str]:

@@ -102,17 +102,37 @@ def in_order(
 ) -> tuple[tuple["Stage", ...], tuple[Channel, ...]]:
     """Both in the order of the tree, with a channel for each output of a pair. Raises if they make no tree."""
     limits.require_at_most(len(channels), 3 * limits.CHANNELS, "the number of channels and their groups")
+    _require_tree(channels)
     keys = {each.key for each in channels}
-    if len(keys) < len(channels) or len(list(below(channels, None))) < len(channels):
-        raise InputError("the channels do not make a tree")
     if lost := next((each for each in stages if each.channel not in (None, *keys)), None):
-        raise InputError(f"stage '{lost.name}' belongs to a channel that does not exist")
+        raise InputError(f"stage '{lost.name}' belongs to a channel that does not exist (key {lost.channel})")
     for group in (None, *(each.key for each in reversed(list(below(channels, None))))):
         channels = _with_sides(stages, channels, group)
     channels = tuple(below(channels, None))
     _check(stages, channels)
     places = {None: -1} | {each.key: place for place, each in enumerate(channels)}
     return tuple(sorted(stages, key=lambda stage: places[stage.channel])), channels
+
+
+def require_distinct_keys(items: Sequence["Channel | Stage"], plural: str) -> None:
+    """Raises an InputError that names the first two channels or stages that share a key."""
+    names: dict[int, str] = {}
+    for item in items:
+        if item.key in names:
+            raise InputError(
+                f"the {plural} '{names[item.key]}' and '{item.name}' have the same key, {item.key}"
+            )
+        names[item.key] = item.name
+
+
+def _require_tree(channels: Sequence[Channel]) -> None:
+    require_distinct_keys(channels, "channels")
+    parents = {None, *(channel.key for channel in channels)}
+    if orphan := next((channel for channel in channels if channel.parent not in parents), None):
+        raise InputError(f"the parent of channel '{orphan.name}' does not exist (key {orphan.parent})")
+    reached = set(below(channels, None))
+    if looped := [f"'{channel.name}'" for channel in channels if channel not in reached]:
+        raise InputError(f"the parents of channel {', '.join(looped)} run in a circle")
 
 
 def _with_sides(

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 from scipy import signal
 
-from designer_core import Design, InputError, from_script
+from designer_core import Design, InputError, from_script, load
 from designer_core.building.arithmetic import Arithmetic
 from designer_core.building.choosing.choice import built
 from designer_core.building.cost import cost_of
@@ -20,6 +20,7 @@ from designer_core.filters.response import response_at
 from tests.support.channels import DESIGNS, FS, bell, decimated, frames, pair, stereo, three_ways, trimmed
 
 HERTZ = np.geomspace(10, 23_900, 200)
+LEFT_OVER = {"key": 5, "name": "left over", "parent": 0}
 
 
 def responses(design):
@@ -178,8 +179,9 @@ def test_removing_a_channel_leaves_the_other_as_it_was():
 @pytest.mark.parametrize(
     ("damage", "words"),
     [
-        ({"parent": 1}, "do not make a tree"),
-        ({"key": 0}, "do not make a tree"),
+        ({"parent": 1}, "the parents of channel 'R' run in a circle"),
+        ({"parent": 9}, "the parent of channel 'R' does not exist"),
+        ({"key": 0}, "the channels 'L' and 'R' have the same key"),
         ({"key": 7}, "does not exist"),
         ({"name": "L"}, "two channels have the name 'L'"),
         ({"side": "middle"}, "'side' must be"),
@@ -192,6 +194,51 @@ def test_damaged_channels_in_a_project(damage, words):
     data["channels"][1] |= damage
     with pytest.raises(InputError, match=words):
         project_from(data)
+
+
+def crossover_project(path, change):
+    data = json.loads(project_text(channel_edits.with_crossover(Document(), None)))
+    change(data["channels"])
+    path.write_text(json.dumps(data))
+    return path
+
+
+@pytest.mark.parametrize(
+    ("side", "words"),
+    [
+        ("low", "'low' and 'high' take the same side of 'Crossover'"),
+        ("", "'high' follows the pair 'Crossover'"),
+    ],
+)
+def test_a_pair_with_a_wrong_side_is_refused_by_name(side, words, tmp_path):
+    with pytest.raises(InputError, match=words):
+        load(crossover_project(tmp_path / "a.polewright", lambda channels: channels[1].update(side=side)))
+
+
+@pytest.mark.parametrize(
+    ("change", "words"),
+    [
+        (list.pop, "the output 'high' is added"),
+        (lambda channels: channels.append(channels[0] | LEFT_OVER), "is left out"),
+    ],
+)
+def test_an_output_that_is_added_or_dropped_is_named(change, words, tmp_path):
+    with pytest.warns(UserWarning, match=words):
+        assert load(crossover_project(tmp_path / "a.polewright", change)).channels == ["low", "high"]
+
+
+def test_a_second_woofer_on_one_side_is_saved_and_opened():
+    document = channel_edits.with_crossover(Document(), None)
+    document = channel_edits.with_another(document, document.outputs[0], own_input=False)
+    assert project_from(json.loads(project_text(document))) == document
+
+
+@pytest.mark.parametrize(("key", "again"), [("stages", "[]"), ("fs", "8000"), ("gain_db", "6")])
+def test_a_key_twice_is_refused_by_name(key, again, tmp_path):
+    text = project_text(stereo()).replace(f'"{key}":', f'"{key}": {again}, "{key}":', 1)
+    (tmp_path / "a.polewright").write_text(text)
+    with pytest.raises(InputError, match=f"the key '{key}' appears twice"):
+        load(tmp_path / "a.polewright")
 
 
 def test_a_gain_that_no_word_holds_is_refused():
