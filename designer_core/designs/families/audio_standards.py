@@ -27,6 +27,7 @@ from designer_core.quantities import hertz
 # IEC 61672-1, in Hz.
 _WEIGHTING_RISES = {"a": (20.598997, 20.598997, 107.65265, 737.86223), "c": (20.598997, 20.598997)}
 _WEIGHTING_FALL = 12194.217
+_TOLERANCE_DB = 2.0
 # De-emphasis in microseconds: the time constants of its poles, and of its zeros.
 _EMPHASIS = {"fm50": ((50,), ()), "fm75": ((75,), ()), "cd": ((50,), (15,)), "riaa": ((3180, 75), (318,))}
 
@@ -75,7 +76,11 @@ def _following(analog: Analog, parts: Sequence[Roots], fs: float, unity_hz: floa
     error = (analog.log_response(omega * fs) - log_response(shape, omega)).real
     worst = np.abs(error - error[0]).max() * DB_PER_NEPER
     fact = ("Off the analog curve by", f"at most {worst:.2f} dB, up to {hertz(top)}")
-    return Outcome(scaled(shape, Gain.from_log(error[0])), analog=analog, facts=(fact,))
+    warning = (
+        f"at this sample rate it is up to {worst:.2f} dB off the standard's curve; a higher rate is closer"
+    )
+    warnings = (warning,) if worst > _TOLERANCE_DB else ()
+    return Outcome(scaled(shape, Gain.from_log(error[0])), analog=analog, facts=(fact,), warnings=warnings)
 
 
 def weighting(fs: float, curve: str) -> Outcome:

@@ -9,6 +9,7 @@ import numpy as np
 from designer_core import limits
 from designer_core.designs.design import Design, Preset, choice, frequency, only
 from designer_core.designs.families import classic, discretise, pinned
+from designer_core.designs.families.accuracy import missed_prototype
 from designer_core.designs.families.biquads import QUALITY, second_order
 from designer_core.designs.families.prototypes import prototype
 from designer_core.designs.handle import Handle
@@ -72,7 +73,8 @@ def ported(fs: float, circuit: str, mapping: str, warp: float = 0.0, **values: A
         filter_ = discretise.impulse_invariant(analog, fs)
     else:
         filter_ = discretise.bilinear(analog, fs, corner if mapping == "prewarped" else warp)
-    return Outcome(filter_, analog=analog)
+    warnings = () if mapping == "prewarped" else missed_prototype(filter_, analog, fs, corner)
+    return Outcome(filter_, analog=analog, warnings=warnings)
 
 
 def _under(circuit: str, *parameters: Parameter) -> list[Parameter]:

@@ -7,6 +7,7 @@ import numpy as np
 
 from designer_core import limits
 from designer_core.designs.design import Design, Preset, choice, frequency, whole
+from designer_core.designs.families.accuracy import missed_level
 from designer_core.designs.families.biquads import all_pass_bell
 from designer_core.designs.handle import Handle
 from designer_core.designs.outcome import Outcome
@@ -14,9 +15,13 @@ from designer_core.designs.parameter import Parameter
 from designer_core.errors import InputError
 from designer_core.filters.forms import Feedback, Filter, Roots, Taps, scaled
 from designer_core.filters.gain import Gain
+from designer_core.filters.response import response_at
 from designer_core.filters.rootset import RootSet
 from designer_core.filters.zeros import merged
 from designer_core.quantities import hertz
+
+_LEVEL_PASSBAND_DB = 0.5
+_WIDEST_NOTCH = 0.1
 
 
 def dc_remover(fs: float, fc: float) -> Roots:
@@ -25,11 +30,20 @@ def dc_remover(fs: float, fc: float) -> Roots:
     return Roots(RootSet(np.ones(1)), RootSet(np.array([(1 - w) / (1 + w)])), Gain(1 / (1 + w)))
 
 
-def notch(fs: float, fc: float, width: float) -> Roots:
+def notch(fs: float, fc: float, width: float) -> Outcome:
     """Zeros on the circle, poles at radius 1 - π·width/fs, and unity at DC."""
     place = np.array([cmath.exp(1j * math.tau * fc / fs)])
     zeros, poles = RootSet(pairs=place), RootSet(pairs=place * (1 - math.pi * width / fs))
-    return Roots(zeros, poles, poles.product_from(1) / zeros.product_from(1))
+    filter_ = Roots(zeros, poles, poles.product_from(1) / zeros.product_from(1))
+    # The rule for the radius holds for a notch that is narrow beside fc, fs/2 - fc and fs.
+    if abs(level := response_at(filter_, fs / 2, fs).magnitude_db[0]) > _LEVEL_PASSBAND_DB:
+        fault = f"the gain above the notch reaches {level:+.2f} dB, not 0 dB"
+    elif width > _WIDEST_NOTCH * fs:
+        fault = "the notch is wider than was asked"
+    else:
+        return Outcome(filter_)
+    remedy = "narrow it, or use peaking with a gain K of 0, which is exact at any width"
+    return Outcome(filter_, warnings=(f"this notch is too wide for its formula: {fault}; {remedy}",))
 
 
 def hum_comb(fs: float, mains: float, harmonics: int, width: float) -> Outcome:
@@ -40,7 +54,11 @@ def hum_comb(fs: float, mains: float, harmonics: int, width: float) -> Outcome:
         raise InputError("the notches must be narrower than the mains frequency", field="width")
     places = [count * mains for count in range(1, harmonics + 1) if count * mains < fs / 2]
     filter_ = merged(all_pass_bell(fs, place, width, 0.0) for place in places)
-    return Outcome(filter_, facts=(("Notches", f"{len(places)}, up to {hertz(places[-1])}"),))
+    between = [place - mains / 2 for place in places]
+    warnings = missed_level(filter_, fs, between, [0.0] * len(places), "the notches overlap, so narrow them")
+    return Outcome(
+        filter_, facts=(("Notches", f"{len(places)}, up to {hertz(places[-1])}"),), warnings=warnings
+    )
 
 
 def comb(_fs: float, kind: str, samples: int, coefficient: float, level: str) -> Filter:
@@ -90,7 +108,7 @@ DESIGNS = (
         comb,
         (
             choice("kind", "Type", (("feedforward", "Feed-forward"), ("feedback", "Feedback"))),
-            whole("samples", "Delay", 24, 1, limits.FIR_TAPS - 1, unit="samples", sweep=(1, 500)),
+            whole("samples", "Delay", 24, 1, limits.FIR_TAPS, unit="samples", sweep=(1, 500)),
             Parameter("coefficient", "Coefficient", 0.8, -10, 10, sweep=(-0.999, 0.999)),
             choice("level", "Level", (("unity", "Peaks at 0 dB"), ("plain", "Unscaled"))),
         ),

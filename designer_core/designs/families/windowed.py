@@ -10,6 +10,7 @@ from designer_core import limits
 from designer_core.arrays import Array
 from designer_core.designs.design import NYQUIST, Design, Preset, choice, whole
 from designer_core.designs.families import classic
+from designer_core.designs.families.accuracy import missed_level
 from designer_core.designs.mask import ONE_EDGE, Mask, require_edges
 from designer_core.designs.outcome import Outcome
 from designer_core.designs.parameter import Parameter
@@ -19,6 +20,7 @@ from designer_core.filters.transforms import minimum_phase
 from designer_core.processes import effort
 from designer_core.quantities import hertz
 
+_HALF_DB = 20 * math.log10(0.5)
 _WINDOWS = {
     "hamming": ("Hamming", "hamming"),
     "rectangular": ("Rectangular", "boxcar"),
@@ -82,7 +84,11 @@ def windowed(fs: float, shape: str, order: int, fc: float, window: str, fc2: flo
     level = taps @ np.cos(math.tau * middle * _centred(order + 1))
     if not level:
         raise InputError("this window leaves nothing of so short a filter; raise the order", field="order")
-    return Outcome(Taps(taps / level), edges=edges, warnings=notes)
+    filter_ = Taps(taps / level)
+    notes += missed_level(
+        filter_, fs, edges, [_HALF_DB] * len(edges), "the order is too low for this cut-off"
+    )
+    return Outcome(filter_, edges=edges, warnings=notes)
 
 
 def _ideal_quadrature(kind: str, low: float, high: float, length: int) -> Array:
@@ -166,7 +172,13 @@ def arbitrary(
     ideal = np.fft.irfft(np.interp(cycles * fs, points, gains) * np.exp(-1j * np.pi * order * cycles))[
         : order + 1
     ]
-    return Outcome(Taps((ideal + ideal[::-1]) / 2 * window_of(window, order + 1)), warnings=notes)
+    filter_ = Taps((ideal + ideal[::-1]) / 2 * window_of(window, order + 1))
+    # A window rounds every corner, so the lines are judged at their middles. A step has none.
+    if lines := [index for index in range(len(points) - 1) if points[index] < points[index + 1]]:
+        middles = [(points[index] + points[index + 1]) / 2 for index in lines]
+        wanted = [20 * math.log10((gains[index] + gains[index + 1]) / 2) for index in lines]
+        notes += missed_level(filter_, fs, middles, wanted, "the order is too low for these points")
+    return Outcome(filter_, warnings=notes)
 
 
 def raised_cosine(_fs: float, kind: str, symbol: float, span: int, rolloff: float) -> Taps:

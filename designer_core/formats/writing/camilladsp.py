@@ -54,7 +54,9 @@ def _filters(fs: float, prefix: str, steps: list[Step], delay: int = 0) -> tuple
 
 def _channels(job: Job) -> list[str]:
     outputs = each_channel(without_delays(job), lambda own: (own.name, _steps(own)))
-    filters = [_filters(job.fs, *each.written, delay) for each, delay in zip(outputs, delays_of(job), strict=True)]
+    filters = [
+        _filters(job.fs, *each.written, delay) for each, delay in zip(outputs, delays_of(job), strict=True)
+    ]
     lines, pipeline = [line for definitions, _ in filters for line in definitions], ["pipeline:"]
     if is_routed(outputs):
         lines += ["mixers:", f"  {job.name}_routing:"]

@@ -62,4 +62,6 @@ def write_ffmpeg(job: Job) -> str:
     # The biquad effect would pass channels of no known layout through unfiltered.
     # aiir fails without r=d, forces unity gain at DC without n=0, and applies k twice.
     effects = [f"aiir=z={numbers_text(b)}:p={numbers_text(a)}:k=1:f=tf:r=d:n=0" for b, a in every_step(flat)]
-    return _line(job, _resampling(job, "aresample=") + effects, ",", "-/af (before FFmpeg 7, -filter_script:a)")
+    return _line(
+        job, _resampling(job, "aresample=") + effects, ",", "-/af (before FFmpeg 7, -filter_script:a)"
+    )
