@@ -1,3 +1,5 @@
+import signal
+
 import numpy as np
 import pytest
 
@@ -87,6 +89,18 @@ def test_a_device_that_disappears_stops_the_sound_until_a_rescan(desktop, tone_f
         desktop.xdotool("key", "space")
         program.until("max(playback.status.peaks) > 0.01")
         assert tone_level_db(recorder.take(0.5), 3000) == pytest.approx(-20, abs=0.1)
+
+
+def test_a_device_that_hangs_stops_the_sound_until_play_is_pressed_again(desktop, tone_file):
+    with desktop.program("--play", tone_file) as program:
+        program.until("max(playback.status.peaks) > 0.01")
+        desktop.sound_card.send_signal(signal.SIGSTOP)
+        try:
+            program.until("not playback.playing and 'sound device' in window.banner.text")
+        finally:
+            desktop.sound_card.send_signal(signal.SIGCONT)
+        desktop.xdotool("key", "space")
+        program.until("max(playback.status.peaks) > 0.01")
 
 
 def test_a_device_and_a_latency_are_remembered_and_a_sensor_rate_is_resampled(desktop):
