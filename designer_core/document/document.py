@@ -52,6 +52,8 @@ class Sound:
     path: str = ""
     column: int = 0
     tone_hz: float = 1000.0
+    time: str = ""
+    """A log's time column as `--time` names it, if the user chose one."""
 
 
 @dataclass(frozen=True)

@@ -49,21 +49,14 @@ class Alignment:
         """In input samples."""
         return float(self.skipped / self.ratio - self.lead_in)
 
-    def is_notable(self, fs: float, is_log: bool) -> bool:
-        """Whether a user should be told of the delay without having asked."""
-        if self.ratio != 1:
-            return self.removed > 0
-        return self.delay >= (1 if is_log else max(1, _NOTABLE_IN_SOUND * fs))
-
-    def lateness(self, fs: float) -> str:
-        """A note for an output that was not aligned."""
-        return f"the output is {_seconds(self.delay, fs)} late{f' ({self.kind})' if self.kind else ''}"
-
-    def report(self, fs: float) -> str:
-        """A note for an output that was aligned: what was taken out, and what remains."""
-        parts = [f"a delay of {_seconds(self.removed, fs)} was taken out"]
-        if self.kind:
-            parts[0] += f" ({self.kind})"
+    def note(self, fs: float, is_aligned: bool, is_log: bool) -> str:
+        """What was taken out and what remains; or else how late the output is, if that is enough to matter."""
+        kind = f" ({self.kind})" if self.kind else ""
+        if not is_aligned:
+            least = 1 if is_log else max(1, _NOTABLE_IN_SOUND * fs)
+            is_notable = self.delay >= least if self.ratio == 1 else self.removed > 0
+            return f"the output is {_seconds(self.delay, fs)} late{kind}" if is_notable else ""
+        parts = [f"a delay of {_seconds(self.removed, fs)} was taken out{kind}"]
         if abs(rest := self.delay - self.removed) > 0.01:
             side = "late" if rest > 0 else "early"
             parts.append(f"the output stays {_seconds(abs(rest), fs)} {side}, a fraction of a sample")

@@ -22,6 +22,7 @@ from designer_core.dsp.signals import PDM, SIGNALS, STUDIO_RATE
 from designer_core.dsp.sources import Samples, SoundFile, Source
 from designer_core.errors import InputError, within
 from designer_core.filters.multirate import ratio_of
+from designer_core.formats.logs.roles import Roles
 from designer_core.formats.logs.sensor_log import read_log
 from designer_core.processes.child import Pipe
 from polewright.audio import devices
@@ -62,7 +63,7 @@ def _open_source(request: Request) -> Source:
         return SoundFile(Path(sound.path), in_memory=_file_version(sound)[0] < _COPIED_BYTES)
     if sound.kind == TABLE:
         with within(Path(sound.path)):
-            samples = read_log(Path(sound.path)).samples(sound.column)
+            samples = read_log(Path(sound.path), Roles.of(sound)).samples(sound.column)
         return Samples(samples[None] * (0.5 / (abs(samples).max() or 1)), request.fs)
     if sound.kind == INPUT:
         return devices.Microphone(request)

@@ -138,6 +138,14 @@ def _command_parser(command: str) -> argparse.ArgumentParser:
             action="store_true",
             help="take out the design's delay, so that an event keeps its time",
         )
+        parser.add_argument(
+            "--columns",
+            metavar="A,B",
+            action="append",
+            default=[],
+            help="a log's signals, by name or by number from 1; other columns are copied",
+        )
+        parser.add_argument("--time", metavar="T", default="", help="a log's time column, or none")
         _add_arithmetic(parser)
     elif command == "plot":
         parser.add_argument(

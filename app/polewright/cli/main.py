@@ -15,6 +15,11 @@ from polewright.cli.stand_ins import standing_in
 from polewright.cli.streams import prepare_streams
 
 _HANDLERS = {"window": "windowed", "export": "exporting", "render": "rendering"}
+_OVERRIDES = {
+    "allow_unstable": " (--allow-unstable exports it all the same)",
+    "log_columns": " (naming the signals with --columns filters it all the same)",
+    "log_time": " (--time none filters the rows as they stand)",
+}
 
 
 def _hint(error: InputError) -> str:
@@ -26,7 +31,7 @@ def _hint(error: InputError) -> str:
         return ". Settle it with one of:" + "".join(
             f"\n  {flag:{width}}  {text}" for flag, text in flags.items()
         )
-    return " (--allow-unstable exports it all the same)" if error.field == "allow_unstable" else ""
+    return _OVERRIDES.get(error.field or "", "")
 
 
 def main(words: Sequence[str] | None = None) -> int:

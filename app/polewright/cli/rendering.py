@@ -17,6 +17,7 @@ from designer_core.dsp.render import render
 from designer_core.dsp.sources import open_sound
 from designer_core.errors import InputError
 from designer_core.formats.logs.rendering import render_log
+from designer_core.formats.logs.roles import Roles
 from designer_core.formats.logs.sensor_log import read_log
 from designer_core.formats.logs.text import is_text
 from designer_core.quantities import hertz
@@ -28,11 +29,14 @@ _SOUNDS = (".wav", ".flac", ".aif", ".aiff", ".ogg", ".opus", ".mp3", ".caf", ".
 
 def run(options: Namespace) -> None:
     require_other_file(options.output, options.source)
-    rate = _sound_rate(options.input)
-    warn(*(_render_sound(options, rate) if rate else _render_log(options)))
+    roles = Roles(tuple(options.columns), options.time)
+    rate = _sound_rate(options.input, roles)
+    if rate and roles != Roles():
+        raise InputError(f"{options.input}: --columns and --time are for logs, and this is a sound file")
+    warn(*(_render_sound(options, rate) if rate else _render_log(options, roles)))
 
 
-def _sound_rate(path: Path) -> float | None:
+def _sound_rate(path: Path, roles: Roles) -> float | None:
     """None for a log. The name comes first, since text in UTF-16 can pass for an MP3."""
     if path.suffix.lower() in _TABLES:
         return None
@@ -43,7 +47,7 @@ def _sound_rate(path: Path) -> float | None:
         if path.suffix.lower() in _SOUNDS or not is_text(path):
             raise
     try:
-        read_log(path)
+        read_log(path, roles)
     except InputError as error:
         error.cause = f"this is not a sound file, and fails as a log: {error.cause}"
         raise
@@ -68,12 +72,18 @@ def _render_sound(options: Namespace, rate: float) -> list[str]:
     return notes
 
 
-def _render_log(options: Namespace) -> list[str]:
+def _render_log(options: Namespace, roles: Roles) -> list[str]:
     if options.output.suffix.lower() in (*_SOUNDS, ".xlsx", ".xls", ".ods"):
         raise InputError(f"{options.output}: a log is written as text; give it a name such as out.csv")
-    given, log = given_rate(options), read_log(options.input)
+    given, log = given_rate(options), read_log(options.input, roles)
+    if log.timing.question and not given:
+        raise InputError(
+            f"{options.input}: {log.timing.question}. If only the stamps are uneven, give the rate with --fs"
+        )
     print(f"polewright: {options.input}: {log.summary}", file=sys.stderr)
     warn(*(f"{options.input}: {note}" for note in log.notes))
+    if log.timing.question:
+        warn(f"{options.input}: {log.timing.question}")
     if log.rate and not given:
         options = Namespace(**vars(options) | {"fs": repr(log.rate)})
     cascade, arithmetic = _design(options, DEFAULT_RATE)
@@ -101,11 +111,10 @@ def _render_log(options: Namespace) -> list[str]:
 def _tell_delay(options: Namespace, cascade: Cascade, is_log: bool) -> None:
     if options.zero_phase:
         return
-    alignment, fs = alignment_of(cascade.whole), cascade.document.fs
-    if options.align:
-        print(f"polewright: {alignment.report(fs)}", file=sys.stderr)
-    elif alignment.is_notable(fs, is_log):
-        print(f"polewright: {alignment.lateness(fs)}; --align takes out this delay", file=sys.stderr)
+    if note := alignment_of(cascade.whole).note(cascade.document.fs, options.align, is_log):
+        print(
+            f"polewright: {note}{'' if options.align else '; --align takes out this delay'}", file=sys.stderr
+        )
 
 
 def _design(options: Namespace, default_rate: float) -> tuple[Cascade, Arithmetic]:

@@ -4,12 +4,16 @@ import threading
 from pathlib import Path
 
 from PySide6.QtCore import Signal
-from PySide6.QtWidgets import QDialog, QDialogButtonBox, QProgressBar, QWidget
+from PySide6.QtWidgets import QCheckBox, QDialog, QDialogButtonBox, QProgressBar, QWidget
 
 from designer_core.building.quality.banks import warning_for
 from designer_core.document.evaluation import Cascade
+from designer_core.dsp.alignment import alignment_of
 from designer_core.dsp.render import render
 from designer_core.errors import InputError
+from designer_core.filters.bank import all_filters
+from designer_core.filters.forms import is_stable
+from designer_core.quantities import format_quantity
 from polewright.widgets.labels import label, sentence, set_role
 from polewright.widgets.layouts import column, fit_around
 
@@ -20,42 +24,80 @@ class _Cancelled(Exception):
     pass
 
 
+def align_box(cascade: Cascade) -> QCheckBox | None:
+    """The offer to take out the design's delay, if it has one of a millisecond or more, or changes the rate."""
+    if not is_stable(all_filters(cascade.whole)):
+        return None
+    alignment, fs = alignment_of(cascade.whole), cascade.document.fs
+    if alignment.removed <= 0 or (alignment.ratio == 1 and alignment.removed < fs / 1000):
+        return None
+    box = QCheckBox(f"Take out the delay of {format_quantity(alignment.removed / fs, 's', 4)}")
+    box.setToolTip("The filter runs on past the end, and an event keeps its time")
+    return box
+
+
 class RenderDialog(QDialog):
+    """It starts at once, unless it is given the box `align`: then it waits for the user's choice."""
+
     _progressed = Signal(int)
     _ended = Signal(object)
 
-    def __init__(self, parent: QWidget, cascade: Cascade, source: Path, target: Path) -> None:
+    def __init__(
+        self, parent: QWidget, cascade: Cascade, source: Path, target: Path, align: QCheckBox | None = None
+    ) -> None:
         super().__init__(parent)
         self.setWindowTitle("Render")
-        self.message, self.progress = label(f"Filtering {source.name}…", wrap=True), QProgressBar()
+        self._cascade, self._source, self._target, self.align = cascade, source, target, align
+        self.message, self.progress = (
+            label(f"Filter {source.name} into {target.name}.", wrap=True),
+            QProgressBar(),
+        )
         self.progress.setAccessibleName("Progress")
-        self._buttons, self._target = QDialogButtonBox(_Button.Cancel), target
+        self._buttons = QDialogButtonBox(_Button.Cancel)
+        self.start = self._buttons.addButton("Render", QDialogButtonBox.ButtonRole.AcceptRole)
+        self.start.setDefault(True)
+        self._buttons.accepted.connect(self._start)
         self._buttons.rejected.connect(self.reject)
-        fit_around(self, column(self.message, self.progress, self._buttons, spacing=10), 440)
+        fit_around(
+            self, column(self.message, *filter(None, [align]), self.progress, self._buttons, spacing=10), 440
+        )
+        self.progress.hide()
         self._progressed.connect(self.progress.setValue)
         self._ended.connect(self._show_end)
         self._cancelled = threading.Event()
-        self._thread = threading.Thread(target=self._run, args=(cascade, source))
-        self._thread.start()
+        self._thread: threading.Thread | None = None
+        if not align:
+            self._start()
 
     def done(self, result: int) -> None:
         self._cancelled.set()
-        self._thread.join()
+        if self._thread:
+            self._thread.join()
         super().done(result)
+
+    def _start(self) -> None:
+        self._buttons.removeButton(self.start)
+        if self.align:
+            self.align.hide()
+        self.message.setText(f"Filtering {self._source.name}…")
+        self.progress.show()
+        self._thread = threading.Thread(target=self._run, args=(bool(self.align and self.align.isChecked()),))
+        self._thread.start()
 
     def _report(self, fraction: float) -> None:
         if self._cancelled.is_set():
             raise _Cancelled
         self._progressed.emit(int(100 * fraction))
 
-    def _run(self, cascade: Cascade, source: Path) -> None:
-        document = cascade.document
+    def _run(self, align: bool) -> None:
+        whole, document = self._cascade.whole, self._cascade.document
         try:
-            harm = warning_for(cascade.whole, document.arithmetic)
+            harm = warning_for(whole, document.arithmetic)
             notes = render(
-                cascade.whole, document.fs, source, self._target, document.arithmetic, self._report
+                whole, document.fs, self._source, self._target, document.arithmetic, self._report, align=align
             )
-            self._ended.emit([harm, *notes] if harm else notes)
+            delay = alignment_of(whole).note(document.fs, align, is_log=False)
+            self._ended.emit(list(filter(None, [harm, *notes, delay])))
         except _Cancelled:
             pass
         except Exception as error:

@@ -3,7 +3,8 @@
 from dataclasses import replace
 from pathlib import Path
 
-from PySide6.QtWidgets import QComboBox, QFileDialog, QInputDialog
+from PySide6.QtCore import Signal
+from PySide6.QtWidgets import QComboBox, QFileDialog
 
 from designer_core.document import edits
 from designer_core.document.document import Sound
@@ -12,17 +13,21 @@ from designer_core.dsp.player import FASTEST_CHAIN
 from designer_core.dsp.signals import PDM, SIGNALS
 from designer_core.dsp.sources import SoundFile
 from designer_core.errors import InputError, within
-from designer_core.formats.logs.sensor_log import SensorLog, read_log
+from designer_core.formats.logs.roles import GUESSED, Roles
+from designer_core.formats.logs.sensor_log import read_log
 from designer_core.quantities import hertz
 from polewright.audio.messages import FILE, INPUT, TABLE
 from polewright.state.workbench import Workbench
 from polewright.widgets.actions import action
-from polewright.widgets.labels import sentence
+from polewright.widgets.labels import sentences
 
 SOUND_FILES = "Sound files (*.wav *.flac *.aif *.aiff *.ogg *.opus *.mp3 *.caf *.w64 *.au);;All files (*)"
 
 
 class SoundChooser(QComboBox):
+    log_picked = Signal(object)
+    """The path of a log, which the window previews before it calls `use_table`."""
+
     def __init__(self, bench: Workbench) -> None:
         super().__init__()
         self._bench = bench
@@ -58,37 +63,25 @@ class SoundChooser(QComboBox):
             self._bench.complaint.emit(f"{path.name}: {'; '.join(sound.notes)}")
         return True
 
-    def use_table(self, path: Path) -> None:
-        """If the file shows its sample rate, the design takes that rate."""
+    def use_table(
+        self, path: Path, roles: Roles = GUESSED, column: int | None = None, rate: float | None = None
+    ) -> None:
+        """Makes a log's column the signal, by default its first. The design takes `rate`, or else the log's."""
         try:
             with within(path):
-                log = read_log(path)
-                if (column := self._choose_column(log)) is None:
-                    return
+                log = read_log(path, roles)
+                column = next(iter(log.names)) if column is None else column
                 log.samples(column)
                 document = self._bench.document
-                document, notes = edits.with_rate(document, log.rate or document.fs, rescue=True)
+                document, notes = edits.with_rate(document, rate or log.rate or document.fs, rescue=True)
         except InputError as error:
             self._bench.complaint.emit(str(error))
             return
-        self._bench.edit(replace(document, sound=Sound(TABLE, str(path.absolute()), column)), "Change sound")
-        assumed = [] if log.rate else [f"Its rows are taken to be at the sample rate, {hertz(document.fs)}"]
-        said = " ".join(
-            [
-                f"{path.name}: {log.summary}.",
-                *(f"{sentence(each)}." for each in (*log.notes, *assumed, *notes)),
-            ]
-        )
-        (self._bench.complaint if log.notes else self._bench.notice).emit(said)
-
-    def _choose_column(self, log: SensorLog) -> int | None:
-        listed = {f"{place + 1}: {name}": place for place, name in log.names.items()}
-        if len(listed) == 1:
-            return next(iter(log.names))
-        text, chosen = QInputDialog.getItem(
-            self, "Sensor data", "Which column?", list(listed), editable=False
-        )
-        return listed[text] if chosen else None
+        sound = Sound(TABLE, str(path.absolute()), column, time=roles.time)
+        self._bench.edit(replace(document, sound=sound), "Change sound")
+        assumed = f"its rows are taken to be at {hertz(document.fs)}" * (document.fs != log.rate)
+        said = f"{path.name}: {log.summary}. {sentences([log.timing.question, *log.notes, assumed, *notes])}"
+        (self._bench.complaint if log.notes or log.timing.question else self._bench.notice).emit(said.strip())
 
     def _ask_table(self) -> None:
         kinds = "Tables (*.csv *.tsv *.txt *.dat *.log);;All files (*)"
@@ -96,7 +89,7 @@ class SoundChooser(QComboBox):
             self, "Open sensor data", self._bench.document.sound.path, kinds
         )
         if name:
-            self.use_table(Path(name))
+            self.log_picked.emit(Path(name))
 
     def _use(self, sound: Sound) -> None:
         self._bench.edit(replace(self._bench.document, sound=sound), "Change sound")

@@ -1,7 +1,7 @@
 """The document's sound as a whole signal, where it is a sensor's."""
 
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import lru_cache, partial
 from pathlib import Path
 
 import numpy as np
@@ -12,11 +12,13 @@ from designer_core.building.arithmetic import Arithmetic
 from designer_core.building.links import Built
 from designer_core.building.trees import BuiltBank
 from designer_core.document.document import Document
+from designer_core.dsp.alignment import alignment_of
 from designer_core.dsp.signals import SIGNALS
 from designer_core.errors import within
 from designer_core.filters.bank import Bank
 from designer_core.filters.multirate import System
 from designer_core.formats.logs.filtering import SignalFilter
+from designer_core.formats.logs.roles import Roles
 from designer_core.formats.logs.sensor_log import SensorLog, read_log
 from polewright.audio.messages import TABLE
 
@@ -46,11 +48,16 @@ class SensorSignal:
         arithmetic: Arithmetic,
         settle: bool,
         built: Built | BuiltBank | None = None,
+        align: bool = False,
     ) -> Array:
-        """A row for each output."""
+        """A row for each output. `align` takes out the design's delay."""
         peaks = np.abs(self.samples).max(keepdims=True)
         run = SignalFilter(system, arithmetic, peaks, settle, built)
-        return run(self.samples[None])
+        if not align:
+            return run(self.samples[None])
+        alignment = alignment_of(system)
+        whole = alignment.past_the_end(partial(map, alignment.shifted(run, settle)), hold=True)
+        return np.hstack(list(whole(iter([self.samples[None]]))))
 
 
 def has_sensor_signal(document: Document) -> bool:
@@ -64,10 +71,14 @@ def _heartbeat(fs: float) -> SensorSignal:
 
 
 def sensor_signal(document: Document) -> SensorSignal:
-    sound = document.sound
-    if sound.kind != TABLE:
-        return _heartbeat(document.fs)
-    with within(Path(sound.path)):
-        log = read_log(Path(sound.path))
-        samples = log.samples(sound.column)
-    return SensorSignal(log.names[sound.column], samples, log)
+    """The one that is shown and heard."""
+    return sensor_signals(document, Roles.of(document.sound))[0]
+
+
+def sensor_signals(document: Document, roles: Roles) -> list[SensorSignal]:
+    """Each signal that `roles` names in the document's log."""
+    if document.sound.kind != TABLE:
+        return [_heartbeat(document.fs)]
+    with within(path := Path(document.sound.path)):
+        log = read_log(path, roles)
+        return [SensorSignal(name, log.samples(index), log) for index, name in log.names.items()]

@@ -18,6 +18,7 @@ from polewright.widgets.theme import CHOICES, theme
 from polewright.window.files import UNTITLED, Files
 from polewright.window.fitting import Fitting
 from polewright.window.importing import Importer
+from polewright.window.opening_logs import preview_log
 from polewright.window.rendering import Rendering
 from polewright.window.views import Views
 
@@ -33,6 +34,7 @@ class Commands(QObject):
         self._window, self._models, self._views, self._files = window, models, views, files
         bench, keys = models.bench, QKeySequence.StandardKey
         self.importer = Importer(window, bench, files, views.transport.chooser.use_file)
+        views.transport.chooser.log_picked.connect(partial(preview_log, views.transport.chooser, bench))
         self.fitting = Fitting(window, models, views)
         self.rendering = Rendering(window, bench, models.signal_start)
         self.gestures = action(

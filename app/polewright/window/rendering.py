@@ -5,14 +5,16 @@ from pathlib import Path
 from PySide6.QtCore import QObject
 from PySide6.QtWidgets import QFileDialog, QMainWindow
 
+from designer_core.dsp.alignment import alignment_of
 from designer_core.errors import InputError
 from designer_core.files import same_file
 from designer_core.filters.multirate import ratio_of
 from designer_core.formats.logs.rendering import save_comparison
-from polewright.audio.messages import FILE
+from designer_core.formats.logs.roles import Roles
+from polewright.audio.messages import FILE, TABLE
 from polewright.dialogs.messages import complain, show_once
 from polewright.panels.sound_chooser import SOUND_FILES
-from polewright.state.sensor_signal import SignalStart, has_sensor_signal, sensor_signal
+from polewright.state.sensor_signal import SignalStart, has_sensor_signal, sensor_signals
 from polewright.state.settings import recall
 from polewright.state.workbench import Workbench
 from polewright.widgets.actions import action
@@ -31,24 +33,55 @@ class Rendering(QObject):
         )
 
     def render_sound(self, source: Path, target: Path) -> None:
-        from polewright.dialogs.render import RenderDialog
+        from polewright.dialogs.render import RenderDialog, align_box
 
-        show_once(RenderDialog(self._window, self._bench.whole, source, target))
+        cascade = self._bench.whole
+        show_once(RenderDialog(self._window, cascade, source, target, align_box(cascade)))
 
-    def save_signal(self, target: Path) -> None:
-        document = self._bench.document
+    def save_signal(self, target: Path, roles: Roles | None = None, align: bool = False) -> None:
+        """Saves the signals that `roles` names, or the one in view, before and after the filter."""
+        document, design = self._bench.document, self._bench.design
         try:
             if document.sound.path and same_file(Path(document.sound.path), target):
                 raise InputError(f"{target}: this is the input file; give the output another name")
-            signal = sensor_signal(document)
-            after = signal.filtered(self._bench.design, document.arithmetic, self._start.settled)
+            signals = sensor_signals(document, roles or Roles.of(document.sound))
+            channels = [channel.name for channel in document.outputs] or ["filtered"]
+            outputs = [
+                (f"{signal.name} {channel}", output)
+                for signal in signals
+                for channel, output in zip(
+                    channels,
+                    signal.filtered(design, document.arithmetic, self._start.settled, align=align),
+                    strict=True,
+                )
+            ]
+            inputs = [(signal.name, signal.samples) for signal in signals]
             ratio = float(ratio_of(self._bench.cascade.system))
-            outputs = dict(zip([each.name for each in document.outputs] or ["filtered"], after, strict=True))
-            save_comparison(target, signal.name, signal.samples, outputs, document.fs, signal.log, ratio)
+            save_comparison(target, inputs, outputs, document.fs, signals[0].log, ratio)
         except InputError as error:
             complain(self._window, "The signal was not saved", str(error))
         else:
-            self._bench.notice.emit(f"Saved {target.name}")
+            delay = alignment_of(design).note(document.fs, align, is_log=True)
+            self._bench.notice.emit(f"Saved {target.name}" + f"; {delay}" * bool(delay))
+
+    def _ask_for_log(self, path: Path) -> None:
+        from polewright.dialogs.logs import SaveLogDialog
+        from polewright.dialogs.render import align_box
+
+        align = align_box(self._bench.whole)
+        try:
+            dialog = SaveLogDialog(self._window, path, Roles.of(self._bench.document.sound), align)
+        except InputError as error:
+            self._bench.complaint.emit(str(error))
+            return
+        dialog.accepted.connect(
+            lambda: self._ask_to_save(path, dialog.preview.roles, bool(align and align.isChecked()))
+        )
+        show_once(dialog)
+
+    def _ask_to_save(self, source: Path, roles: Roles | None = None, align: bool = False) -> None:
+        if target := self._ask_target(source, ".csv", "CSV (*.csv)"):
+            self.save_signal(target, roles, align)
 
     def _ask_target(self, source: Path, suffix: str, kinds: str) -> Path | None:
         start = source.with_name(f"{source.stem}-filtered{suffix}")
@@ -59,11 +92,10 @@ class Rendering(QObject):
         document, folder = self._bench.document, recall("files/folder", "")
         if self._bench.obstacle:
             self._bench.complaint.emit(f"There is no filter to render with. {self._bench.obstacle}")
+        elif document.sound.kind == TABLE:
+            self._ask_for_log(Path(document.sound.path))
         elif has_sensor_signal(document):
-            if target := self._ask_target(
-                Path(document.sound.path or Path(folder, "signal")), ".csv", "CSV (*.csv)"
-            ):
-                self.save_signal(target)
+            self._ask_to_save(Path(folder, "signal"))
         else:
             name = document.sound.path if document.sound.kind == FILE else ""
             name = (

@@ -32,6 +32,6 @@ class Bridge:
         if not absent.any():
             return samples
         rows = first_row + np.arange(len(samples))
-        known, places = np.unique(np.concatenate([self._rows, rows[~absent]]), return_index=True)
-        values = np.concatenate([self._values, samples[~absent]])[places]
+        known, indices = np.unique(np.concatenate([self._rows, rows[~absent]]), return_index=True)
+        values = np.concatenate([self._values, samples[~absent]])[indices]
         return np.where(absent, np.interp(rows, known, values), samples)

@@ -9,6 +9,7 @@ import numpy as np
 
 from designer_core.arrays import Array
 from designer_core.formats.logs import values
+from designer_core.formats.logs.calendar_columns import calendar_fields
 from designer_core.formats.logs.heading import seconds_in, words_of
 
 _TIME_WORD = re.compile(
@@ -20,9 +21,6 @@ _COUNT = re.compile(
     r"(?:(?:sample|packet|frame|row|record|line|scan|data|msg|seq|header|field) ?)*"
     r"(?:index|idx|id|i|k|n|no|nr|num|number|count|counter|cnt|seq|sequence|samples|unnamed 0|)"
 )
-_CALENDAR = re.compile(
-    r"(?:utc )?(?:year|month|day|date|hours?|minutes?|seconds?|(?:milli|micro|nano|n)sec\w*)"
-)
 _EPOCH_YEARS = (9e8, 4.2e9)
 
 
@@ -33,11 +31,14 @@ class Role(Enum):
     TEXT = "text"
     EMPTY = "empty"
     SETTINGS = "settings"
+    TIME_PART = "part of the time"
+    COPIED = "no signal"
+    """Numbers that the user did not name as a signal."""
 
 
 @dataclass(frozen=True)
 class Column:
-    place: int
+    index: int
     heading: str
     role: Role
     point: str = "."
@@ -46,13 +47,17 @@ class Column:
     """Whether it holds clock times or dates."""
     seconds: float | None = None
     """The unit of a time, where it is known."""
+    parts: tuple[tuple[int, str], ...] = ()
+    """For a time that is spread over several columns, the index of each and its field, such as "minute"."""
 
     @property
     def name(self) -> str:
-        return self.heading or f"Column {self.place + 1}"
+        return self.heading or f"Column {self.index + 1}"
 
     def __str__(self) -> str:
-        return f"'{self.heading[:40]}'" if self.heading else f"column {self.place + 1}"
+        if self.parts:
+            return f"the time in columns {self.parts[0][0] + 1}–{self.parts[-1][0] + 1}"
+        return f"'{self.heading[:40]}'" if self.heading else f"column {self.index + 1}"
 
     def read(self, cells: Sequence[str]) -> Array:
         """NaN for whatever is no finite value."""
@@ -62,37 +67,53 @@ class Column:
         return np.where(np.isfinite(read), read, np.nan)
 
 
-def by_content(place: int, cells: Sequence[str]) -> Column:
-    """Any column of numbers is a signal, until `with_roles` knows better."""
+def by_content(index: int, cells: Sequence[str]) -> Column:
+    """Any column of numbers is a signal, until `with_guessed_roles` knows better."""
     filled = [cell for cell in cells if not values.is_absent(cell)]
     if not filled:
-        return Column(place, "", Role.EMPTY)
+        return Column(index, "", Role.EMPTY)
     if 2 * sum(map(values.is_number, filled)) >= len(filled):
-        return Column(place, "", Role.SIGNAL)
+        return Column(index, "", Role.SIGNAL)
     if 2 * sum(map(values.is_stamp, filled)) >= len(filled):
-        return Column(place, "", Role.TIME, is_stamped=True, seconds=1.0)
-    return Column(place, "", Role.TEXT)
+        return Column(index, "", Role.TIME, is_stamped=True, seconds=1.0)
+    return Column(index, "", Role.TEXT)
 
 
-def with_roles(columns: list[Column], units: list[str], cells: list[Sequence[str]]) -> list[Column]:
+def with_guessed_roles(columns: list[Column], units: list[str], cells: list[Sequence[str]]) -> list[Column]:
     """The times and counts among the columns of numbers, by their headings and by how they rise."""
-    settled = list(columns)
-    numeric = [column for column in columns if column.role is Role.SIGNAL]
+    guessed = _with_calendar(columns, cells)
+    numeric = [column for column in guessed if column.role is Role.SIGNAL]
     is_leading = True
-    has_calendar = sum(bool(_CALENDAR.fullmatch(" ".join(words_of(each.heading)))) for each in numeric) > 1
     for column in numeric:
-        series = column.read(cells[column.place])
+        series = column.read(cells[column.index])
         series = series[np.isfinite(series)]
-        unit = units[column.place] if column.place < len(units) else ""
-        found = _by_heading(column, unit, series)
-        if found is None and has_calendar and _CALENDAR.fullmatch(" ".join(words_of(column.heading))):
-            found = replace(column, role=Role.COUNT)
-        if found is None and column is not numeric[-1] and (is_leading or _epoch_unit(series)):
-            has_time = any(each.role is Role.TIME for each in settled)
-            found = _by_shape(column, series, has_time)
+        found = _by_heading(column, units[column.index] if column.index < len(units) else "", series)
+        is_only_signal = sum(other.role is Role.SIGNAL for other in guessed) == 1
+        is_index = not column.heading and len(series) > 20 and np.mean(np.diff(series) == 1) > 0.9
+        may_be_time = (is_leading and column is not numeric[-1]) or is_index or _epoch_unit(series)
+        earlier = (other for other in guessed if other.role is Role.TIME)
+        if twin := next((time for time in earlier if cells[time.index] == cells[column.index]), None):
+            found = replace(column, role=Role.TIME, seconds=twin.seconds)
+        if found is None and may_be_time and not is_only_signal:
+            found = _by_shape(column, series, any(other.role is Role.TIME for other in guessed))
         is_leading = is_leading and found is not None
-        settled[column.place] = found or column
-    return settled
+        guessed[column.index] = found or column
+    return guessed
+
+
+def _with_calendar(columns: list[Column], cells: list[Sequence[str]]) -> list[Column]:
+    """Columns such as year, month, day and hour become one time, which the first of them stands for."""
+    numeric = [column for column in columns if column.role is Role.SIGNAL]
+    fields = calendar_fields(
+        {column.index: (column.heading, column.read(cells[column.index])) for column in numeric}
+    )
+    result = [
+        replace(column, role=Role.TIME_PART) if column.index in fields else column for column in columns
+    ]
+    if fields:
+        first = min(fields)
+        result[first] = replace(columns[first], role=Role.TIME, seconds=1.0, parts=tuple(fields.items()))
+    return result
 
 
 def _rises(series: Array) -> bool:
@@ -109,24 +130,45 @@ def _epoch_unit(series: Array) -> float | None:
     )
 
 
+def as_time(column: Column, unit: str, cells: Sequence[str]) -> Column:
+    """A column of numbers as a time, in the unit that its heading, its unit or its size shows."""
+    series = column.read(cells)
+    return _as_time(column, _time_unit(column.heading, unit), series[np.isfinite(series)])
+
+
+def _as_time(column: Column, seconds: float | None, series: Array) -> Column:
+    # Nanoseconds since a start pass for seconds since 1970, but not with such steps.
+    epoch = _epoch_unit(series) if len(series) > 1 else None
+    is_epoch = epoch and np.median(np.diff(series)) * epoch <= (3600 if epoch == 1 else values.DAY)
+    return replace(column, role=Role.TIME, seconds=seconds or (epoch if is_epoch else None))
+
+
+def _time_unit(heading: str, unit: str) -> float | None:
+    """In seconds. None if there is none, or if the heading and the row of units disagree."""
+    if "/" in heading + unit and not re.match(r"(?i)\W*(t|time|zeit)\s*/", heading):  # such as m/s
+        return None
+    sizes = {next(filter(None, map(seconds_in, reversed(words_of(text)))), None) for text in (heading, unit)}
+    sizes.discard(None)
+    return sizes.pop() if len(sizes) == 1 else None
+
+
 def _by_heading(column: Column, unit: str, series: Array) -> Column | None:
     words, unit_words = words_of(column.heading), words_of(unit)
     if not words:
         return None
-    is_ratio = "/" in column.heading + unit and not re.match(r"(?i)\W*(t|time|zeit)\s*/", column.heading)
-    sizes = [None if is_ratio else seconds_in(word) for word in (*words, *unit_words)]
-    seconds = next(filter(None, reversed(sizes)), None)
-    if seconds and seconds != next(filter(None, reversed(sizes[: len(words)])), seconds):
-        seconds = None  # the heading and the row of units disagree
-    others = {word for word, size in zip((*words, *unit_words), sizes, strict=True) if not size} - {"in"}
+    seconds = _time_unit(column.heading, unit)
+    others = {word for word in (*words, *unit_words) if not seconds_in(word)} - {"in"}
     is_named = any(_TIME_WORD.fullmatch(word) for word in words) or column.heading == "X_Value"
     if _rises(series):
-        is_hinted = others <= _WEAK_TIME_WORDS and (seconds or not others & {"x", "axis"}) and words != ["h"]
-        if is_named or (is_hinted and (column.heading != "T" or column.place == 0 or seconds)):
-            # Nanoseconds since a start pass for seconds since 1970, but not with such steps.
-            epoch = _epoch_unit(series)
-            is_epoch = epoch and np.median(np.diff(series)) * epoch <= (3600 if epoch == 1 else values.DAY)
-            return replace(column, role=Role.TIME, seconds=seconds or (epoch if is_epoch else None))
+        is_weak = bool(seconds or (others and not others & {"x", "axis"}))
+        is_hinted = others <= _WEAK_TIME_WORDS and is_weak and words != ["h"]
+        is_in_time_unit = bool(seconds and unit_words and _is_even(np.diff(series)))
+        if (
+            is_named
+            or is_in_time_unit
+            or (is_hinted and (column.heading != "T" or column.index == 0 or seconds))
+        ):
+            return _as_time(column, seconds, series)
         is_count = _COUNT.fullmatch(" ".join(words)) or unit_words == ["sequence"]
         # Packets of other kinds may come between. A short heading such as I could be a measurement's.
         may_skip = len(words) > 1 and (series == np.round(series)).all()
@@ -155,8 +197,9 @@ def _by_shape(column: Column, series: Array, has_time: bool) -> Column | None:
     return replace(column, role=Role.TIME) if _is_even(steps) or not column.heading else None
 
 
-def looks_like_ticks(series: Array) -> bool:
-    return len(series) > 20 and bool((series == np.round(series)).all()) and _is_even(np.diff(series))
+def counts_up(series: Array) -> bool:
+    """Whether it rises by even steps, as an index or a time does, even one that wraps round."""
+    return len(series) > 20 and _is_even(np.diff(series)) and bool(np.mean(np.diff(series) > 0) > 0.9)
 
 
 def _is_even(steps: Array) -> bool:

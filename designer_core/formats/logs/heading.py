@@ -29,6 +29,7 @@ _INTERVAL = re.compile(
 _OTHER_WORDS_FOR_RATE = re.compile(r"(?i)\b(?:update|data|output|scan)[ _]?rate")
 _LONGEST_SETTINGS = 3000
 _COMMENT_START = re.compile(r"(?i)^\s*(?:#|//|%)+(?![,;\t])\s*(?:(?:labels|columns|fields) ?:=? *)?")
+_SENTENCE_PART = re.compile(r"[=:]|the|of|is|are|was|and|with|from|for|by")
 SCOPE_EXTRAS = {"start", "increment", "comment"}
 
 
@@ -75,8 +76,10 @@ def find_heading(above: list[str], dialect: Dialect, needed: int, width: int) ->
     fitting = [
         (line, cells)
         for line in range(len(above), 0, -1)
-        if (cells := _names(above[line - 1], dialect, needed, width))
+        if (cells := _names(above[line - 1], dialect, needed, width, needed))
     ]
+    if not fitting and above and (cells := _names(above[-1], dialect, needed, width, needed // 2 + 1)):
+        fitting = [(len(above), cells)]  # its last heading may stand for several columns
     if not fitting:
         return None
     if dialect.mark not in (SPACES, LABELS) and len(fitting) > 1 and fitting[0][0] - fitting[1][0] <= 2:
@@ -103,7 +106,8 @@ def _are_units(cells: list[str]) -> bool:
     return 2 * sum(bool(_UNIT.fullmatch(cell)) for cell in filled) >= max(len(filled), 1)
 
 
-def _names(line: str, dialect: Dialect, needed: int, width: int) -> list[str]:
+def _names(line: str, dialect: Dialect, needed: int, width: int, least: int) -> list[str]:
+    """The line's cells, if they could be headings. With the log's own separator, `least` of them will do."""
     if rate_in(line) or not re.search(r"[^\W\d_]|^,?0,1\b", line):
         return []
     text = _COMMENT_START.sub("", line)
@@ -118,7 +122,9 @@ def _names(line: str, dialect: Dialect, needed: int, width: int) -> list[str]:
         if count == 1 and not any(each in text for each in ",;\t:=") and mark == SPACES:
             cells = split_cells(text, "\t")
         is_own = mark == dialect.mark != SPACES
-        if len(cells) == count or (is_own and len(cells) >= max(needed - len(monitor), 2)):
+        if len(cells) == count or (is_own and len(cells) >= max(least - len(monitor), 2)):
+            if mark == SPACES and count > 1 and any(map(_SENTENCE_PART.fullmatch, cells)):
+                return []
             return monitor + cells if _could_be_names(cells[: needed - len(monitor)]) else []
     return []
 

@@ -4,19 +4,20 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from itertools import pairwise
+from itertools import groupby, pairwise
 
 from designer_core.errors import InputError
-from designer_core.formats.logs.columns import Column, Role, by_content, with_roles
+from designer_core.formats.logs.columns import Column, Role, by_content, with_guessed_roles
+from designer_core.formats.logs.decimal_marks import with_decimal_marks
 from designer_core.formats.logs.dialect import COMMENT, LABELS, SPACES, Dialect, Trial, trials
-from designer_core.formats.logs.doubts import doubts, with_points
 from designer_core.formats.logs.heading import Heading, find_heading, rate_in
+from designer_core.formats.logs.text import TextFile
 from designer_core.formats.logs.values import bare, is_absent, is_number, is_value
 from designer_core.formats.tables.lines import has_number, line_list
 
 _TRIED_LINES = 120
 _STUDIED_ROWS = 2000
-_SIDE_HEADER = ("record length", "sample interval")
+_SETTINGS_LINES = 20
 _FIGURE = re.compile(r"(?<![\w.])\d+(?:[.,]\d+)*(?:[eE][-+]?\d+)?")
 _NO_ROWS = "a log needs two or more rows of numbers, one for each sample"
 
@@ -33,6 +34,12 @@ class Layout:
     titles: tuple[int, ...] = ()
     """Lines above the rows that hold only words."""
     notes: tuple[str, ...] = ()
+    units: Sequence[str] = ()
+    """Of each column, where a row of units gives them."""
+    first_lines: Sequence[str] = ()
+    """From the first row on, without comments."""
+    first_cells: Sequence[Sequence[str]] = ()
+    """For each column, its cells in the rows among those lines."""
 
     @cached_property
     def signals(self) -> list[Column]:
@@ -40,7 +47,12 @@ class Layout:
 
     @cached_property
     def valued(self) -> list[int]:
-        return [each.place for each in self.columns if each.role in (Role.SIGNAL, Role.TIME, Role.COUNT)]
+        """The indices of the columns that hold numbers or times."""
+        return [
+            column.index
+            for column in self.columns
+            if column.role not in (Role.TEXT, Role.EMPTY, Role.SETTINGS)
+        ]
 
     def fits(self, line: str, cells: list[str]) -> bool:
         """Whether each of the line's numbers has its column. Text at the end may come and go."""
@@ -54,7 +66,9 @@ class Layout:
         )
 
 
-def layout_of(lines: list[str]) -> Layout:
+def layout_of(file: TextFile) -> Layout:
+    """With a guess at each column's role."""
+    lines = next((block.texts for block in file.blocks()), [])
     filled = [line for line in lines if re.search(r"\d", line) and not COMMENT.match(line)]
     body = filled[len(filled) // 2 :] if len(filled) > 8 else filled
     parted, labelled = trials(body[:: len(body) // _TRIED_LINES + 1])
@@ -85,25 +99,44 @@ def _could_be_decimal_commas(trial: Trial) -> bool:
 
 
 def _shape(trial: Trial, lines: list[str]) -> tuple[Layout, Heading | None]:
-    columns = [by_content(place, cells) for place, cells in enumerate(zip(*trial.rows, strict=True))]
-    for cells in map(trial.dialect.split, lines[:3]):
-        for place, cell in enumerate(cells[: trial.width]):
-            if bare(cell).lower() in _SIDE_HEADER and _has_samples_beside(cells[place:]):
-                columns[place : place + 3] = [
-                    replace(each, role=Role.SETTINGS) for each in columns[place : place + 3]
-                ]
+    columns = [by_content(index, cells) for index, cells in enumerate(zip(*trial.rows, strict=True))]
+    settings = _settings_beside_rows(trial, lines)
+    columns = [
+        replace(column, role=Role.SETTINGS) if column.index in settings else column for column in columns
+    ]
     shape = Layout(trial.dialect, columns, trial.labels)
     start = next(
         (index for index in range(len(lines)) if shape.signals and _starts(shape, lines, index)), None
     )
     if start is None:
         raise InputError(_NO_ROWS)
-    heading = find_heading(lines[:start], trial.dialect, shape.valued[-1] + 1, trial.width)
-    return replace(shape, start=start + 1), heading
+    above = [_masked(line, settings, trial.dialect) for line in lines[:start]] if settings else lines[:start]
+    return replace(shape, start=start + 1), find_heading(
+        above, trial.dialect, shape.valued[-1] + 1, trial.width
+    )
 
 
-def _has_samples_beside(setting: list[str]) -> bool:
-    return len(setting) > 4 and not is_number(setting[2]) and all(map(is_number, setting[3:5]))
+def _settings_beside_rows(trial: Trial, lines: list[str]) -> set[int]:
+    """The columns in which an oscilloscope lists names and values beside its first samples, and nothing later."""
+    top = [
+        cells for cells in map(trial.dialect.split, lines[:_SETTINGS_LINES]) if len(cells) >= trial.width - 1
+    ]
+    is_blank = [sum(not bare(cell) for cell in cells) > 3 for cells in zip(*trial.rows[-5:], strict=True)]
+    settings: set[int] = set()
+    for blank, group in groupby(range(trial.width), is_blank.__getitem__):
+        own = list(group)
+        first, last = own[0], own[-1]
+        for cells in top if blank else ():
+            has_sample = any(map(is_number, cells[last + 1 :][:1] or cells[:first]))
+            pairs = pairwise(map(bare, cells[first : last + 1]))
+            if has_sample and any(name[:1].isalpha() and value for name, value in pairs):
+                settings.update(own)
+    return settings
+
+
+def _masked(line: str, settings: set[int], dialect: Dialect) -> str:
+    cells = dialect.split(line)
+    return dialect.join(line, ["-" if index in settings else cell for index, cell in enumerate(cells)])
 
 
 def _starts(shape: Layout, lines: list[str], index: int) -> bool:
@@ -115,9 +148,9 @@ def _starts(shape: Layout, lines: list[str], index: int) -> bool:
         or _is_numbering(cells, lines[index + 1 : index + 2])
     ):
         return False
-    if any(bare(cells[each.place]) for each in shape.columns[: shape.valued[0]] if each.role is Role.EMPTY):
+    if any(bare(cells[each.index]) for each in shape.columns[: shape.valued[0]] if each.role is Role.EMPTY):
         return False
-    own = [cells[place] for place in shape.valued[shape.dialect.has_monitor :]]
+    own = [cells[index] for index in shape.valued[shape.dialect.has_monitor :]]
     words = [not (is_value(cell) or is_absent(cell)) for cell in own]
     has_reading = any(is_value(cell) or bare(cell).lower() == "nan" for cell in own)
     return has_reading and not words[0] and 2 * sum(words) <= len(own)
@@ -132,29 +165,30 @@ def _is_numbering(cells: list[str], following: list[str]) -> bool:
 
 def _completed(shape: Layout, heading: Heading | None, lines: list[str]) -> Layout:
     width, dialect = len(shape.columns), shape.dialect
-    split = ((line, dialect.split(line)) for line in lines[shape.start - 1 :][:_STUDIED_ROWS])
-    rows = [
-        (row + [""] * width)[:width]
-        for line, row in split
-        if shape.fits(line, row) and not COMMENT.match(line)
-    ]
+    studied = [line for line in lines[shape.start - 1 :][:_STUDIED_ROWS] if not COMMENT.match(line)]
+    split = ((line, dialect.split(line)) for line in studied)
+    rows = [(row + [""] * width)[:width] for line, row in split if shape.fits(line, row)]
     cells: list[Sequence[str]] = list(zip(*rows, strict=True))
     names = (heading.names if heading else _label_names(shape)) + [""] * width
     columns = [
-        by_content(each.place, cells[each.place]) if each.role is Role.EMPTY else each
+        by_content(each.index, cells[each.index]) if each.role is Role.EMPTY else each
         for each in shape.columns
     ]
-    columns, notes = with_points(columns, cells, dialect)
-    columns = [replace(each, heading=_printable(names[each.place])) for each in columns]
-    columns = with_roles(columns, heading.units if heading else _label_units(shape), cells)
-    notes += doubts(columns, cells)
-    if not any(column.role is Role.SIGNAL for column in columns):
-        raise InputError("only the time is a column of plain numbers; remove any units from the cells")
+    columns, notes = with_decimal_marks(columns, cells, dialect)
+    columns = [
+        column if column.role is Role.SETTINGS else replace(column, heading=_printable(names[column.index]))
+        for column in columns
+    ]
+    units = (heading.units if heading else _label_units(shape)) + [""] * width
+    columns = with_guessed_roles(columns, units, cells)
     if heading and heading.has_spare_names:
         notes.append(f"line {heading.lines[0]} has more headings than the rows have cells: check the names")
+    elif heading and len(heading.names) <= shape.valued[-1]:
+        notes.append(f"line {heading.lines[0]} has fewer headings than the rows have cells: check the names")
 
     has_settings = any(column.role is Role.SETTINGS for column in columns)
-    rates = {n: rate_in(line) for n, line in enumerate(lines[: 20 if has_settings else shape.start - 1], 1)}
+    top = lines[: _SETTINGS_LINES if has_settings else shape.start - 1]
+    rates = {n: rate_in(line) for n, line in enumerate(top, 1)}
     rate = (heading and heading.rate) or next(filter(None, rates.values()), None)
     unused = [
         n
@@ -169,7 +203,9 @@ def _completed(shape: Layout, heading: Heading | None, lines: list[str]) -> Layo
     if fuller := [n for n in stating if len(set(_FIGURE.findall(lines[n - 1]))) > 1]:
         notes.append(f"only the rate is read from {line_list(fuller)}")
     titles = tuple(n for n in unused if n not in numbered)
-    return Layout(dialect, columns, shape.labels, shape.start, rate, titles, tuple(notes))
+    return Layout(
+        dialect, columns, shape.labels, shape.start, rate, titles, tuple(notes), units, studied, cells
+    )
 
 
 def _label_names(shape: Layout) -> list[str]:

@@ -2,7 +2,7 @@
 
 import csv
 from collections import deque
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 from typing import TypeVar
 
@@ -163,19 +163,19 @@ def _at_same_rate(
 
 def _rewritten(block: Block, filtered: Array, layout: Layout) -> str:
     dialect, source = layout.dialect, block.source
-    places = {column.place for column in layout.signals}
+    indices = {column.index for column in layout.signals}
     for column, samples in zip(layout.signals, filtered, strict=True):
         texts = list(map(repr, samples.tolist()))
         if column.point == ",":
             form = '"{}"' if dialect.mark == "," else "{}"
             texts = [form.format(text.replace(".", ",")) for text in texts]
         for row, text in zip(block.rows, texts, strict=True):
-            row[column.place] = text
-    kept = [place for place in range(max(map(len, block.rows), default=0)) if place not in places]
-    for place in kept:
+            row[column.index] = text
+    kept = [index for index in range(max(map(len, block.rows), default=0)) if index not in indices]
+    for index in kept:
         for row in block.rows:
-            if place < len(row) and not row[place].replace(".", "").isdigit():
-                row[place] = as_text(row[place])
+            if index < len(row) and not row[index].replace(".", "").isdigit():
+                row[index] = as_text(row[index])
     written = {
         line: dialect.join(block.text(line), row) for line, row in zip(block.lines, block.rows, strict=True)
     }
@@ -196,24 +196,21 @@ def _words_as_text(line: str, dialect: Dialect) -> str:
 
 def save_comparison(
     target: Path,
-    name: str,
-    before: Array,
-    after: Mapping[str, Array],
+    inputs: Sequence[tuple[str, Array]],
+    outputs: Sequence[tuple[str, Array]],
     fs: float,
     log: SensorLog | None,
     ratio: float = 1.0,
 ) -> None:
-    """One signal before and after the filter, beside its time. At another rate there is only the output."""
-    times, heading = np.arange(len(before)) / fs, "time_s"
+    """Named signals before and after the filter, beside their time. At another rate there are only the outputs."""
+    times, heading = np.arange(len(inputs[0][1])) / fs, "time_s"
     if log and (column := log.timing.column):
         times = log.times(column)
-        heading = heading if column.is_stamped else column.heading or "time"
-    titles, outputs = [f"{name} {each}" for each in after], list(after.values())
-    names, table = [heading, name, *titles], [times, before, *(each[: len(before)] for each in outputs)]
+        heading = heading if column.is_stamped or column.parts else column.heading or "time"
     if ratio != 1:
         ends = np.append(times, 2 * times[-1] - times[-2])
-        times = np.interp(np.arange(len(outputs[0])) / ratio, np.arange(len(ends)), ends)
-        names, table = [heading, *titles], [times, *outputs]
+        times, inputs = np.interp(np.arange(len(outputs[0][1])) / ratio, np.arange(len(ends)), ends), []
+    names, table = zip((heading, times), *inputs, *outputs, strict=True)
     with (
         within(target),
         replacing(target) as scratch,
@@ -221,6 +218,6 @@ def save_comparison(
     ):
         writer = csv.writer(file, lineterminator="\n")
         writer.writerow(map(as_text, names))
-        rows = np.column_stack(table)
-        for start in range(0, len(rows), _ROWS_AT_ONCE):
-            writer.writerows(rows[start : start + _ROWS_AT_ONCE].tolist())
+        for start in range(0, len(times), _ROWS_AT_ONCE):
+            rows = slice(start, min(start + _ROWS_AT_ONCE, len(times)))
+            writer.writerows(np.column_stack([values[rows] for values in table]).tolist())

@@ -25,7 +25,9 @@ class ResampledLog:
         self._signals, self._fs, self._ratio = log.layout.signals, fs, ratio
         self._columns = [each for each in log.layout.columns if each.role not in (Role.EMPTY, Role.SETTINGS)]
         time = log.timing.column
-        shows_rate = time and log.rate and (time.seconds or log.timing.origin == f"from {time}")
+        shows_rate = (
+            time and log.rate and not time.parts and (time.seconds or log.timing.origin == f"from {time}")
+        )
         self._adds_time = not shows_rate
         self._length = math.ceil(log.length * ratio)
         self._usual_steps: dict[Column, float] = {}
@@ -68,10 +70,11 @@ class ResampledLog:
         """The cells of a column that is no signal, at positions that count the block's rows."""
         rows = np.minimum(positions.astype(int), len(block.rows) - 1)
         is_copied = self._ratio.numerator == 1 and column.point == "." and (rows == positions).all()
-        if column.role is Role.TIME and not is_copied and (self._in_seconds(column) or not column.is_stamped):
+        is_time = column.role is Role.TIME and not column.parts
+        if is_time and not is_copied and (self._in_seconds(column) or not column.is_stamped):
             times, steps = self._times_and_steps(column, block)
             return _texts(times[rows] + (positions - rows) * steps[rows])
-        own = (block.rows[row][column.place : column.place + 1] for row in rows.tolist())
+        own = (block.rows[row][column.index : column.index + 1] for row in rows.tolist())
         return [
             cell if is_number(cell) else as_text(cell) for cell in (bare("".join(cells)) for cells in own)
         ]

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 
 from designer_core.arrays import Array
+from designer_core.formats.logs.calendar_columns import calendar_seconds
 from designer_core.formats.logs.columns import Column, Role
 from designer_core.formats.logs.dialect import COMMENT, LABELS
 from designer_core.formats.logs.layout import Layout
@@ -29,8 +30,12 @@ class Block:
     cut: list[int] = field(default_factory=list)
 
     def read(self, column: Column) -> Array:
-        place = column.place
-        return column.read([row[place] for row in self.rows])
+        """The column's values, with NaN where there is none."""
+        if column.parts:
+            cells = {field: [row[index] for row in self.rows] for index, field in column.parts}
+            return calendar_seconds({field: column.read(own) for field, own in cells.items()})
+        index = column.index
+        return column.read([row[index] for row in self.rows])
 
     def text(self, line: int) -> str:
         return self.source.texts[line - self.source.first]
@@ -49,7 +54,7 @@ def blocks(file: TextFile, layout: Layout) -> Iterator[Block]:
             # The usual row is known at a glance; this loop runs for each of millions.
             is_usual = len(cells) == width and is_parted and text[:1] not in "#/%"
             is_usual = is_usual and cells[first][-1:].isdigit() and cells[first].lstrip()[0] in "0123456789-"
-            others = None if is_usual else _place_if_no_row(block, layout, text, cells)
+            others = None if is_usual else _list_if_no_row(block, layout, text, cells)
             if others is None:
                 block.lines.append(line)
                 block.rows.append(cells)
@@ -65,17 +70,17 @@ def blocks(file: TextFile, layout: Layout) -> Iterator[Block]:
         yield block
 
 
-def _place_if_no_row(block: Block, layout: Layout, text: str, cells: list[str]) -> list[int] | None:
+def _list_if_no_row(block: Block, layout: Layout, text: str, cells: list[str]) -> list[int] | None:
     if COMMENT.match(text):
         return block.remarks
     if _TOTAL.match(text) and layout.columns[0].role is not Role.TEXT and layout.dialect.mark != LABELS:
         return block.damaged if any(map(is_number, cells)) else block.remarks
     if layout.fits(text, cells):
-        own = [cells[place] for place in layout.valued]
+        own = [cells[index] for index in layout.valued]
         if any(map(is_number, own)) or (all(map(is_absent, own)) and re.search(r'\w|^""$', text)):
             return None
         if any(bare(cell) for cell in own[: -len(layout.signals)]) and all(
-            is_absent(cells[each.place]) for each in layout.signals
+            is_absent(cells[each.index]) for each in layout.signals
         ):
             return None if re.search(r"\d", text) and not layout.dialect.has_monitor else block.remarks
     if not re.search(r"[^\s,;\"]", text):
@@ -83,10 +88,10 @@ def _place_if_no_row(block: Block, layout: Layout, text: str, cells: list[str]) 
     return block.damaged if any(map(is_number, cells)) else block.remarks
 
 
-def _ends_early(rows: list[list[str]], place: int) -> bool:
+def _ends_early(rows: list[list[str]], index: int) -> bool:
     """Whether the last number of a line without an end is shorter than its column's always are."""
-    *before, final = (bare(row[place]).lstrip("+-") for row in rows)
-    if len(rows[-1]) > place + 1 or not before:
+    *before, final = (bare(row[index]).lstrip("+-") for row in rows)
+    if len(rows[-1]) > index + 1 or not before:
         return False
     if not is_number(final):
         return not final.isalpha()

@@ -15,14 +15,16 @@ from designer_core.errors import InputError, within
 from designer_core.formats.logs.bridging import Bridge
 from designer_core.formats.logs.columns import Column, Role
 from designer_core.formats.logs.layout import Layout, layout_of
-from designer_core.formats.logs.pace import Pace
+from designer_core.formats.logs.plausibility import check_columns
+from designer_core.formats.logs.roles import GUESSED, Roles, with_roles
 from designer_core.formats.logs.rows import Block, blocks
 from designer_core.formats.logs.tally import Tally
 from designer_core.formats.logs.text import TextFile
+from designer_core.formats.logs.time_steps import TimeSteps
 from designer_core.formats.logs.timing import RATE_DIGITS, Timing, timing_of
-from designer_core.formats.logs.values import is_number
+from designer_core.formats.logs.values import bare, is_number
 from designer_core.formats.tables.lines import line_list
-from designer_core.quantities import counted, hertz
+from designer_core.quantities import counted, format_quantity, hertz
 
 _LISTED_CHARACTERS = 50
 
@@ -45,7 +47,7 @@ class SensorLog:
     @property
     def names(self) -> dict[int, str]:
         """Of the columns that hold a signal."""
-        return {column.place: column.name for column in self.bridges}
+        return {column.index: column.name for column in self.bridges}
 
     @property
     def summary(self) -> str:
@@ -53,9 +55,13 @@ class SensorLog:
         rate = f"at {hertz(self.rate, RATE_DIGITS)}, {self.timing.origin}" if self.rate else "with no rate"
         named = f" ({_listed([each.name for each in self.bridges])})"
         parts = [f"{counted(self.length, 'row')} of {counted(len(self.bridges), 'signal')}{named} {rate}"]
-        for role in (Role.TIME, Role.COUNT, Role.TEXT, Role.SETTINGS):
+        if self.rate and self.rate < 1:
+            parts[0] += f" (a row every {format_quantity(1 / self.rate, 's')})"
+        for role in (Role.TIME, Role.COUNT, Role.TEXT, Role.SETTINGS, Role.COPIED):
             others = [
-                str(each) for each in self.layout.columns if each.role is role and f"from {each}" not in rate
+                str(column).removeprefix("the time in ")
+                for column in self.layout.columns
+                if column.role is role and f"from {column}" not in rate
             ]
             if others:
                 parts.append(f"{_listed(others)} taken as {role.value}")
@@ -75,11 +81,11 @@ class SensorLog:
             if done != self.length:
                 raise InputError("the log changed while it was read; stop the recording, or use a copy")
 
-    def samples(self, place: int) -> Array:
-        if place not in self.names:
-            raise InputError(f"it has no signal in column {place + 1}")
+    def samples(self, index: int) -> Array:
+        if index not in self.names:
+            raise InputError(f"it has no signal in column {index + 1}")
         limits.require_at_most(self.length, limits.LOG_ROWS, "the number of rows")
-        return _whole(self, self.layout.columns[place])
+        return _whole(self, self.layout.columns[index])
 
     def times(self, column: Column) -> Array:
         return np.concatenate([block.read(column) for block in blocks(self.file, self.layout)])
@@ -95,24 +101,26 @@ def _whole(log: SensorLog, column: Column) -> Array:
     return np.concatenate([samples[0] for _, samples in log.signals([column])])
 
 
-def read_log(path: Path) -> SensorLog:
+def read_log(path: Path, roles: Roles = GUESSED) -> SensorLog:
+    """Reads the whole log once, to find its rate and what is irregular in it. It keeps no samples."""
     with within(path):
         status = path.stat()
-        return _survey(path, (status.st_mtime_ns, status.st_size))
+        return _survey(path, roles, (status.st_mtime_ns, status.st_size))
 
 
 @lru_cache(maxsize=1)
-def _survey(path: Path, _version: object) -> SensorLog:
+def _survey(path: Path, roles: Roles, _version: object) -> SensorLog:
     file = TextFile.at(path)
-    layout = layout_of(next((lines.texts for lines in file.blocks()), []))
+    layout = with_roles(layout_of(file), roles)
+    column_notes = check_columns(layout, are_stated=bool(roles.signals))
     bridges = {column: Bridge() for column in layout.signals}
-    paces = {
-        each: Pace(each.is_stamped, each.role is Role.COUNT)
-        for each in layout.columns
-        if each.role in (Role.TIME, Role.COUNT)
+    steps_of = {
+        column: TimeSteps(column.is_stamped or bool(column.parts), column.role is Role.COUNT)
+        for column in layout.columns
+        if column.role in (Role.TIME, Role.COUNT)
     }
-    empties = [each.place for each in layout.columns if each.role is Role.EMPTY]
-    remarks, blanks, damaged, cut, strays = (Tally() for _ in range(5))
+    empties = [each.index for each in layout.columns if each.role is Role.EMPTY]
+    remarks, blanks, damaged, cut, late_numbers = (Tally() for _ in range(5))
     length = 0
     for block in blocks(file, layout):
         remarks.add(block.remarks)
@@ -123,34 +131,47 @@ def _survey(path: Path, _version: object) -> SensorLog:
         if len(layout.columns) == 1:  # only here could a blank line be a missing sample
             blanks.add([line for line in block.blanks if line < block.lines[-1]])
         lines = np.array(block.lines)
-        for place in empties:
-            strays.add(
-                lines[[place < len(row) and bool(row[place]) and is_number(row[place]) for row in block.rows]]
+        for index in empties:
+            late_numbers.add(
+                lines[[index < len(row) and bool(row[index]) and is_number(row[index]) for row in block.rows]]
             )
         for column, bridge in bridges.items():
             bridge.survey(block.read(column), length, lines)
-        for column, pace in paces.items():
-            pace.add(block.read(column), lines)
+        for column, steps in steps_of.items():
+            steps.add(block.read(column), lines)
         length += len(lines)
     if damaged.count >= length:
         raise InputError(
             f"too many lines are unlike line {layout.start}: {damaged}. A log needs one row for each sample"
         )
+    is_timed = any(column.role is Role.TIME for column in steps_of)  # then the gaps are judged instead
+    if damaged.count > max(5, length / 10) and not (is_timed or roles.signals):
+        raise InputError(
+            f"{damaged.count:,} of {length + damaged.count:,} lines are unlike line {layout.start}, and leaving "
+            f"them out would change the signal: {damaged}",
+            field="log_columns",
+        )
     if length < 2:
         raise InputError("a signal needs one row for each sample")
     if empty := [column for column, bridge in bridges.items() if not bridge.has_samples]:
         raise InputError(f"{empty[0]} has no number that can be read")
-    timing = timing_of(paces, layout.stated_rate)
+    is_two_level = all(set(map(bare, layout.first_cells[column.index])) <= {"0", "1"} for column in bridges)
+    timing = timing_of(steps_of, layout.stated_rate, is_two_level)
     left_out = (
         (damaged, "left out, as the numbers do not fit the columns"),
         (cut, "left out, as it is cut short"),
         (remarks, "not read, as there is no sample"),
-        (strays, "a number is not read, as its column is empty at the start"),
+        (late_numbers, "a number is not read, as its column is empty at the start"),
         (blanks, "blank, and not counted as a sample"),
     )
     notes = [f"{tally}: {why}" for tally, why in left_out if tally]
     return SensorLog(
-        file, layout, length, timing, bridges, (*notes, *_missing(bridges), *timing.notes, *layout.notes)
+        file,
+        layout,
+        length,
+        timing,
+        bridges,
+        (*notes, *_missing(bridges), *timing.notes, *layout.notes, *column_notes),
     )
 
 

@@ -70,7 +70,8 @@ def test_the_log_itself_is_never_replaced(tmp_path):
 
 
 def test_a_heading_cannot_become_a_formula(tmp_path):
-    save_comparison(tmp_path / "out.csv", '=1+1,"', np.ones(2), {"filtered": np.zeros(2)}, 4, None)
+    name = '=1+1,"'
+    save_comparison(tmp_path / "out.csv", [(name, np.ones(2))], [(f"{name} filtered", np.zeros(2))], 4, None)
     assert list(csv.reader((tmp_path / "out.csv").read_text().splitlines())) == [
         ["time_s", "'=1+1,\"", "'=1+1,\" filtered"],
         ["0.0", "1.0", "0.0"],
