@@ -22,6 +22,7 @@ _LINEAR = (
 )
 _REAL, _IMAGINARY = r"real|(?<![a-z])re\b", r"imag|(?<![a-z])im\b"
 _CELL_UNIT = re.compile(r"(?i)(?<=\d)[ \xa0]?(k(?:hz)?|hz|db(?: ?spl|fs|[rvum])?|°|deg(?:rees)?)(?![a-z])")
+_ROW_START = re.compile(r'["\s]*[-+−.\d][-+.\deE]*(?:[",;\t]|\s+[-+−.\d])')
 _SPICE_PAIR = re.compile(r"(?m)\t\(?([-+.\de]+)(dB)?,([-+.\de]+)[°\ufffd]?\)?(?=\t|[ \t]*$)")
 _QUIETEST_DB = -400.0
 
@@ -141,7 +142,7 @@ def _without_cell_units(text: str) -> tuple[str, set[str]]:
     is_headed_khz = any("khz" in line.lower() and not _CELL_UNIT.search(line) for line in lines[:200])
     for index, line in enumerate(lines):
         found = _CELL_UNIT.findall(line)
-        if found and re.fullmatch(r'[-+−\d.,;eE"\s]+', _CELL_UNIT.sub("", line)):
+        if found and _ROW_START.match(_CELL_UNIT.sub("", line)):
             units.update(unit.lower() for unit in found)
             lines[index] = _CELL_UNIT.sub(
                 lambda unit: "e3" * (unit[1][0] in "kK" and not is_headed_khz), line

@@ -141,7 +141,7 @@ def _binary(content: bytes, path: Path, answers: Answers) -> Reading | None:
 
     suffix = path.suffix.lower()
     if content.startswith(_SOUND_MARKS) or suffix in impulse_response.SUFFIXES:
-        return impulse_response.read(path)
+        return impulse_response.read(path, answers)
     if suffix in (".npz", ".npy") or content.startswith(b"\x93NUMPY"):
         return binary_arrays.read_numpy(content, answers)
     if suffix == ".mat" or re.match(rb"MATLAB \d\.\d MAT-file", content):

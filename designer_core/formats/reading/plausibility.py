@@ -35,6 +35,8 @@ def checked(reading: Reading, fs: float, meaning: str | None, may_ask: bool) -> 
         whole = Reading.of(of_taps(np.r_[taps, taps[-2 if meaning == "mirrored" else -1 :: -1]]))
         clause = f"mirrored to {2 * len(taps) - (meaning == 'mirrored')} taps"
         reading = replace(reading, parts=whole.parts, understood=(*reading.understood, clause))
+    elif taps is not None and len(taps) == 1 and reading.notes:
+        notes.append("only one number was taken for a coefficient, so the result is a plain gain")
     elif taps is not None and _counts_up(taps):
         notes.append("the taps rise in equal steps, as row numbers or times do; they may not be a filter")
     elif taps is not None and _ends_on_peak(taps):
@@ -77,6 +79,8 @@ def _gain_note(filter_: Filter, is_bare: bool) -> str:
     if not is_stable(filter_):  # every unstable design gets its own warning
         return ""
     level = peak(filter_)[1]
+    if is_bare and level == -math.inf:
+        return "the coefficients that were read are all 0, so nothing passes"
     if _LOWEST_DB <= level <= _HIGHEST_DB or not math.isfinite(level):
         return ""
     if level < 0:

@@ -219,7 +219,11 @@ def read(
 def read_values(values: Mapping[str, Any], answers: Answers) -> Reading:
     """From a JSON object or a file of variables. Only text and flags may go unmentioned."""
     entries = numeric(values)
-    reading, known = read(entries, answers), {each.name for each in entries}
+    if not any(entry.values.size > 1 for entry in entries):  # each filter may be an object of its own
+        objects = {name: value for name, value in values.items() if isinstance(value, dict)}
+        members = [replace(entry, owner=name) for name, value in objects.items() for entry in numeric(value)]
+        entries += members if any(member.values.size > 1 for member in members) else []
+    reading, known = read(entries, answers), {entry.owner or entry.name for entry in entries}
     others = [
         Named(name, np.zeros(0))
         for name, value in values.items()

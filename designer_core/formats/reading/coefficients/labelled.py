@@ -30,7 +30,8 @@ _TYPE_WORDS = re.compile(
     r"^(?:(?:static|const|constexpr|volatile|final|float\w*|double|int|\w+_[tT]|let|var) +)+"
 )
 _STATEMENT = re.compile(r"[^\W\d]\w*\s*(?:[\[(*/+]|->)")
-_NEXT_OWNER = re.compile(r";\s*[^\W\d][\w\[\]]*(?:\.|->)$")
+_AFTER_VALUE = re.compile(r"[;,]\s*(?:[^\W\d][\w\[\]]*)?(?:\.|->)$|\}[\s,;}]*$")
+"""What may follow a value on its line: the start of the next member, or the end of the struct."""
 _COMMA_DECIMAL = re.compile(r"[-+]?\d+,\d+([eE][-+]?\d+)?")
 
 
@@ -69,7 +70,8 @@ def recognises(code: str) -> bool:
         row = _ROW_LABEL.match(line[:300])
         singles += sum(bool(split_name(name)) for name in named or ([row[1]] if row else []))
     has_headings = re.search(
-        r"(?ims)^\W*(numerator\W*$.*^\W*denominator|sos matrix\W*$.*^\W*scale values)\W*$", code
+        r"(?ims)^\W*(numerator(?: coef\w+)?\W*$.*^\W*denominator(?: coef\w+)?|sos matrix\W*$.*^\W*scale values)\W*$",
+        code,
     )
     return singles > 1 or bool(has_headings)
 
@@ -178,7 +180,7 @@ class _Scanner:
             elif block and any(block.pages) and re.search(r"\w", line):
                 self._open = None
         for label, end in zip(labels, [*(each.start() for each in labels[1:]), len(line)], strict=False):
-            end = label.end() + len(_NEXT_OWNER.sub(";", line[label.end() : end]))
+            end = label.end() + len(_AFTER_VALUE.sub("", line[label.end() : end]))
             # In `b0,1,2` the commas part cells, whatever the rest of the text has.
             values = _numbers(line[label.end() : end], self._has_points or label[0].strip().endswith(","))
             self._open = None

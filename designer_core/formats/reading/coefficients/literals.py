@@ -113,6 +113,7 @@ def _row(text: str, line: int, bits: int | None) -> Array:
 
 
 def _matrix(body: str, line: int, bits: int | None) -> Array:
+    body = re.sub(r"\(([^()]*,[^()]*)\)", r"[\1]", body)  # tuples are rows too
     inner = r"[\[{]([^\[\]{}]*)[\]}]"
     if rows := [
         _row(each[1], line + body.count("\n", 0, each.start()), bits) for each in re.finditer(inner, body)

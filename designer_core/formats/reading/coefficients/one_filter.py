@@ -131,6 +131,12 @@ def _lone(left: Arrays, meaning: str | None) -> Found:
     return left.scale(whole, len(cells) if cells.shape[1] in (5, 6) else 1)
 
 
+def _listed(roots: Array) -> Array:
+    """Several rows of two real numbers are real and imaginary parts."""
+    is_paired = roots.shape[1:] == (2,) and len(roots) > 1 and not np.iscomplexobj(roots)
+    return filled(roots @ [1, 1j] if is_paired else roots.ravel())
+
+
 def _most_exact(left: Arrays, meaning: str | None) -> Found | None:
     if "sos" in left:
         return _sections(left, meaning)
@@ -140,7 +146,7 @@ def _most_exact(left: Arrays, meaning: str | None) -> Found | None:
     has_whole_roots = set(left) >= _ROOTS and bool({"k", "gain"} & set(left))
     if has_whole_roots or (_ROOTS & set(left) and not {"b", "ba", "taps"} & set(left)):
         zeros, poles, gains = (
-            np.zeros(0) if each is None else filled(each.ravel())
+            np.zeros(0) if each is None else _listed(each)
             for each in (left.take("zeros"), left.take("poles"), left.take("k", "gain"))
         )
         if gains[1:].any():

@@ -35,7 +35,7 @@ _COMMENTS = re.compile(
 )
 _LENGTH = re.compile(r"(?:NL|DL|BL|MWSPT_NSEC)(?:_\w+)?")
 """In MATLAB's headers, these repeat the sizes of the arrays."""
-_ALTERNATIVES = re.compile(r"\b(?:case\b[^\n:]*:|else\b)")
+_ALTERNATIVES = re.compile(r"\b(?:case\b[^\n:]*:|else\b)|\{\s*\.[ab]\d")
 _CONDITIONAL = re.compile(r"(?m)^[ \t]*#[ \t]*(?:if|else|elif)\b")
 _RATE_LINES = 200
 
@@ -170,6 +170,11 @@ def read(text: str, answers: Answers) -> Reading:
     arrays = list(literals.find(code, ledger)) if literals.recognises(code) else []
     fs, rate_spans = _rate(ledger)
     spans = [each.span for each in arrays]
+    for start, end in spans:
+        opening = code.find("{", start, end)
+        if opening >= 0 and (branch := _CONDITIONAL.search(text, opening, end)):
+            cause = "this #if is inside an array, and is not worked out; keep only the numbers that apply"
+            raise InputError(cause, line=ledger.line_at(branch.start()))
     arrays = [each for each in arrays if not _LENGTH.fullmatch(each.name)]
     rest = _blanked(code, spans)
     values, headings = labelled.entries(rest, ledger)
@@ -184,7 +189,7 @@ def read(text: str, answers: Answers) -> Reading:
         re.search(r"(?i)biquad|post_?shift", text)
     )
     arrays, scales = fixed_words.scaled(arrays, are_sections, rest, ledger)
-    values = [value for value in values if value.values.size > 1 or not _states_bits(value, scales)]
+    values = [value for value in values if value.values.size != 1 or not _states_bits(value, scales)]
     entries = sorted(_named(arrays, headings) + values, key=lambda each: each.line or 0)
     entries = statements.without_bookkeeping(statements.as_used(entries, rest, ledger), rest, ledger)
     entries, units = fixed_words.without_unit(statements.with_owners(entries, code, ledger))

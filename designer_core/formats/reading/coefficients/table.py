@@ -32,6 +32,7 @@ from designer_core.formats.tables.text_table import TextTable, read_table
 
 _INDEX_NAMES = ("", "n", "i", "index", "no", "nr", "section", "stage", "sample", "biquad")
 _MOST_BLOCKS = 64
+_SETTING_OR_CODE = re.compile(r"[\s-]*[^\W\d][\w .-]*[:=(]|\s*#\s*(?:include|define)\b")
 _FORMULA = re.compile(
     r"(?m)^[ \t]*\w+[\[(][\w +-]+[\])][ \t]*=[^;#%]{0,500}?\d\.\d+\w*[ \t]*\*[ \t]*\w+[\[(]"
 )
@@ -188,13 +189,18 @@ def _blocks(table: TextTable, lines: list[str]) -> list[Named]:
     return blocks
 
 
+def _are_named(blocks: list[Named]) -> bool:
+    roles = {role[0] for block in blocks if (role := split_role(block.name))}
+    return {"b", "a"} <= roles or {"zeros", "poles"} <= roles
+
+
 def _from_blocks(blocks: list[Named], answers: Answers) -> Reading | None:
     """None if the blocks are one list, with a remark or a gap in it."""
     if not blocks or answers.table == "taps":
         return None
     roles = [(split_role(block.name) or ("",))[0] for block in blocks]
-    if {"b", "a"} <= set(roles) and all(roles):
-        is_one = roles.count("a") == 1
+    if _are_named(blocks) and all(roles):
+        is_one = len(set(roles)) == len(roles)
         named = [
             replace(block, name=role) if is_one else block for block, role in zip(blocks, roles, strict=True)
         ]
@@ -248,13 +254,12 @@ def _bare(table: TextTable, answers: Answers, indices: list[int]) -> Found:
 
 def _interpreted(table: TextTable, lines: list[str], answers: Answers) -> Reading:
     meaning = answers.table
-    if _lists_roots(table):
-        return _listed_roots(table).reading()
     blocks = _blocks(table, lines)
     # Rows of several numbers tell their meaning by their shape, unless comments name them.
-    is_named = {"b", "a"} <= {(split_role(block.name) or ("",))[0] for block in blocks}
-    if (is_named or table.cells.shape[1] == 1) and (reading := _from_blocks(blocks, answers)):
+    if (_are_named(blocks) or table.cells.shape[1] == 1) and (reading := _from_blocks(blocks, answers)):
         return reading
+    if _lists_roots(table):
+        return _listed_roots(table).reading()
     indices, notes = _index_columns(table) if table.header or meaning in (None, "taps") else ([], [])
     if meaning in (None, "sections", "negated", "ab") and (
         whole := _numbered_columns(table, meaning, indices)
@@ -274,7 +279,15 @@ def read(text: str, answers: Answers) -> Reading:
         )
     gains = [] if re.search(r"(?im)^\W*(zero|pole|[zp]\b)", text) else list(_GAIN_LINE.finditer(text))[:1]
     rest = text[: gains[0].start()] + text[gains[0].end() :] if gains else text
-    table = read_table(rest, limits.FIR_TAPS, split_commas=answers.table in ("ba", "ba-columns"))
+    try:
+        table = read_table(rest, limits.FIR_TAPS, split_commas=answers.table in ("ba", "ba-columns"))
+    except InputError:
+        lines = [line for line in text[:20_000].split("\n") if line.strip()]
+        if len(lines) > 2 and 2 * sum(bool(_SETTING_OR_CODE.match(line)) for line in lines) > len(lines):
+            raise InputError(
+                "it holds settings or code, but no list of coefficients and no equaliser that Polewright reads"
+            ) from None
+        raise
     if table.doubtful_commas and answers.table is None:
         raise table_question("the commas could be decimal marks, or part two columns", "taps", "ba-columns")
     reading, ledger = _interpreted(table, rest.split("\n"), answers), ledger_of(table, text)

@@ -148,7 +148,8 @@ def one_channel(equaliser: Equaliser, fs: float, answers: Answers, obstacle: str
         raise InputError("; ".join(["it has no filters", *equaliser.notes]))
     first = next(iter(filtered.values()))
     are_alike = all(alike(path.chain, first.chain) for path in filtered.values())
-    if are_alike and answers.channel is None:
+    is_mixed = len(paths) > 1 and any(path.note for path in paths.values())
+    if are_alike and not is_mixed and answers.channel is None:
         path = first
         is_all = len(filtered) == len(paths) == len(equaliser.channels)
         which = [] if is_all else [f"only channel{'s' * (len(filtered) > 1)} {', '.join(filtered)} filtered"]
