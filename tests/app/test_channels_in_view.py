@@ -174,7 +174,7 @@ def test_the_commands_hold_all_channels_or_ask_for_one(window, bench, tmp_path, 
     def run(command, *words):
         return main([command, str(path), *words]), "".join(capsys.readouterr())
 
-    assert json.loads(run("info", "--json")[1])["channels"] == ["low", "mid", "high"]
+    assert json.loads(run("info", "--json")[1].splitlines()[0])["channels"] == ["low", "mid", "high"]
     assert all(f"Channel {name}</h1>" in run("export", "--format", "report")[1] for name in ("low", "high"))
     for words in (("response", "--at", "1k"), ("export", "--format", "sox")):
         status, text = run(*words)

@@ -3,7 +3,10 @@
 import errno
 import os
 import resource
+import subprocess
+import sys
 from contextlib import contextmanager
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -83,6 +86,21 @@ def test_an_export_and_its_companion_are_saved_together_or_not_at_all(failing, t
     monkeypatch.setattr(os, "fsync", fsync)
     assert main(["export", *LONG_FIR, "--format", "apo", "-o", str(output)]) == 2
     assert contents(tmp_path) == {"config.txt": b"the old file"}
+
+
+@pytest.mark.parametrize("unbuffered", ["", "1"])
+@pytest.mark.parametrize("command", [["response", "--at", "1k"], ["export", "--format", "sox"]])
+def test_standard_output_on_a_full_disk(command, unbuffered):
+    with Path("/dev/full").open("w") as full:
+        done = subprocess.run(
+            [sys.executable, "-m", "polewright", *command, *DESIGN],
+            stdout=full,
+            stderr=subprocess.PIPE,
+            text=True,
+            env=os.environ | {"PYTHONUNBUFFERED": unbuffered},
+        )
+    assert done.returncode == 2
+    assert done.stderr == f"polewright: standard output: {os.strerror(errno.ENOSPC)}\n"
 
 
 def test_a_read_only_folder_is_named_as_the_cause(recording, tmp_path, monkeypatch, capsys):

@@ -12,7 +12,7 @@ from designer_core.errors import InputError
 from designer_core.processes.child import CHILD_FLAG, serve_parent
 from polewright.cli import arguments
 from polewright.cli.stand_ins import standing_in
-from polewright.cli.streams import prepare_streams
+from polewright.cli.streams import discard_unwritable_output, prepare_streams
 
 _HANDLERS = {"window": "windowed", "export": "exporting", "render": "rendering"}
 _OVERRIDES = {
@@ -58,5 +58,12 @@ def main(words: Sequence[str] | None = None) -> int:
         print("polewright: interrupted", file=sys.stderr)
         return 130
     except BrokenPipeError:
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        pass
+    except OSError as error:  # files report their own errors, so this is most likely a print to a full disk
+        print(
+            f"polewright: {error.filename or 'standard output'}: {error.strerror or error}", file=sys.stderr
+        )
+        return 2
+    finally:
+        discard_unwritable_output()
     return 0

@@ -33,3 +33,12 @@ def _prepared(stream: TextIO) -> TextIO:
 
 def prepare_streams() -> None:
     sys.stdout, sys.stderr = _prepared(sys.stdout), _prepared(sys.stderr)
+
+
+def discard_unwritable_output() -> None:
+    """Drops what standard output will not take, which Python would try again at exit, with a status of 120."""
+    try:
+        if sys.stdout:
+            sys.stdout.flush()
+    except OSError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
