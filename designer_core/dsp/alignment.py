@@ -56,7 +56,11 @@ class Alignment:
             least = 1 if is_log else max(1, _NOTABLE_IN_SOUND * fs)
             is_notable = self.delay >= least if self.ratio == 1 else self.removed > 0
             return f"the output is {_seconds(self.delay, fs)} late{kind}" if is_notable else ""
-        parts = [f"a delay of {_seconds(self.removed, fs)} was taken out{kind}"]
+        parts = [
+            f"a delay of {_seconds(self.removed, fs)} was taken out{kind}"
+            if self.removed
+            else "there is no whole sample of delay to take out"
+        ]
         if abs(rest := self.delay - self.removed) > 0.01:
             side = "late" if rest > 0 else "early"
             parts.append(f"the output stays {_seconds(abs(rest), fs)} {side}, a fraction of a sample")

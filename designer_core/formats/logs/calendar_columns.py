@@ -40,10 +40,13 @@ def calendar_fields(columns: dict[int, tuple[str, Array]]) -> dict[int, str]:
         for field, (pattern, lowest, highest) in _FIELDS.items():
             if re.fullmatch(pattern, word) and _is_within(series, lowest, highest):
                 named.setdefault(field, index)
+    for field, larger in (("minute", "hour"), ("second", "minute")):  # min is also a minimum
+        if larger not in named and {"day", "hour"} & set(named):
+            named.pop(field, None)
     by_heading = {index: field for field, index in named.items()}
     candidates = (by_heading, *(_from_year_on(columns, index) for index in columns))
     for fields in sorted(candidates, key=len, reverse=True):
-        if len(fields) > 1 and len(fields) < len(columns):
+        if len(fields) > 1:
             steps = np.diff(calendar_seconds({field: columns[index][1] for index, field in fields.items()}))
             forward, backward = np.count_nonzero(steps > 0), np.count_nonzero(steps < 0)
             if min(forward, backward) <= max(forward, backward) / 8:

@@ -189,7 +189,7 @@ def _by_shape(column: Column, series: Array, has_time: bool) -> Column | None:
         return replace(column, role=Role.TIME, seconds=epoch)
     if np.mean(steps > 0) < 0.3:  # a switch, or a level that settles
         return None
-    if np.mean(steps == 1) > 0.8 and not (column.heading and has_time):
+    if np.mean(steps == 1) > 0.8 and not (column.heading and has_time and column.index):
         return replace(column, role=Role.COUNT)
     if has_time:  # beside a time, only a device's own ticks are another
         is_whole = not column.heading and (series == np.round(series)).all()

@@ -19,6 +19,7 @@ _TRIED_LINES = 120
 _STUDIED_ROWS = 2000
 _SETTINGS_LINES = 20
 _FIGURE = re.compile(r"(?<![\w.])\d+(?:[.,]\d+)*(?:[eE][-+]?\d+)?")
+_COLOUR_CODE = re.compile(r"\x1b\[[\d;]*m")
 _NO_ROWS = "a log needs two or more rows of numbers, one for each sample"
 
 
@@ -129,7 +130,7 @@ def _settings_beside_rows(trial: Trial, lines: list[str]) -> set[int]:
         for cells in top if blank else ():
             has_sample = any(map(is_number, cells[last + 1 :][:1] or cells[:first]))
             pairs = pairwise(map(bare, cells[first : last + 1]))
-            if has_sample and any(name[:1].isalpha() and value for name, value in pairs):
+            if has_sample and any(value and (name[:1].isalpha() or not first) for name, value in pairs):
                 settings.update(own)
     return settings
 
@@ -222,4 +223,4 @@ def _label_units(shape: Layout) -> list[str]:
 
 
 def _printable(name: str) -> str:
-    return "".join(each for each in name if each.isprintable())
+    return "".join(filter(str.isprintable, _COLOUR_CODE.sub("", name)))

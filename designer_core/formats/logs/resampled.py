@@ -28,7 +28,7 @@ class ResampledLog:
         shows_rate = (
             time and log.rate and not time.parts and (time.seconds or log.timing.origin == f"from {time}")
         )
-        self._adds_time = not shows_rate
+        self._adds_time = not (shows_rate and log.timing.is_even)
         self._length = math.ceil(log.length * ratio)
         self._usual_steps: dict[Column, float] = {}
         self._times: dict[Column, tuple[Array, Array]] = {}

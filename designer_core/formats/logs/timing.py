@@ -23,6 +23,7 @@ class Timing:
     notes: list[str]
     question: str = ""
     """Why the times show no rate that can be trusted. The user must then give one."""
+    is_even: bool = True
 
 
 def timing_of(steps_of: dict[Column, TimeSteps], stated: float | None, is_two_level: bool) -> Timing:
@@ -77,13 +78,13 @@ def timing_of(steps_of: dict[Column, TimeSteps], stated: float | None, is_two_le
         slack = 0.05 + steps.longest_gap / steps.span if is_uneven or steps.jitter > 0.5 else _AGREEMENT
         if abs(mean_rate / stated - 1) <= min(slack, 0.5):
             note = f"{column} is uneven, but its whole span agrees with the stated rate. {_TAKEN_AS_EVEN}"
-            return Timing(stated, column, "as stated", [*notes, note])
+            return Timing(stated, column, "as stated", [*notes, note], is_even=False)
     if is_uneven:
         mean = f" ({hertz(mean_rate, 4)} on average)" if mean_rate else ""
         other = f", and does not bear out the stated {hertz(stated)}" if stated else ""
         question = f"{column} is far from evenly spaced{mean}{other}. A filter needs rows at even times"
         if not (stated and rate and abs(stated / rate - 1) <= _AGREEMENT and steps.jitter < _NOTABLE_JITTER):
-            return Timing(None, column, "", notes, question)
+            return Timing(None, column, "", notes, question, is_even=False)
     if stated and (not rate or abs(stated / rate - 1) <= _AGREEMENT):
         return Timing(stated, column, "as stated", notes + notes_on_steps)
     if stated and rate:

@@ -118,6 +118,23 @@ def test_late_stamps_and_times_in_several_columns_show_the_rate(tmp_path, log, r
     assert (read.rate, read.samples(index).tolist()) == (pytest.approx(rate, rel=0.006), X.tolist())
 
 
+def test_a_log_with_uneven_stamps_gains_even_times_at_another_rate(tmp_path):
+    assert main(["render", "upsample(2)", str(SAMPLES / "log-bursts.csv"), str(tmp_path / "out.csv")]) == 0
+    assert read_log(tmp_path / "out.csv").rate == 500
+
+
+def test_a_minimum_is_no_minute(render):
+    assert (
+        "2 signals (min, max)"
+        in render(["day,min,max", *(f"{n},{5 * n % 9},{x}" for n, x in enumerate(X))])[1]
+    )
+
+
+def test_a_remark_that_passes_for_headings_does_not_make_the_index_a_signal(render):
+    rows = (f"{n},{x},10:00:{n / 10:04.1f}" for n, x in enumerate(X))
+    assert render(["# quiet room today", *rows])[2][4] == f"3,{X[3] / 2},10:00:00.3"
+
+
 def test_settings_beside_the_first_rows_hide_no_sample(render):
     side = ["Model,DSO", "Points,300", "Probe,10X", *[","] * 297]
     _, said, lines = render(
