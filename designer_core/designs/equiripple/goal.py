@@ -21,6 +21,8 @@ class Goal:
     gain: Curve
     weight: Curve
     antisymmetric: bool = False
+    exact_at_dc: bool = False
+    """Whether a symmetric filter must have no error at all at 0 Hz."""
 
     @staticmethod
     def of_steps(bands: Array, gains: Sequence[float], weights: Sequence[float]) -> "Goal":
@@ -48,9 +50,12 @@ class SeriesGoal:
         kernels = ([0.5, -0.5], [0.5, 0.0, -0.5]) if goal.antisymmetric else ([0.5, 0.5], [1.0])
         self._kernel = kernels[self._odd]
         self.terms = (length - len(self._kernel)) // 2 + 1
+        # To be exact at DC, the series is that gain plus sin²(ω/2) times a series of one term less.
+        self._at_dc = float(goal.gain(np.zeros(1))[0]) if goal.exact_at_dc and self.terms > 1 else None
+        self.terms -= self._at_dc is not None
         # The fixed factor is divided by, so the bands stop short of its zeros.
-        low, high = HAIR * goal.antisymmetric, np.pi - HAIR * (self._odd == goal.antisymmetric)
-        self.bands: Array = np.clip(goal.bands, low, high)
+        low = HAIR * (goal.antisymmetric or self._at_dc is not None)
+        self.bands: Array = np.clip(goal.bands, low, np.pi - HAIR * (self._odd == goal.antisymmetric))
 
     def at(self, omega: Array) -> tuple[Array, Array]:
         """The gain and the weight."""
@@ -59,7 +64,15 @@ class SeriesGoal:
             factor = np.sin(omega if self._odd else omega / 2)
         else:
             factor = 1.0 if self._odd else np.cos(omega / 2)
-        return self._goal.gain(omega) / factor, self._goal.weight(omega) * factor
+        gain, weight = self._goal.gain(omega) / factor, self._goal.weight(omega) * factor
+        if self._at_dc is None:
+            return gain, weight
+        return (gain - self._at_dc) / np.sin(omega / 2) ** 2, weight * np.sin(omega / 2) ** 2
 
     def taps(self, series: Array) -> Array:
-        return np.convolve(np.r_[series[:0:-1] / 2, series[0], series[1:] / 2], self._kernel)
+        taps = np.r_[series[:0:-1] / 2, series[0], series[1:] / 2]
+        if self._at_dc is not None:
+            taps = np.convolve(taps, [-0.25, 0.5, -0.25])
+            taps = (taps + taps[::-1]) / 2
+            taps[len(taps) // 2] += self._at_dc
+        return np.convolve(taps, self._kernel)

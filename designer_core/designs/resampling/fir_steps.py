@@ -28,9 +28,24 @@ class Demand:
     """The sharp step's gain, at a distance from the middle of a zone."""
     charge: Callable[[float], None]
     """Is told of the work done, in about seconds."""
+    exact_at_dc: bool
+    """False if a later design makes up for this step's gain there."""
 
 
 def fir(slot: Slot, wanted: Specification, demand: Demand) -> Array | None:
+    """The shortest taps. All their polyphase branches have the same sum, so that a constant leaves no image."""
+    if (taps := _shortest_fir(slot, wanted, demand)) is None:
+        return None
+    total = float(demand.gain(np.zeros(1))[0]) if demand.exact_at_dc else taps.sum()
+    taps = np.pad(taps, max(0, slot.up - len(taps) + 1) // 2) * (total / taps.sum())
+    for phase in range(slot.up):  # spread evenly, the change to the stopband is narrower than a ripple
+        taps[phase :: slot.up] += (total / slot.up - taps[phase :: slot.up].sum()) / len(
+            taps[phase :: slot.up]
+        )
+    return np.asarray((taps + taps[::-1]) / 2)
+
+
+def _shortest_fir(slot: Slot, wanted: Specification, demand: Demand) -> Array | None:
     length = estimated_taps(slot, wanted, demand.passing)
     if (rate := kernel_rate(slot, length)) < slot.rate:
         return _sampled_kernel(slot, wanted, demand, rate, length)
@@ -56,13 +71,18 @@ def half_band(slot: Slot, wanted: Specification, demand: Demand) -> Array | None
         stopping = (np.ones_like(omega) if slot.is_sharp else demand.let_through(frequency)) / demand.stopping
         return np.asarray(stopping * max(1.0, demand.stopping / demand.passing) / 2)
 
-    goal = Goal(np.array([[0, 2 * math.tau * reach / slot.rate]]), np.ones_like, weight)
+    goal = Goal(
+        np.array([[0, 2 * math.tau * reach / slot.rate]]),
+        np.ones_like,
+        weight,
+        exact_at_dc=demand.exact_at_dc,
+    )
     guess = 2 * max(1, round(estimated_taps(slot, wanted) / 4))
     inner = _taps(goal, guess, 1 - 4 * reach / slot.rate, 2 * guess + 20, demand)
     if inner is None:
         return None
     taps = np.zeros(2 * len(inner) - 1)
-    taps[::2], taps[len(inner) - 1] = inner / 2, 0.5
+    taps[::2], taps[len(inner) - 1] = inner / (2 * inner.sum() if demand.exact_at_dc else 2), 0.5
     return taps
 
 
@@ -127,7 +147,12 @@ def _goal(
         frequency = omega * rate / math.tau
         return np.where(frequency < border, 1 / demand.passing, stop_weight(frequency)) * smoothing(omega)
 
-    return Goal(np.array([(0, wanted.passband), *stops]) * math.tau / rate, gain, weight)
+    return Goal(
+        np.array([(0, wanted.passband), *stops]) * math.tau / rate,
+        gain,
+        weight,
+        exact_at_dc=demand.exact_at_dc,
+    )
 
 
 def _sampled_kernel(

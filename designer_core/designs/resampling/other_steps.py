@@ -54,8 +54,9 @@ def all_pass(slot: Slot, _wanted: Specification, demand: Demand) -> Called | Non
 
 
 def elliptic(slot: Slot, wanted: Specification, demand: Demand) -> Called:
-    half = -20 * math.log10(1 - demand.passing)
-    attenuation = max(-20 * math.log10(demand.stopping / math.sqrt(slot.up)) + half, 2 * half + 1)
+    """DC is at the top or the bottom of the ripple, and is set to 1, so the ripple has half of the room."""
+    ripple = 20 * math.log10(1 + demand.passing)
+    attenuation = max(-20 * math.log10(demand.stopping / math.sqrt(slot.up)) + ripple, ripple + 1)
     edges = (wanted.passband, slot.edge)
-    filter_ = classic.from_edges(slot.rate, "ellip", "lowpass", edges, 2 * half, attenuation).filter
-    return scaled(filter_, Gain(10 ** (half / 20))), None
+    filter_ = classic.from_edges(slot.rate, "ellip", "lowpass", edges, ripple, attenuation).filter
+    return scaled(filter_, Gain(10 ** (-float(magnitude_db(filter_, np.zeros(1))[0]) / 20))), None

@@ -163,7 +163,9 @@ class _Search:
         def demand(slot: Slot, allowed: float, gain: Curve = np.ones_like) -> Demand:
             limit = wanted.stopping * stopping / math.sqrt(imaging if slot.up > 1 else 1)
             lift = 1 if slot is leveller else 1 + LOOSE * len(firs[1:])
-            return Demand(allowed, limit / lift, gain, let_through, self._charge)
+            is_levelled = leveller and leveller is not slot and leveller.stops_anything and not slot.is_sharp
+            exact_at_dc = not is_levelled or (slot.kind is Kind.HALF_BAND and slot.up > 1)
+            return Demand(allowed, limit / lift, gain, let_through, self._charge, exact_at_dc)
 
         done: dict[Slot, Step | None] = {}
         let_through: Curve = np.ones_like
@@ -201,7 +203,7 @@ class _Search:
 
     def _step(self, slot: Slot, demand: Demand, context: object) -> Step | None:
         """`context` stands for the demand's curves."""
-        key = slot, demand.passing, demand.stopping, context
+        key = slot, demand.passing, demand.stopping, demand.exact_at_dc, context
         if key not in self._steps:
             self._steps[key] = step = _step(slot, self.wanted, demand)
             cost = multiplies([step.change]) * slot.rate / slot.up / self.wanted.fs if step else math.inf
