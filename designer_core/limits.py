@@ -13,6 +13,8 @@ STAGES = 64
 CHANNELS = 16
 INPUTS = 64
 RATE_FACTOR = 4096
+INNER_RATE = 1 << 20
+"""The highest rate inside a design that runs, as a multiple of its input's."""
 PLANNED_ATTENUATION = 180
 PLANNED_TAPS = 8192
 """Of one step of a resampler. A step with many phases may have `FIR_TAPS`, since it samples a shorter kernel."""

@@ -26,7 +26,17 @@ WINDOW = {
     "libasound2-plugins": "",
     "fonts-dejavu-core": "",
 }
-TOOLS = {"gcc": "gcc", "g++": "g++", "libc6-dev": "", "sox": "sox", "ffmpeg": "ffmpeg", "git": "git"}
+TOOLS = {
+    "gcc": "gcc",
+    "g++": "g++",
+    "libc6-dev": "",
+    "gcc-avr": "avr-gcc",
+    "avr-libc": "",
+    "simavr": "simavr",
+    "sox": "sox",
+    "ffmpeg": "ffmpeg",
+    "git": "git",
+}
 DESKTOP = {
     "xvfb": "Xvfb",
     "openbox": "openbox",

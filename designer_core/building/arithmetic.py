@@ -4,6 +4,7 @@ import math
 from dataclasses import dataclass, replace
 
 from designer_core.errors import InputError, suggestion
+from designer_core.filters.specification import Specification
 
 WORD_LENGTHS = range(8, 33)
 NAMES = (
@@ -39,6 +40,10 @@ class Arithmetic:
     structure: str = DIRECT
     max_error: float | None = None
     """In dBFS. None for the default of the word length."""
+    specifications: tuple[Specification, ...] = ()
+    """What `auto` must keep, and what is judged once the design is rounded. They are not saved."""
+    coefficient_weight: float = 1.0
+    """In the choice of structures, how many times more the error of rounded coefficients counts than noise."""
 
     def __post_init__(self) -> None:
         if self.name not in NAMES:
@@ -65,7 +70,14 @@ class Arithmetic:
         if structure is None:
             structure = AUTO if max_error is not None and self.is_direct else self.structure
         limit = self.max_error if max_error is None else max_error
-        return replace(numbers, structure=structure.strip().lower(), max_error=limit)
+        return replace(
+            numbers, structure=structure.strip().lower(), max_error=limit, specifications=self.specifications
+        )
+
+    @property
+    def settings(self) -> dict[str, object]:
+        """What a project saves."""
+        return {key: getattr(self, key) for key in ("name", "rounding", "overflow", "structure", "max_error")}
 
     @property
     def is_direct(self) -> bool:

@@ -53,6 +53,10 @@ class Build:
     """To each of those, with the rounded coefficients."""
 
     @property
+    def responses(self) -> tuple[Filter, ...]:
+        return self.paths or (self.filter,)
+
+    @property
     def is_complex(self) -> bool:
         return len(self.units[0].graph.output) > 1
 

@@ -16,10 +16,19 @@ from designer_core.building.graph.nodes import Signal, Word
 from designer_core.building.links import AllPassPhases, Bare, BuiltChain, Cic, Link, Plain, Polyphase
 from designer_core.building.network import coefficient_tables
 from designer_core.building.quantise import network
+from designer_core.building.specifications import keeping_specifications
 from designer_core.filters.forms import IDENTITY, Branches, Filter, Roots, Taps, degrees, is_real, scaled
 from designer_core.filters.gain import Gain
-from designer_core.filters.multirate import Multirate, RateChange, System, all_pass_phases, is_running_sum
+from designer_core.filters.multirate import (
+    Multirate,
+    RateChange,
+    System,
+    all_pass_phases,
+    is_running_sum,
+    require_runnable,
+)
 from designer_core.filters.rootset import RootSet
+from designer_core.filters.strays import sine_peak
 from designer_core.filters.transforms import all_pass, taps_of
 from designer_core.filters.zeros import roots_of
 
@@ -27,17 +36,33 @@ _Step = tuple[list[Link], Filter]
 """Its links, and the filter that their rounded coefficients make."""
 
 
+@keeping_specifications
 @lru_cache(maxsize=8)
 def built_chain(
     system: Multirate, arithmetic: Arithmetic, stays_direct: Callable[[RateChange], bool] | None = None
 ) -> BuiltChain:
+    require_runnable(system)
+    has_headroom = arithmetic.is_fixed and not arithmetic.is_direct
     made = [
         _built_step(step, arithmetic.direct if stays_direct and stays_direct(step) else arithmetic)
-        for step in system.steps
+        for step in (_with_headroom(system) if has_headroom else system.steps)
     ]
     steps = (replace(step, filter=each[1]) for step, each in zip(system.steps, made, strict=True))
     links = tuple(link for each, _ in made for link in each)
     return BuiltChain(arithmetic, links, system if arithmetic.is_exact else Multirate(tuple(steps)))
+
+
+def _with_headroom(system: Multirate) -> list[RateChange]:
+    """Where a sine would clip between two steps, the earlier is turned down by a power of 2, and a later one up."""
+    steps, before = [], 1.0
+    last = max((index for index, step in enumerate(system.steps) if step.filter != IDENTITY), default=0)
+    for index, step in enumerate(system.steps):
+        peak = sine_peak(Multirate(system.steps[: index + 1])) if index < last else 1.0
+        after = 2.0 ** -math.ceil(math.log2(peak)) if 1.02 < peak < math.inf else 1.0
+        after = before if step.filter == IDENTITY else after
+        steps.append(replace(step, filter=scaled(step.filter, Gain(after / before))))
+        before = after
+    return steps
 
 
 def built_system(system: System, arithmetic: Arithmetic) -> Build | BuiltChain:
@@ -153,7 +178,7 @@ def _needs_wide_taps(step: RateChange, taps: Array, arithmetic: Arithmetic) -> b
         / arithmetic.full_scale
     )
     error = np.abs(np.fft.rfft(taps - np.round(taps / size) * size, 8 * len(taps))).max() / math.sqrt(step.up)
-    return bool(error > 10 ** (arithmetic.error_limit_db / 20))
+    return bool(error * arithmetic.coefficient_weight > 10 ** (arithmetic.error_limit_db / 20))
 
 
 def _cic(step: RateChange, arithmetic: Arithmetic) -> _Step:

@@ -88,6 +88,10 @@ class BuiltChain:
     """The one that the rounded coefficients make."""
 
     @property
+    def responses(self) -> tuple[Multirate]:
+        return (self.system,)
+
+    @property
     def notes(self) -> tuple[str, ...]:
         return tuple(
             dict.fromkeys(note for link in self.links if isinstance(link, Plain) for note in link.build.notes)

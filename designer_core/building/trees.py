@@ -8,7 +8,7 @@ import numpy as np
 
 from designer_core.building.arithmetic import Arithmetic
 from designer_core.building.build import THE_INPUT, Build, Unit
-from designer_core.building.chain import built_chain
+from designer_core.building.chain import built_chain, built_system
 from designer_core.building.choosing.choice import (
     REFERENCE_RMS,
     chosen,
@@ -24,13 +24,15 @@ from designer_core.building.choosing.survey import Survey
 from designer_core.building.choosing.trial import Bench
 from designer_core.building.cost import Cost, cost_of
 from designer_core.building.direct import Wiring
-from designer_core.building.links import BuiltChain
+from designer_core.building.links import Built, BuiltChain
 from designer_core.building.network import Chain, Delay, Sections, filter_of
 from designer_core.building.quantise import network, rounded_chain
+from designer_core.building.specifications import keeping_specifications
 from designer_core.building.storage import bank_state_bytes
 from designer_core.filters.bank import Bank, Mix, Step, Through, Tree, require_real
 from designer_core.filters.forms import IDENTITY, Filter, in_series, is_stable, pole_radius
 from designer_core.filters.multirate import Multirate, System, chained, lumped, ratio_of
+from designer_core.processes import effort
 
 
 def all_pass_chain(filter_: Filter, arithmetic: Arithmetic) -> Chain | None:
@@ -98,6 +100,10 @@ class BuiltBank:
         return [found[place] for place in range(len(found))]
 
     @property
+    def responses(self) -> Sequence[System]:
+        return self.paths
+
+    @property
     def cost(self) -> Cost:
         """For each frame of the input."""
         costs, front = list(map(cost_of, self.trees)), cost_of(self.front) if self.front else Cost(0, 0)
@@ -109,10 +115,19 @@ class BuiltBank:
         return self.front.system if self.front else IDENTITY
 
 
+@keeping_specifications
 def built_bank(bank: Bank, arithmetic: Arithmetic) -> BuiltBank:
     require_real(bank)
     front = built_chain(bank.front, arithmetic) if isinstance(bank.front, Multirate) else None
-    return BuiltBank(bank, front, tuple(built_tree(tree, arithmetic) for tree in bank.trees))
+    builds = []
+    for index, tree in enumerate(bank.trees):
+        with effort.step(index, len(bank.trees)):
+            builds.append(built_tree(tree, arithmetic))
+    return BuiltBank(bank, front, tuple(builds))
+
+
+def built_design(design: System | Bank, arithmetic: Arithmetic) -> Built | BuiltBank:
+    return built_bank(design, arithmetic) if isinstance(design, Bank) else built_system(design, arithmetic)
 
 
 def _with_filters(tree: Tree, filters: Sequence[Filter]) -> Tree:

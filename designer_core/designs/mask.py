@@ -1,16 +1,18 @@
 """A specification as limits on the magnitude, and how a filter fares against it."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import partial
 from itertools import pairwise
 
-import numpy as np
-
+from designer_core.arrays import Array
 from designer_core.errors import InputError
 from designer_core.filters.grid import frequency_grid
-from designer_core.filters.measure import extreme
+from designer_core.filters.measure import highest
 from designer_core.filters.multirate import System
+from designer_core.filters.response import magnitude_db
+from designer_core.filters.specification import Verdict
 from designer_core.quantities import hertz
 
 SHAPES = (
@@ -33,13 +35,6 @@ class Band:
     @property
     def passes(self) -> bool:
         return self.floor_db > -math.inf
-
-
-@dataclass(frozen=True)
-class Verdict:
-    ripple_db: float
-    attenuation_db: float
-    met: bool
 
 
 @dataclass(frozen=True)
@@ -66,18 +61,33 @@ class Mask:
         return Mask.of_shape(shape, edges, passband, attenuation_db, fs)
 
     def judge(self, filter_: System, fs: float) -> Verdict:
-        ripple, attenuation, met = 0.0, math.inf, True
+        """The verdict on an exact filter."""
+
+        def grid(band: Band) -> Array:
+            return frequency_grid(filter_, math.tau * band.low_hz / fs, math.tau * band.high_hz / fs, 400)
+
+        return self.judge_levels(partial(magnitude_db, filter_), grid, _SLACK_DB)
+
+    def judge_levels(
+        self, levels_at: Callable[[Array], Array], grid: Callable[[Band], Array], slack_db: float
+    ) -> Verdict:
+        """The verdict on any magnitude in dB, which may pass a limit by `slack_db`."""
+        ripple, attenuation, failures = 0.0, math.inf, {}
         for band in self.bands:
-            omega = frequency_grid(filter_, 2 * np.pi * band.low_hz / fs, 2 * np.pi * band.high_hz / fs, 400)
-            highest = extreme(filter_, omega)[1]
-            met &= highest <= band.ceiling_db + _SLACK_DB
+            top = highest(levels_at, points := grid(band))[1]
             if band.passes:
-                lowest = extreme(filter_, omega, -1.0)[1]
-                met &= lowest >= band.floor_db - _SLACK_DB
-                ripple = max(ripple, highest - lowest)
+                bottom = -highest(lambda angles: -levels_at(angles), points)[1]
+                ripple, allowed = max(ripple, top - bottom), band.ceiling_db - band.floor_db
+                excess = max(top - band.ceiling_db, band.floor_db - bottom)
+                if not excess <= max(_SLACK_DB, min(slack_db, allowed / 20)):
+                    failures["passband"] = f"the passband is {excess:.2g} dB outside its limits"
             else:
-                attenuation = min(attenuation, -highest)
-        return Verdict(ripple, attenuation, met)
+                attenuation = min(attenuation, -top)
+                if not top <= band.ceiling_db + slack_db:
+                    failures["stopband"] = (
+                        f"the attenuation is {attenuation:.2f} dB, not {-band.ceiling_db:g}"
+                    )
+        return Verdict(ripple, attenuation, tuple(failures.values()))
 
 
 def require_edges(edges: Sequence[float], count: int, fs: float, fields: Sequence[str] = ()) -> None:

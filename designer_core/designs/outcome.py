@@ -5,6 +5,7 @@ from typing import TypeAlias
 
 from designer_core.designs.mask import Mask
 from designer_core.designs.parameter import Values
+from designer_core.designs.resampling.specification import Specification
 from designer_core.errors import InputError
 from designer_core.filters.analog import Analog
 from designer_core.filters.bank import Split
@@ -40,6 +41,8 @@ class Outcome:
     """For each step of a plan, what makes its filter with a gain of 1, if the catalogue can."""
     split: Split | None = None
     """For a pair with both outputs. `system` is then the first of them."""
+    resampling: Specification | None = None
+    """What a planned change of rate must do. The mask knows nothing of its images."""
 
     @property
     def filter(self) -> Filter:

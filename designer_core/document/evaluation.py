@@ -6,12 +6,14 @@ from contextlib import nullcontext
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
 
+from designer_core.building.arithmetic import Arithmetic
 from designer_core.designs.outcome import Outcome
 from designer_core.document.channels.branching import Branching, all_passes, one_side, splits_of
 from designer_core.document.channels.edits import plain, which_channel
 from designer_core.document.channels.tree import Channel
 from designer_core.document.document import Document, Stage, StageSource
 from designer_core.document.sources import Designed, Imported, Result, Scripted
+from designer_core.document.specification import StageSpecification
 from designer_core.errors import InputError, within
 from designer_core.filters.bank import Bank
 from designer_core.filters.forms import Filter
@@ -111,6 +113,38 @@ class Cascade:
     def whole(self) -> System | Bank:
         """All of the design, whatever the focus."""
         return self.bank if self.document.channels else self.system
+
+    @cached_property
+    def specifications(self) -> tuple[StageSpecification, ...]:
+        """Of the stages in use that were designed to limits."""
+        document = self.document
+        lineages = [
+            {None, *(each.key for each in document.lineage(end.key))} for end in document.outputs
+        ] or [{None}]
+        return tuple(
+            StageSpecification(
+                stage.key,
+                stage.name,
+                self.whole,
+                document.fs,
+                tuple(index for index, keys in enumerate(lineages) if stage.channel in keys),
+                outcome.system,
+                document.rate_at(stage.key),
+                outcome.mask,
+                outcome.resampling,
+            )
+            for stage, outcome in self._in_use
+            if outcome.mask
+        )
+
+    def constrained(self, arithmetic: Arithmetic) -> Arithmetic:
+        """An arithmetic that knows the specifications of this design."""
+        return replace(arithmetic, specifications=() if arithmetic.is_exact else self.specifications)
+
+    @property
+    def arithmetic(self) -> Arithmetic:
+        """The document's, with the specifications."""
+        return self.constrained(self.document.arithmetic)
 
     def on(self, channel: Channel | None) -> "Cascade":
         view = replace(self, focus=channel)

@@ -58,7 +58,7 @@ def project_text(document: Document) -> str:
         "version": VERSION,
         "fs": document.fs,
         "note": document.note,
-        "arithmetic": asdict(document.arithmetic),
+        "arithmetic": document.arithmetic.settings,
         "sound": asdict(document.sound),
         "stages": [
             {
@@ -176,7 +176,9 @@ def _unknown_keys(given: Any, kept: Any) -> Iterator[str]:
 
 
 def _arithmetic(data: dict[str, Any]) -> Arithmetic:
-    texts = {name: field(data, name, str, v) for name, v in asdict(Arithmetic()).items() if v is not None}
+    texts: dict[str, Any] = {
+        name: field(data, name, str, v) for name, v in Arithmetic().settings.items() if v
+    }
     limit = None if data.get("max_error") is None else field(data, "max_error", float)
     return Arithmetic(**texts, max_error=limit)
 

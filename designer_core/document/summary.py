@@ -12,12 +12,15 @@ from designer_core.building.cost import cost_of
 from designer_core.building.quality import roundoff
 from designer_core.building.quality.assessment import assess, shortest_words
 from designer_core.building.quality.error import whole_error
+from designer_core.building.quality.overload import overload_figures
+from designer_core.building.quality.verdicts import shortest_passing_word
 from designer_core.designs.outcome import Outcome
 from designer_core.document.evaluation import Cascade
 from designer_core.filters.forms import Filter, degrees, is_real, is_stable, order, pole_radius
 from designer_core.filters.measure import HALF_POWER_DB, crossings, peak
 from designer_core.filters.multirate import Multirate, System, lumped
 from designer_core.filters.response import response_at
+from designer_core.filters.specification import Verdict
 from designer_core.processes import effort
 from designer_core.processes.worker import run_safely
 from designer_core.quantities import hertz
@@ -63,9 +66,10 @@ def _rate_rows(system: Multirate, output_fs: float) -> Rows:
     return [("Output rate", f"{hertz(output_fs, 12)}, by {' '.join(filter(None, changes))}")]
 
 
-def summary(cascade: Cascade, quick: bool = False) -> Rows:
-    system, fs = cascade.system, cascade.document.fs
-    filter_ = lumped(system)
+def summary(cascade: Cascade, quick: bool = False, rounded: System | None = None) -> Rows:
+    """The figures of the whole design: of the `rounded` one, if that is what runs."""
+    system, fs = rounded or cascade.system, cascade.document.fs
+    filter_, exact = lumped(system), lumped(cascade.system)
     angle, top_db = (0.0, 0.0) if quick else peak(system)
     at_dc, at_nyquist = (
         -math.inf if db < top_db - 280 else db for db in response_at(system, [0, fs / 2], fs).magnitude_db
@@ -75,7 +79,7 @@ def summary(cascade: Cascade, quick: bool = False) -> Rows:
     return [
         ("Sample rate", hertz(fs, 12)),
         *(_rate_rows(system, cascade.document.output_fs) if isinstance(system, Multirate) else ()),
-        ("Order", f"{order(filter_):,}{' in all' * cascade.changes_rate}, {kind_of(filter_)}"),
+        ("Order", f"{order(exact):,}{' in all' * cascade.changes_rate}, {kind_of(exact)}"),
         ("Stability", f"{'stable' if is_stable(filter_) else 'UNSTABLE'}{radius}"),
         ("Peak gain", PENDING if quick else f"{decibels(top_db)} at {hertz(angle / math.tau * fs, 4)}"),
         ("Gain at DC", decibels(at_dc)),
@@ -87,18 +91,26 @@ def summary(cascade: Cascade, quick: bool = False) -> Rows:
     ]
 
 
-def stage_summary(outcome: Outcome, fs: float, quick: bool = False) -> Rows:
-    """What a design reached."""
+def stage_summary(outcome: Outcome, fs: float, quick: bool = False, verdict: Verdict | None = None) -> Rows:
+    """What a stage reaches. `verdict` is that on the rounded design, whose own rows have the cost and corners."""
     if outcome.mask is None:
         return list(outcome.facts)
+    facts = dict(outcome.facts)
     if quick:
-        judged = ("Specification", "Ripple", "Attenuation", "−3 dB points")
-        return [*((name, PENDING) for name in judged), *outcome.facts]
-    verdict = outcome.mask.judge(outcome.system, fs)
-    rows = [("Specification", "pass" if verdict.met else "FAIL"), ("Ripple", f"{verdict.ripple_db:.4g} dB")]
+        return [*((name, PENDING) for name in ("Specification", "Ripple", "Attenuation")), *facts.items()]
+    corners = [] if verdict else [("−3 dB points", _corners(outcome.system, fs, 0.0))]
+    if verdict and verdict.aliases_db is not None:
+        del facts["Multiplies"]
+        facts["Aliases and images"] = f"{verdict.aliases_db:.2f} dB down, together"
+    verdict = verdict or outcome.mask.judge(outcome.system, fs)
+    rows = [("Specification", verdict_text(verdict)), ("Ripple", f"{verdict.ripple_db:.4g} dB")]
     if not (isinstance(outcome.system, Multirate) and math.isinf(verdict.attenuation_db)):  # only images stop
         rows += [("Attenuation", decibels(verdict.attenuation_db))]
-    return [*rows, ("−3 dB points", _corners(outcome.system, fs, 0.0)), *outcome.facts]
+    return [*rows, *corners, *facts.items()]
+
+
+def verdict_text(verdict: Verdict) -> str:
+    return "pass" if verdict.met else f"FAIL: {', and '.join(verdict.failures)}"
 
 
 def target_summary(cascade: Cascade) -> Rows:
@@ -125,8 +137,8 @@ def arithmetic_summary(filter_: System, arithmetic: Arithmetic) -> Rows:
     """What the arithmetic costs. It runs the filter, so it belongs in the worker process."""
     effort.heavy()
     found = assess(filter_, arithmetic)
-    rows = [("Arithmetic", str(arithmetic)), *found.figures()]
     build = built_system(filter_, arithmetic)
+    rows = [("Arithmetic", str(arithmetic)), *found.figures(), *overload_figures(build)]
     rows[1:1] = [("Structure", build.summary), ("Cost", str(cost_of(build)))]
     if is_stable(lumped(filter_)):
         rows.insert(3, ("Whole error", f"{whole_error(filter_, arithmetic).level_db:.1f} dBFS rms"))
@@ -136,11 +148,14 @@ def arithmetic_summary(filter_: System, arithmetic: Arithmetic) -> Rows:
         rows += [("Limit cycle", _limit_cycle(filter_, arithmetic))] if arithmetic.is_fixed else []
     if not arithmetic.is_direct:
         return rows
+    if arithmetic.specifications:
+        return [*rows, ("Shortest word that passes", _word_text(shortest_passing_word(filter_, arithmetic)))]
     words = zip(_TOLERANCES_DB, shortest_words(filter_, _TOLERANCES_DB), strict=True)
-    return rows + [
-        (f"Shortest word within {limit:g} dB", f"{bits} bits (q{bits - 1})" if bits else "over 32 bits")
-        for limit, bits in words
-    ]
+    return rows + [(f"Shortest word within {limit:g} dB", _word_text(bits)) for limit, bits in words]
+
+
+def _word_text(bits: int | None) -> str:
+    return f"{bits} bits (q{bits - 1})" if bits else "over 32 bits"
 
 
 def measured_arithmetic_summary(system: System, arithmetic: Arithmetic) -> Rows:

@@ -1,6 +1,7 @@
 """Figures read off a filter's response. Angles are in radians a sample."""
 
 import math
+from collections.abc import Callable
 
 import numpy as np
 
@@ -8,7 +9,7 @@ from designer_core.arrays import Array
 from designer_core.filters.forms import degrees, is_real, pole_radius
 from designer_core.filters.grid import frequency_grid
 from designer_core.filters.multirate import Multirate, System, lumped, paced
-from designer_core.filters.response import magnitude_db
+from designer_core.filters.response import Response, magnitude_db
 
 HALF_POWER_DB = -10 * math.log10(2)
 
@@ -18,22 +19,41 @@ def survey_grid(filter_: System, count: int = 400) -> Array:
     return frequency_grid(filter_, 0.0 if is_real(lumped(filter_)) else -np.pi, np.pi, count)
 
 
-def extreme(filter_: System, omega: Array, sign: float = 1.0) -> tuple[float, float]:
-    """The angle and level in dB of the highest point (the lowest if `sign` is -1), refined off the grid."""
-    levels = np.nan_to_num(sign * magnitude_db(filter_, omega), nan=-np.inf, posinf=np.inf, neginf=-np.inf)
+def highest(levels_at: Callable[[Array], Array], grid: Array) -> tuple[float, float]:
+    """Where a function is highest, and its value there, refined off the grid."""
+    levels = np.nan_to_num(levels_at(grid), nan=-np.inf, posinf=np.inf, neginf=-np.inf)
     padded = np.pad(levels, 1, constant_values=-np.inf)
     summits = np.flatnonzero((levels >= padded[:-2]) & (levels >= padded[2:]))
     summits = summits[np.argsort(-levels[summits], kind="stable")[:8]]
-    low, high = omega[np.maximum(summits - 1, 0)], omega[np.minimum(summits + 1, len(omega) - 1)]
-    best = float(omega[summits[0]]), float(levels[summits[0]])
+    low, high = grid[np.maximum(summits - 1, 0)], grid[np.minimum(summits + 1, len(grid) - 1)]
+    best = float(grid[summits[0]]), float(levels[summits[0]])
     for _ in range(3):
         points = np.linspace(low, high, 17).T
-        zoomed = np.fmax(sign * magnitude_db(filter_, points.ravel()), -np.inf).reshape(points.shape)
+        zoomed = np.fmax(levels_at(points.ravel()), -np.inf).reshape(points.shape)
         centres, step = points[np.arange(len(points)), zoomed.argmax(axis=1)], (high - low) / 16
         low, high = np.maximum(centres - step, low), np.minimum(centres + step, high)
         if zoomed.max() > best[1]:
             best = float(points.flat[zoomed.argmax()]), float(zoomed.max())
-    return best[0], sign * best[1]
+    return best
+
+
+def extreme(filter_: System, omega: Array, sign: float = 1.0) -> tuple[float, float]:
+    """The angle and level in dB of the highest point (the lowest if `sign` is -1), refined off the grid."""
+    angle, level = highest(lambda angles: sign * magnitude_db(filter_, angles), omega)
+    return angle, sign * level
+
+
+def with_nulls(response: Response) -> Response:
+    """The response with a point at the bottom of each dip, which Newton's method finds without the zeros."""
+    levels, omega = response.magnitude_db, response.omega
+    dips = 1 + np.flatnonzero((levels[1:-1] < levels[:-2]) & (levels[1:-1] < levels[2:]))
+    low, angles, high = omega[dips - 1], omega[dips], omega[dips + 1]
+    for _ in range(4 if len(dips) else 0):
+        step = (high - low) * 1e-4
+        here, beside = Response(response.filter, np.r_[angles, angles + step]).values.reshape(2, -1)
+        with np.errstate(all="ignore"):
+            angles = np.clip(angles - np.nan_to_num((step * here / (beside - here)).real), low, high)
+    return Response(response.filter, np.union1d(omega, angles)) if len(dips) else response
 
 
 def peak(filter_: System) -> tuple[float, float]:

@@ -7,11 +7,13 @@ import math
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from fractions import Fraction
+from functools import reduce
 from typing import TypeAlias
 
 import numpy as np
 
-from designer_core.arrays import Array
+from designer_core import limits
+from designer_core.arrays import Array, convolve
 from designer_core.errors import InputError
 from designer_core.filters.forms import IDENTITY, Branches, Filter, Roots, Taps, degrees, in_series
 
@@ -61,6 +63,15 @@ def paced(system: System) -> Iterator[tuple[RateChange, Fraction]]:
 def highest_pace(system: System) -> Fraction:
     """The highest rate at which a filter of it works, as a multiple of the input's."""
     return max(pace * step.up for step, pace in paced(system))
+
+
+def require_runnable(system: System) -> None:
+    """One input sample must not become more samples than memory holds."""
+    limits.require_at_most(
+        float(highest_pace(system)),
+        limits.INNER_RATE,
+        "the highest rate inside the design, over its input's,",
+    )
 
 
 def period_of(system: System) -> int:
@@ -131,7 +142,10 @@ def is_running_sum(step: RateChange) -> bool:
     if not isinstance(filter_, Taps) or not len(filter_.cancelled) or min(step.up, step.down) > 1:
         return False
     length, rest = divmod(len(filter_.taps) - 1, len(filter_.cancelled))
-    return bool((filter_.cancelled.values == 1).all()) and not rest and (length + 1) % factor == 0
+    if rest or (length + 1) % factor or not (filter_.cancelled.values == 1).all():
+        return False
+    shape = reduce(convolve, [np.ones(length + 1)] * len(filter_.cancelled))
+    return bool(np.abs(filter_.taps - filter_.taps[0] * shape).max() <= 1e-11 * np.abs(filter_.taps).max())
 
 
 def all_pass_phases(step: RateChange) -> tuple[Array, Array] | None:

@@ -6,12 +6,14 @@ import numpy as np
 
 from designer_core.arrays import Array
 from designer_core.filters.forms import IDENTITY, Filter, Taps
-from designer_core.filters.multirate import Multirate, folded, ratio_of, tone_angles
+from designer_core.filters.measure import peak, survey_grid
+from designer_core.filters.multirate import Multirate, System, folded, ratio_of, tone_angles
 from designer_core.filters.response import magnitude_db
 
 MOST_IMAGES = 4096
 _EXACT_PRODUCTS = 20_000_000
 _POINTS_A_LOBE = 32
+_MOST_POINTS = 200_000
 
 
 def ways(system: Multirate) -> int:
@@ -51,6 +53,16 @@ def images_db(system: Multirate, omega: Array) -> Array:
         levels = np.repeat(levels, len(turns), axis=1) + _level(step.filter, angles) - share
         angles = folded(angles * step.down)
     return np.asarray(np.nan_to_num(levels, nan=-np.inf, neginf=-np.inf))
+
+
+def sine_peak(system: System) -> float:
+    """The largest sample that a steady sine of amplitude 1 can give. Its images may all add up."""
+    if not isinstance(system, Multirate) or (images := math.prod(step.up for step in system.steps)) == 1:
+        return float(10 ** (min(peak(system)[1], 600) / 20))
+    omega = survey_grid(system)
+    omega = np.append(omega[:: -(-len(omega) * min(images, MOST_IMAGES) // _MOST_POINTS)], peak(system)[0])
+    gains = 10 ** (np.minimum(images_db(system, omega), 600) / 20)
+    return float(gains.sum(axis=1).max() * math.sqrt(images / gains.shape[1]))
 
 
 def _level(filter_: Filter, angles: Array) -> Array:

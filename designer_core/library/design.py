@@ -139,7 +139,9 @@ class Design:
         With `settle` it starts as if its first sample had always been there.
         With `channels`, the result has a column for each, and a block has a column for each input.
         """
-        numbers = self._document.arithmetic.overridden_by(arithmetic, structure, max_error)
+        numbers = self._cascade.constrained(
+            self._document.arithmetic.overridden_by(arithmetic, structure, max_error)
+        )
         whole = self._cascade.whole
         bank = whole if isinstance(whole, Bank) else None
         process = (

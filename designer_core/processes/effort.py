@@ -2,7 +2,8 @@
 
 import sys
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from contextvars import ContextVar
 from typing import TypeVar
 
@@ -43,3 +44,14 @@ def checkpoint() -> None:
 def report_progress(fraction: float) -> None:
     if listener := progress_listener.get():
         listener(fraction)
+
+
+@contextmanager
+def step(index: int, count: int) -> Iterator[None]:
+    """Progress that is reported inside counts as one of several equal steps."""
+    outer = progress_listener.get()
+    token = progress_listener.set(outer and (lambda fraction: outer((index + fraction) / count)))
+    try:
+        yield
+    finally:
+        progress_listener.reset(token)

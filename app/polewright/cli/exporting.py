@@ -10,6 +10,7 @@ from designer_core.formats.writing.job import DEFAULT_NAME, Job, identifier
 from designer_core.formats.writing.registry import export
 from designer_core.formats.writing.saving import save
 from polewright.cli.loading import chosen_arithmetic, load_cascade, require_other_file, warn
+from polewright.cli.progress import showing_progress
 from polewright.cli.stand_ins import INPUT_NAME
 from polewright.figures.report import ALL_FORMATS
 
@@ -26,14 +27,14 @@ def run(options: Namespace) -> None:
     cascade = load_cascade(options)
     job = Job(
         cascade,
-        chosen_arithmetic(cascade.document, options),
+        chosen_arithmetic(cascade, options),
         _name_for(options.source) if options.name is None else options.name,
         options.layout,
         options.self_test,
         options.allow_unstable,
         tunable=tuple(options.tunable),
     )
-    with within(options.source):
+    with within(options.source), showing_progress("choosing structures"):
         exported = export(target, job)
     warn(*exported.warnings)
     if options.output:

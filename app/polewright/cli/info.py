@@ -6,9 +6,9 @@ from dataclasses import asdict
 from functools import partial
 
 from designer_core.building.arithmetic import Arithmetic
-from designer_core.building.chain import built_system
-from designer_core.building.cost import cost_of
-from designer_core.building.trees import built_bank
+from designer_core.building.cost import Cost, cost_of
+from designer_core.building.quality.verdicts import verdicts
+from designer_core.building.trees import BuiltBank, built_design
 from designer_core.document import edits
 from designer_core.document.channels.summary import measured_rows, whole_rows
 from designer_core.document.summary import (
@@ -20,7 +20,8 @@ from designer_core.document.summary import (
 from designer_core.errors import within
 from designer_core.filters.bank import Bank, all_filters
 from designer_core.filters.forms import is_stable, order
-from designer_core.filters.multirate import System
+from designer_core.filters.multirate import System, lumped
+from designer_core.filters.specification import Verdict
 from designer_core.filters.zeros import findable_roots
 from designer_core.processes.worker import run_safely
 from polewright.cli.loading import chosen_arithmetic, evaluated, load_source
@@ -28,10 +29,13 @@ from polewright.cli.loading import chosen_arithmetic, evaluated, load_source
 _ROOT_SECONDS = 60.0
 
 
-def _cost(system: System | Bank, arithmetic: Arithmetic) -> dict[str, float]:
-    if isinstance(system, Bank):
-        return asdict(built_bank(system, arithmetic).cost)
-    return asdict(cost_of(built_system(system, arithmetic)))
+def _as_run(design: System | Bank, arithmetic: Arithmetic) -> tuple[Cost, System, dict[int, Verdict]]:
+    """The cost, the rounded filter (with channels, all in series) and the verdicts."""
+    built = built_design(design, arithmetic)
+    judged = verdicts(built.responses, arithmetic)
+    if isinstance(built, BuiltBank):
+        return built.cost, built.filter, judged
+    return cost_of(built), built.responses[0], judged
 
 
 def run(options: Namespace) -> None:
@@ -39,17 +43,29 @@ def run(options: Namespace) -> None:
     cascade = evaluated(opened.document, options)
     with within(options.source):
         variables = edits.variables(cascade.document)
-        arithmetic = chosen_arithmetic(cascade.document, options)
+        arithmetic = chosen_arithmetic(cascade, options)
+        rounded, judged = None, dict[int, Verdict]()
+        if options.json or not arithmetic.is_exact:
+            cost, rounded, judged = run_safely(
+                partial(_as_run, cascade.whole, arithmetic), ARITHMETIC_SECONDS
+            )
+            rounded = None if arithmetic.is_exact else rounded
         if not options.json:
             rows = [("Read as", opened.account)] if opened.account else []
             if cascade.has_channels:
-                rows += whole_rows(cascade) + measured_rows(cascade.bank, arithmetic)
+                rows += whole_rows(cascade, lumped(rounded) if rounded else None) + measured_rows(
+                    cascade.bank, arithmetic
+                )
             else:
-                rows += summary(cascade) + measured_arithmetic_summary(cascade.system, arithmetic)
+                rows += summary(cascade, rounded=rounded) + measured_arithmetic_summary(
+                    cascade.system, arithmetic
+                )
             for stage, outcome in cascade.active:
                 rows += [
                     (f"{stage.name}: {label}", text)
-                    for label, text in stage_summary(outcome, cascade.document.rate_at(stage.key))
+                    for label, text in stage_summary(
+                        outcome, cascade.document.rate_at(stage.key), verdict=judged.get(stage.key)
+                    )
                 ]
             rows += [(f"--set {name}", json.dumps(value).strip('"[]')) for name, value in variables.items()]
             width = max(len(label) for label, _ in rows)
@@ -59,14 +75,13 @@ def run(options: Namespace) -> None:
         # Roots at different rates, or in different channels, share no plane.
         has_roots = not (cascade.changes_rate or cascade.has_channels)
         roots = run_safely(partial(findable_roots, filter_), _ROOT_SECONDS) if has_roots else None
-        cost = run_safely(partial(_cost, cascade.whole, arithmetic), ARITHMETIC_SECONDS)
     data = {
         "fs": cascade.document.fs,
         "output_fs": cascade.document.output_fs,
         "channels": [each.name for each in cascade.document.outputs],
         "order": order(filter_),
-        "stable": is_stable(filter_),
-        "cost": cost,
+        "stable": is_stable(lumped(rounded or filter_)),
+        "cost": asdict(cost),
     }
     listed = {
         kind: roots and [[root.real, root.imag + 0.0] for root in getattr(roots, kind).values.tolist()]

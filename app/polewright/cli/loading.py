@@ -60,8 +60,11 @@ def evaluated(document: Document, options: Namespace) -> Cascade:
     return cascade
 
 
-def chosen_arithmetic(document: Document, options: Namespace) -> Arithmetic:
-    return document.arithmetic.overridden_by(options.arithmetic, options.structure, options.max_error)
+def chosen_arithmetic(cascade: Cascade, options: Namespace) -> Arithmetic:
+    asked = cascade.document.arithmetic.overridden_by(
+        options.arithmetic, options.structure, options.max_error
+    )
+    return cascade.constrained(asked)
 
 
 def require_other_file(output: Path, source: Path) -> None:

@@ -15,7 +15,7 @@ from polewright.figures.offscreen import OVERVIEW, drawing
 def run(options: Namespace) -> None:
     cascade = load_cascade(options)
     require_other_file(options.output, options.source)
-    document = replace(cascade.document, arithmetic=chosen_arithmetic(cascade.document, options))
+    document = replace(cascade.document, arithmetic=chosen_arithmetic(cascade, options))
     alone = {options.only: QRect(0, 0, 600, 600) if options.only == "z-plane" else QRect(0, 0, 900, 450)}
     with within(options.output), drawing(Cascade(document, cascade.outcomes)) as draw:
         write_atomically(options.output, draw(alone if options.only else OVERVIEW, options.output.suffix))

@@ -119,7 +119,7 @@ def _tell_delay(options: Namespace, cascade: Cascade, is_log: bool) -> None:
 
 def _design(options: Namespace, default_rate: float) -> tuple[Cascade, Arithmetic]:
     cascade = load_cascade(options, default_rate)
-    arithmetic = chosen_arithmetic(cascade.document, options)
+    arithmetic = chosen_arithmetic(cascade, options)
     if options.zero_phase and not arithmetic.is_exact:
         warn(f"zero phase is computed in float64, not in {arithmetic.name}")
         arithmetic = FLOAT64

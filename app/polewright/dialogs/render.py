@@ -92,9 +92,15 @@ class RenderDialog(QDialog):
     def _run(self, align: bool) -> None:
         whole, document = self._cascade.whole, self._cascade.document
         try:
-            harm = warning_for(whole, document.arithmetic)
+            harm = warning_for(whole, self._cascade.arithmetic)
             notes = render(
-                whole, document.fs, self._source, self._target, document.arithmetic, self._report, align=align
+                whole,
+                document.fs,
+                self._source,
+                self._target,
+                self._cascade.arithmetic,
+                self._report,
+                align=align,
             )
             delay = alignment_of(whole).note(document.fs, align, is_log=False)
             self._ended.emit(list(filter(None, [harm, *notes, delay])))

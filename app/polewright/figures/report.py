@@ -1,12 +1,14 @@
 """One HTML page with the specification, the plots, the transfer function and the coefficients."""
 
 import base64
+from collections.abc import Mapping
 from dataclasses import replace
 from functools import partial
 from typing import Any
 
 from designer_core.building.arithmetic import FLOAT64
 from designer_core.building.chain import built_system, chain_tables
+from designer_core.building.quality.banks import rounded_filters
 from designer_core.building.trees import built_bank
 from designer_core.document.channels.edits import controls
 from designer_core.document.channels.summary import measured_rows, whole_rows
@@ -15,6 +17,7 @@ from designer_core.document.sources import Scripted
 from designer_core.document.summary import Rows, measured_arithmetic_summary, stage_summary, summary
 from designer_core.errors import InputError
 from designer_core.filters.bank import Bank
+from designer_core.filters.specification import Verdict
 from designer_core.formats.writing.channels import Output, each_channel
 from designer_core.formats.writing.code.templates import fill
 from designer_core.formats.writing.flattening import PLAIN_SIGNS
@@ -43,7 +46,7 @@ def _pictures(cascade: Cascade) -> tuple[Pictures, Pictures]:
     from polewright.figures.structure import diagram_pictures
     from polewright.widgets.theme import theme
 
-    arithmetic, structure = cascade.document.arithmetic, []
+    arithmetic, structure = cascade.arithmetic, []
     with theme.on_paper(), drawing(cascade) as draw:
         plots = [
             (name.replace("p-d", "p d"), size[0], draw({name: QRect(0, 0, *size)}, ".png"))
@@ -64,13 +67,16 @@ def _encoded(pictures: list[tuple[str, int, bytes]]) -> Pictures:
     return [(name, width, base64.b64encode(content).decode()) for name, width, content in pictures]
 
 
-def _stages(job: Job) -> list[tuple[str, Rows, str]]:
+def _stages(job: Job, verdicts: Mapping[int, Verdict]) -> list[tuple[str, Rows, str]]:
     described = []
     for stage, outcome in job.cascade.active:
         fs = job.cascade.document.rate_at(stage.key)
         parameters, values = stage.source.controls(fs)
         rows = [(each.label, each.format(values[each.name], 9)) for each in parameters]
-        rows += [(f"Reached: {name}", text) for name, text in stage_summary(outcome, fs)]
+        rows += [
+            (f"Reached: {name}", text)
+            for name, text in stage_summary(outcome, fs, verdict=verdicts.get(stage.key))
+        ]
         channel = job.cascade.document.channel(stage.channel)
         described.append(
             (
@@ -105,10 +111,16 @@ def write(job: Job) -> str:
     cascade = Cascade(replace(job.cascade.document, arithmetic=job.arithmetic), job.cascade.outcomes)
     plots, structure = _pictures(cascade)
     if cascade.has_channels:
-        figures = whole_rows(cascade) + measured_rows(cascade.bank, job.arithmetic)
-        outputs = each_channel(job, lambda own: _described(own) | {"figures": summary(own.cascade)})
+        figures = whole_rows(cascade, rounded_filters(cascade.bank, job.arithmetic)) + measured_rows(
+            cascade.bank, job.arithmetic
+        )
+        outputs = each_channel(
+            job, lambda own: _described(own) | {"figures": summary(own.cascade, rounded=own.system)}
+        )
     else:
-        figures = summary(cascade) + measured_arithmetic_summary(cascade.system, job.arithmetic)
+        figures = summary(cascade, rounded=job.system) + measured_arithmetic_summary(
+            cascade.system, job.arithmetic
+        )
         outputs = [Output("", 0, _described(job))]
     return fill(
         "report.html.jinja",
@@ -116,7 +128,7 @@ def write(job: Job) -> str:
         note=cascade.document.note,
         warnings=job.warnings + cascade.warnings,
         figures=figures,
-        stages=_stages(job),
+        stages=_stages(job, job.verdicts),
         plots=plots,
         structure=structure,
         is_equivalent=not (job.arithmetic.is_direct or job.arithmetic.is_exact),

@@ -111,7 +111,7 @@ class Banner(QWidget):
         self._refresh()
 
     def _judge_arithmetic(self) -> None:
-        subject = self._bench.design, self._bench.document.arithmetic
+        subject = self._bench.design, self._bench.whole.arithmetic
         if subject != self._judged:
             self._judged, self._arithmetic_warning = subject, ""
             if not subject[1].is_exact:

@@ -37,7 +37,7 @@ class InfoPanel(QTextBrowser):
         self._bench = bench = models.bench
         self.setAccessibleName("Info")
         self.setFrameShape(QFrame.Shape.NoFrame)
-        self._analysis = models.analysis
+        self._analysis, self._building = models.analysis, models.building
         self._measured: tuple[object, Rows] = (None, [])
         self.live: Groups = []
         """What is painted into the blanks."""
@@ -47,7 +47,13 @@ class InfoPanel(QTextBrowser):
         """Blanks with a new figure. The table has nothing to paint there."""
         self._rest = QTimer(self, singleShot=True, interval=_REST_MILLISECONDS)
         self._refresher = Refresher(
-            self, self._refresh, bench.settled, theme.changed, self._rest.timeout, milliseconds=30
+            self,
+            self._refresh,
+            bench.settled,
+            theme.changed,
+            self._rest.timeout,
+            models.building.arrived,
+            milliseconds=30,
         )
         Refresher(self, self._follow, bench.changed)
 
@@ -73,7 +79,7 @@ class InfoPanel(QTextBrowser):
         return self._placed[1]
 
     def _arithmetic_rows(self, quick: bool) -> Rows:
-        design, arithmetic = subject = self._bench.design, self._bench.document.arithmetic
+        design, arithmetic = subject = self._bench.design, self._building.arithmetic
         if arithmetic.is_exact:
             return []
         if self._measured[0] != subject:
@@ -97,16 +103,25 @@ class InfoPanel(QTextBrowser):
 
     def _groups(self, quick: bool) -> Groups:
         cascade, states = self._bench.cascade, self._bench.states
+        found = None if quick else self._building.inspection
+        is_waiting = quick or not (found or self._building.arithmetic.is_exact)
+        verdicts = found.verdicts if found else {}
         stages = [
-            (stage.name, stage_summary(outcome, cascade.document.rate_at(stage.key), quick))
+            (
+                stage.name,
+                stage_summary(
+                    outcome, cascade.document.rate_at(stage.key), is_waiting, verdicts.get(stage.key)
+                ),
+            )
             for stage, outcome in cascade.active
         ]
+        whole = summary(cascade, is_waiting, found.rounded if found else None)
         groups = [
             ("Rounding", self._arithmetic_rows(quick)),
             ("Channels", channel_rows(self._bench.whole, quick)[1:] if cascade.focus else []),
             ("Fit", target_summary(cascade)),
             *stages,
-            (f"Channel {cascade.focus.name}" if cascade.focus else "Whole filter", summary(cascade, quick)),
+            (f"Channel {cascade.focus.name}" if cascade.focus else "Whole filter", whole),
         ]
         # In both cases the cascade is still the one before.
         in_use = [stage for stage in cascade.document.stages if cascade.is_active(stage)]

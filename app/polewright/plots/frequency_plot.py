@@ -10,6 +10,7 @@ from designer_core.arrays import Array
 from designer_core.document.summary import PENDING
 from designer_core.errors import InputError
 from designer_core.filters.bank import paths_of
+from designer_core.filters.measure import with_nulls
 from designer_core.filters.multirate import System
 from designer_core.filters.response import Response
 from polewright.plots.channel_traces import channel_traces
@@ -80,7 +81,10 @@ class FrequencyPlot(Plot):
     def _rounded_trace(self, name: str) -> Trace:
         if (rounded := self.models.building.rounded()) is None:
             return Trace(np.zeros(0), np.zeros(0), theme.colours.error, f"{name}: {PENDING}", dashed=True)
-        return self.trace_of(rounded, theme.colours.error, name, dashed=True)
+        response = with_nulls(self.frequencies.sample(rounded))
+        return Trace(
+            self.x_of(response.omega), self.quantity(response), theme.colours.error, name, dashed=True
+        )
 
     def fitting_ranges(self) -> tuple[Range | None, Range | None]:
         return None, self.y_range()

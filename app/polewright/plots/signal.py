@@ -45,7 +45,7 @@ class SignalPlot(Plot):
         arithmetic, built = self.models.building.runnable()
         name = (
             "Output"
-            if arithmetic == document.arithmetic
+            if arithmetic.name == document.arithmetic.name
             else f"Exact; in {document.arithmetic.name}: {PENDING}"
         )
         try:
@@ -59,7 +59,7 @@ class SignalPlot(Plot):
         before = Trace(time, signal.samples, theme.colours.muted, "Input", opacity=0.55)
         if not self.bench.cascade.focus:
             return [before, Trace(output_time, outputs[0], self.ink, name, 2.0)]
-        self.remark = name * (arithmetic != document.arithmetic)
+        self.remark = name * (arithmetic.name != document.arithmetic.name)
         return [before, *channel_traces(self.bench, output_time, outputs)]
 
     def fitting_ranges(self) -> tuple[Range | None, Range | None]:

@@ -39,7 +39,7 @@ class Building(QObject):
 
     @property
     def arithmetic(self) -> Arithmetic:
-        return self._bench.document.arithmetic
+        return self._bench.whole.arithmetic
 
     @property
     def inspections(self) -> list[Inspection]:

@@ -51,7 +51,7 @@ class Rendering(QObject):
                 for signal in signals
                 for channel, output in zip(
                     channels,
-                    signal.filtered(design, document.arithmetic, self._start.settled, align=align),
+                    signal.filtered(design, self._bench.whole.arithmetic, self._start.settled, align=align),
                     strict=True,
                 )
             ]

@@ -16,6 +16,7 @@ from designer_core.building.choosing.trial import Bench, Trial
 from designer_core.building.direct import build_direct
 from designer_core.building.graph.nodes import Word
 from designer_core.building.network import Delay, Fir, Loop
+from designer_core.building.specifications import keeping_specifications
 from designer_core.building.structures.ladders import ladder
 from designer_core.errors import InputError
 from designer_core.filters.forms import (
@@ -42,6 +43,7 @@ def reference_scale(peak_gain: float) -> float:
     return min(1.0, _MOST_GAIN / peak_gain) if peak_gain else 1.0
 
 
+@keeping_specifications
 @lru_cache(maxsize=8)
 def built(filter_: Filter, arithmetic: Arithmetic) -> Build:
     """Any structure but the direct one takes some tens of milliseconds for each section."""
@@ -112,6 +114,7 @@ def chosen(
     @cache
     def tried(at: int, rung: int, inputs: tuple[Word, ...]) -> Trial:
         effort.checkpoint()
+        effort.report_progress(1 - math.exp(-tried.cache_info().currsize / (2 * len(places))))
         try:
             return bench.trial(places[at], ladders[at][rung], inputs, is_last and at in ends)
         except InputError:
@@ -119,15 +122,16 @@ def chosen(
                 raise
             return tried(at, rung + 1, inputs)
 
+    def input_words(place: Place, trials: Sequence[Trial]) -> tuple[Word, ...]:
+        sources = (wire.source for wire in place.inputs)
+        return tuple(entering if each == THE_INPUT else trials[each].graph.output_word for each in sources)
+
     rungs, climbing = [0] * len(places), set(range(len(places)))
     while True:
         trials: list[Trial] = []
         words = []
         for at, place in enumerate(places):
-            sources = (wire.source for wire in place.inputs)
-            words.append(
-                tuple(entering if each == THE_INPUT else trials[each].graph.output_word for each in sources)
-            )
+            words.append(input_words(place, trials))
             trials.append(tried(at, rungs[at], words[at]))
         wanting: set[int] = set()
         for way in (feeding[each] for each in ends):
@@ -135,7 +139,7 @@ def chosen(
             if not (total <= limit or open_error < (1 - _WORTHWHILE) * total < math.inf):
                 wanting |= way & climbing
         if not wanting:
-            return trials
+            break
         at = max(sorted(wanting), key=lambda each: trials[each].error)
         higher = range(rungs[at] + 1, len(ladders[at]))
         better = (
@@ -145,6 +149,9 @@ def chosen(
             climbing.remove(at)
         else:
             rungs[at] = rung
+    for at, place in enumerate(places if bench.arithmetic.is_fixed else ()):
+        trials[at] = bench.with_guard_bits(trials[at], input_words(place, trials), is_last and at in ends)
+    return trials
 
 
 def silence(filter_: Filter, arithmetic: Arithmetic, gain: float) -> int:

@@ -3,7 +3,7 @@
 import math
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -31,6 +31,8 @@ class Trial:
     """Its share of the power of the whole error."""
     worst: float
     """The most that its roundings can add to the output."""
+    reach: Mapping[str, float] | None
+    scaling: Mapping[str, int]
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,7 +50,14 @@ class Bench:
         graph = pruned(builder.graph(structure.write(builder)))
         with np.errstate(all="ignore"):
             error, worst = self._errors(place, graph, is_last)
-        return Trial(structure, graph, error if math.isfinite(error) else math.inf, worst)
+        return Trial(
+            structure, graph, error if math.isfinite(error) else math.inf, worst, reach, builder.scaling
+        )
+
+    def with_guard_bits(self, trial: Trial, inputs: Sequence[Word], is_last: bool) -> Trial:
+        """The same arithmetic, in words that no input can overflow before the output."""
+        builder = Builder(self.arithmetic, inputs, self.parts, trial.reach, is_last, scaling=trial.scaling)
+        return replace(trial, graph=pruned(builder.graph(trial.structure.write(builder))))
 
     def _reach(self, place: Place, structure: Structure) -> Mapping[str, float]:
         """From the same structure in exact arithmetic."""
@@ -76,7 +85,9 @@ class Bench:
             worst += largest * survey.worst_gain(path) if self.arithmetic.is_fixed else math.inf
         # With a steady input, roundings repeat and add up. Half a step of the output is no offset.
         offset = max(offset - Word.sample(self.arithmetic).step / 2 * self.arithmetic.is_fixed * is_last, 0)
-        return (self.level * deviation) ** 2 + max(noise, offset**2), worst
+        return (self.level * deviation * self.arithmetic.coefficient_weight) ** 2 + max(
+            noise, offset**2
+        ), worst
 
     def _rounding(self, node: Node, own: Array, signals: Array) -> tuple[float, float]:
         """The power of its error, and the largest error for a steady input."""

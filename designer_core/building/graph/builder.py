@@ -27,6 +27,8 @@ class Builder:
     """`reach` bounds the magnitude of named signals. The last unit of a filter must give the sample's word.
 
     With `saturates`, `reach` is an estimate, and a signal that passes it is clipped.
+    Given the `scaling` of an earlier builder, it makes the same graph with guard bits: the same results until
+    that one would have clipped inside, and then the right ones.
     """
 
     def __init__(
@@ -37,7 +39,11 @@ class Builder:
         reach: Mapping[str, float] | None = None,
         is_last: bool = True,
         saturates: bool = False,
+        scaling: Mapping[str, int] | None = None,
     ) -> None:
+        self.scaling = dict(scaling or {})
+        """The fraction bits that were chosen for each signal."""
+        self._has_guard_bits = scaling is not None
         self.is_fixed = arithmetic.is_fixed
         self.saturates = saturates and self.is_fixed
         self.sample = Word.sample(arithmetic)
@@ -64,6 +70,22 @@ class Builder:
         reach = max(max(self._reach[name] for name in names), 2.0**-60)
         return Word.of(LONG_BITS, min(LONG_BITS - 1 - math.ceil(math.log2(reach)), _FINEST_LONG))
 
+    def short(self, *names: str) -> Word:
+        """The sample's word, with guard bits above full scale for these signals."""
+        if not (self.is_fixed and self._has_guard_bits):
+            return self.sample
+        guard = math.ceil(math.log2(max(1.0, *(self._reach[name] for name in names))))
+        return Word.of(min(self.sample.bits + guard, 62), self.sample.fraction)
+
+    def scaled_as(self, name: str, fraction: int) -> int:
+        """Notes the fraction bits of a signal. Those of the earlier builder stand, if its peak still fits 64 bits."""
+        earlier = self.scaling.get(name, fraction) if self._has_guard_bits else fraction
+        if earlier > fraction:
+            peak = self._reach[name] if name in self._reach else self._reach["out"]
+            earlier = earlier if peak < 2.0 ** (62.9 - earlier) else fraction
+        self.scaling[name] = earlier
+        return earlier
+
     def delay(self, name: str, source: Signal, length: int = 1) -> Signal:
         state = self.state(name, self.word(source), length)
         self.feed(state, source)
@@ -89,7 +111,7 @@ class Builder:
         products = [each for each in products if each[1]]
         plus = [each for each in plus if each[0]]
         if fraction is None:
-            fraction = self.fraction_for(products, plus, bits)
+            fraction = self.scaled_as(name, self.fraction_for(products, plus, bits))
         parts = range(len(self._suffixes))
         return self._signal(name, [self._sum_node(products, plus, fraction, part) for part in parts])
 
@@ -121,6 +143,7 @@ class Builder:
         if self.is_fixed and fraction is None:
             total = float(np.abs(taps.real).sum() + np.abs(taps.imag).sum()) or 1.0
             fraction = min(_fraction_of(taps, bits), math.floor(62.9 - word.bits + 1 - math.log2(total)))
+            fraction = self.scaled_as(name, word.fraction + fraction) - word.fraction
 
         def part(suffix: str, values: Array, operand: int) -> int:
             label = "h" if len(source) == 1 else f"h_{suffix[:2]}"
@@ -182,16 +205,18 @@ class Builder:
         self._nodes[place] = replace(self._nodes[place], word=Word.of(bits, fraction))
         return result
 
-    def to_sample(self, name: str, signal: Signal) -> Signal:
+    def to_sample(self, name: str, signal: Signal, word: Word | None = None) -> Signal:
+        """Rounded to the sample's step, and held within the sample's word or this `short` one."""
         rounded = self.shifted(f"{name}_rounded", signal, self.sample.fraction)
-        return self._fitted(name, rounded, self.sample, self._overflow)
+        return self._fitted(name, rounded, word or self.sample, self._overflow)
 
     def widened(self, name: str, signal: Signal, by: int = 0) -> Signal:
         """With up to `by` more fraction bits, within a long word. A float becomes a double."""
         word = self.word(signal)
         if not self.is_fixed:
             return self._fitted(name, signal, DOUBLE, Op.WRAP)
-        return self.shifted(name, signal, word.fraction + max(0, min(by, LONG_BITS - word.bits)))
+        fraction = word.fraction + max(0, min(by, LONG_BITS - word.bits))
+        return self.shifted(name, signal, self.scaled_as(name, fraction))
 
     def residue(self, name: str, total: Signal, rounded: Signal) -> Signal:
         """What rounding to nearest took from a sum."""
@@ -206,7 +231,7 @@ class Builder:
         """The output is left in a word that the next unit can multiply."""
         if self._is_last or not self.is_fixed:
             output = self.to_sample("out", output)
-        elif self.word(output).bits > LONG_BITS:
+        elif self.scaling.setdefault("out", self.word(output).bits) > LONG_BITS:
             output = self.cut("out", output, self.long("out"))
         self.named["out"] = output
         return Graph(tuple(self._nodes), tuple(self.inputs), output)

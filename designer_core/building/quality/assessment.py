@@ -52,19 +52,17 @@ class Assessment:
     stable: bool
     pole_radius: float
     safe_input_db: float
-    """The level of the largest sine, at any frequency, whose output stays within full scale."""
+    """The level of the largest sine, at any frequency, whose output stays within full scale. See `overload`."""
     leak_db: float | None = None
     """Where the rate changes: the most that rounding adds to the response, and so to an alias."""
 
     def figures(self) -> list[tuple[str, str]]:
         deviation = f"{self.deviation_db:.3g} dB" if math.isfinite(self.deviation_db) else "no output"
         stability = f"{'stable' if self.stable else 'UNSTABLE'}, largest pole radius {self.pole_radius:.9g}"
-        safe = f"{round(self.safe_input_db, 2) + 0.0:.2f} dBFS" if self.stable else "none"
         return [
             ("Worst deviation", f"{deviation}, in the top {PASSBAND_DEPTH_DB:g} dB of the response"),
             *([] if self.leak_db is None else [("Rounding adds to aliases", f"up to {self.leak_db:.0f} dB")]),
             ("After rounding", stability),
-            ("Safe input level for a sine", safe),
         ]
 
 

@@ -7,10 +7,12 @@ import numpy as np
 from designer_core.building.arithmetic import AUTO, Arithmetic
 from designer_core.building.choosing.choice import reference_scale
 from designer_core.building.quality.error import Error, measured, reference_signal
+from designer_core.building.quality.overload import overload_warning
 from designer_core.building.quality.spoilage import settling_warning, warning
+from designer_core.building.quality.verdicts import specification_warning
 from designer_core.building.running.banks import bank_processor
 from designer_core.building.running.bittrue import words_of
-from designer_core.building.trees import BuiltBank, built_bank, built_tree
+from designer_core.building.trees import BuiltBank, built_bank, built_design, built_tree
 from designer_core.filters.bank import Bank, all_filters, paths_of
 from designer_core.filters.forms import Filter, degrees, is_stable
 from designer_core.filters.measure import peak
@@ -35,7 +37,9 @@ def channel_errors(bank: Bank, arithmetic: Arithmetic, built: BuiltBank | None =
     )
     block = np.tile(signal.astype(float), (bank.inputs, 1))
     with np.errstate(all="ignore"):
-        error = bank_processor(bank, arithmetic, built=built)(block) - bank_processor(bank)(block)
+        error = bank_processor(bank, arithmetic, built=built or built_bank(bank, arithmetic), bit_true=True)(
+            block
+        ) - bank_processor(bank)(block)
     return list(map(measured, error))
 
 
@@ -45,6 +49,19 @@ def rounded_filters(bank: Bank, arithmetic: Arithmetic) -> Filter:
 
 
 def warning_for(subject: System | Bank, arithmetic: Arithmetic) -> str | None:
+    """All that the arithmetic does wrong to a design: to its specifications, its accuracy and its headroom."""
+    if arithmetic.is_exact:
+        return None
+    built = built_design(subject, arithmetic)
+    found = (
+        specification_warning(subject, arithmetic, built.responses),
+        _accuracy_warning(subject, arithmetic),
+        overload_warning(built),
+    )
+    return "; ".join(filter(None, found)) or None
+
+
+def _accuracy_warning(subject: System | Bank, arithmetic: Arithmetic) -> str | None:
     """As `warning`. Of several channels that suffer, it names one."""
     if not isinstance(subject, Bank):
         return warning(subject, arithmetic)
@@ -60,7 +77,7 @@ def warning_for(subject: System | Bank, arithmetic: Arithmetic) -> str | None:
         # Each is sound alone, but a side that is a difference of branches takes on the errors of both.
         limit = max(limit + _SLACK_DB, _AUDIBLE_DB) if arithmetic.max_error is None else limit
     notes = set.intersection(*(set(built_tree(tree, arithmetic).notes) for tree in subject.trees))
-    levels = (each.level_db for each in channel_errors(subject, arithmetic))
+    levels = (each.level_db for each in channel_errors(subject, arithmetic, built_bank(subject, arithmetic)))
     level, name = max(zip(levels, subject.names, strict=True))
     if level > limit:
         other = ", or the structure auto" * (arithmetic.structure != AUTO)

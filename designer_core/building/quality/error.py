@@ -14,10 +14,10 @@ from designer_core.building.running.bittrue import words_of
 from designer_core.building.running.rates import chain_processor
 from designer_core.filters.forms import degrees
 from designer_core.filters.measure import peak
-from designer_core.filters.multirate import Multirate, System, lumped, ratio_of
+from designer_core.filters.multirate import Multirate, System, highest_pace, lumped, ratio_of
 
 _SAMPLES = 200_000
-_PRODUCTS = 1_000_000_000
+_PRODUCTS = 400_000_000
 _BANDS = 160
 
 
@@ -44,7 +44,10 @@ def whole_error(filter_: System, arithmetic: Arithmetic, build: Built | None = N
     count = max(min(_SAMPLES, _PRODUCTS // length), min(length + 4096, _SAMPLES))
     if isinstance(filter_, Multirate):
         ratio = float(ratio_of(filter_))
-        count = math.ceil(min(max(_SAMPLES, 4096 / ratio), 5 * _SAMPLES / max(ratio, 1)))
+        most = min(
+            5 * _SAMPLES / max(ratio, 1), max(100 * _SAMPLES / float(highest_pace(filter_)), 64 / ratio)
+        )
+        count = math.ceil(min(max(_SAMPLES, 4096 / ratio), most))
     signal = reference_signal(count)[None] * reference_scale(10 ** (min(peak(filter_)[1], 600) / 20))
     if arithmetic.is_fixed:
         signal = words_of(signal, arithmetic) / arithmetic.full_scale
@@ -52,7 +55,8 @@ def whole_error(filter_: System, arithmetic: Arithmetic, build: Built | None = N
         signal = signal.astype(np.float32).astype(float)
     with np.errstate(all="ignore"):
         error = (
-            chain_processor(filter_, 1, arithmetic, built=build)(signal) - chain_processor(filter_)(signal)
+            chain_processor(filter_, 1, arithmetic, built=build, bit_true=True)(signal)
+            - chain_processor(filter_)(signal)
         )[0]
     return measured(error)
 

@@ -12,6 +12,7 @@ from designer_core.building.running.rates import chain_processor
 from designer_core.filters.forms import degrees, pole_radius
 from designer_core.filters.measure import settling_samples
 from designer_core.filters.multirate import Multirate, System, all_pass_phases, highest_pace, lumped, ratio_of
+from designer_core.filters.strays import sine_peak
 
 _WATCHED = 4096
 _LONGEST_WAIT = 1 << 19
@@ -32,7 +33,7 @@ def _safe_noise(filter_: System, arithmetic: Arithmetic, count: int, seed: int) 
 
 
 def _inputs_for(filter_: System, outputs: int) -> int:
-    return min(math.ceil(outputs / ratio_of(filter_)), _LONGEST_WAIT)
+    return min(math.ceil(outputs / ratio_of(filter_)), _LONGEST_WAIT, math.ceil(1e8 / highest_pace(filter_)))
 
 
 def _settling(filter_: System, decay_db: float) -> int:
@@ -56,6 +57,23 @@ def noise_floor_db(filter_: System, arithmetic: Arithmetic) -> float:
     ]
     with np.errstate(divide="ignore"):
         return float(10 * np.log10(np.mean(np.abs(error) ** 2)))
+
+
+def steady_error(filter_: System, arithmetic: Arithmetic) -> float:
+    """How far from the exact output a constant input leaves the filter, over the most that the constant can give."""
+    level = 10 ** (assess(filter_, arithmetic).safe_input_db / 20)
+    inputs = np.array([[0.78], [0.41], [-0.57]]) * level
+    inputs = (
+        np.round(inputs * arithmetic.full_scale) / arithmetic.full_scale if arithmetic.is_fixed else inputs
+    )
+    count = _settling(filter_, 60.0) + _inputs_for(filter_, 64)
+    steps = np.repeat(inputs, count, axis=1)
+    error = chain_processor(filter_, len(inputs), arithmetic)(steps) - chain_processor(filter_, len(inputs))(
+        steps
+    )
+    errors = np.abs(error[:, -64:].mean(axis=1, keepdims=True))
+    errors = np.maximum(errors - 4 / arithmetic.full_scale, 0) if arithmetic.is_fixed else errors
+    return float((errors / np.maximum(np.abs(inputs), 1e-30)).max() / max(sine_peak(filter_), 1e-30))
 
 
 def limit_cycle(filter_: System, arithmetic: Arithmetic) -> LimitCycle | None:

@@ -10,6 +10,7 @@ from designer_core.building.chain import built_system
 from designer_core.building.quality import roundoff
 from designer_core.building.quality.assessment import assess, quantised
 from designer_core.building.quality.error import whole_error
+from designer_core.building.quality.verdicts import passes
 from designer_core.building.running.processors import gain_at_dc
 from designer_core.errors import InputError
 from designer_core.filters.forms import Taps, in_series, is_stable, parts_of
@@ -17,6 +18,7 @@ from designer_core.filters.measure import peak
 from designer_core.filters.multirate import Multirate, System, lumped, steps_of
 
 _POOR_DB = 1.0
+_POOR_STEADY = 0.01
 _AUDIBLE_PEAK = 2.0**-9
 """−54 dB, against the loudest output. A sine of that peak has an rms level of −57 dB."""
 _INHERENT_STEPS = 4
@@ -70,7 +72,7 @@ def _meets(filter_: System, arithmetic: Arithmetic) -> bool:
         is_within = whole_error(filter_, arithmetic).level_db <= arithmetic.error_limit_db
     except InputError:
         return False
-    return is_within and not _is_lost(filter_, arithmetic)
+    return is_within and not _is_lost(filter_, arithmetic) and passes(filter_, arithmetic)
 
 
 def _excess(filter_: System, arithmetic: Arithmetic) -> str | None:
@@ -120,18 +122,20 @@ def _harms(filter_: System, arithmetic: Arithmetic) -> Iterator[str]:
         level = 20 * math.log10(cycle.steps / arithmetic.full_scale)
         verb = "sticks" if cycle.period == 1 else "oscillates"
         yield f"in silence {verb} at {cycle.steps:,} LSB ({round(level)} dBFS)"
+    if found.deviation_db <= _POOR_DB and (miss := roundoff.steady_error(rest, arithmetic)) > _POOR_STEADY:
+        yield f"settles up to {100 * miss:.2g}% from the right value on a constant input"
 
 
 def _will_do(filter_: System, arithmetic: Arithmetic) -> bool:
     try:
-        return next(_harms(filter_, arithmetic), None) is None
+        return next(_harms(filter_, arithmetic), None) is None and passes(filter_, arithmetic)
     except InputError:
         return False
 
 
 def _remedy(filter_: System, arithmetic: Arithmetic) -> str:
     longer = (name for name in ("q31", "float32") if name != arithmetic.name)
-    name = next((name for name in longer if _will_do(filter_, Arithmetic.named(name))), None)
+    name = next((name for name in longer if _will_do(filter_, arithmetic.overridden_by(name))), None)
     advice = f"use {name}" if name else "use float64, as neither q31 nor float32 will do"
     settings = {
         "set the rounding to nearest": replace(arithmetic, rounding="nearest"),

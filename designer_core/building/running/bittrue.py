@@ -9,6 +9,7 @@ from designer_core.building.arithmetic import Arithmetic
 from designer_core.building.build import THE_INPUT, Build
 from designer_core.building.graph.nodes import SINGLE, WITH_MEMORY, Node, Op
 from designer_core.building.settling import settled_states
+from designer_core.building.structures.lines import symmetry
 
 _HEAD = 3
 
@@ -32,7 +33,7 @@ class _Program:
         self.starts: list[dict[int, int]] = []
         """For each unit, where each of its memories starts."""
         parts = range(1 + build.is_complex)
-        code = [[int(Op.INPUT), 0, 0, part, 0, 0, 0] for part in parts]
+        code = [[int(Op.INPUT), 0, 0, part, 0, 0, 0, 0] for part in parts]
         nodes: list[int] = []
         factors: list[float] = []
         taps: list[float] = []
@@ -47,7 +48,10 @@ class _Program:
             for at in own:
                 node = graph.nodes[at]
                 span = [len(nodes), len(nodes) + len(node.terms)]
-                code.append([int(node.op), *span, *self._numbers(node, at), len(taps), node.word == SINGLE])
+                fold = symmetry(node.taps) if node.taps is not None and node.folded else 0
+                code.append(
+                    [int(node.op), *span, *self._numbers(node, at), len(taps), node.word == SINGLE, fold]
+                )
                 nodes += [rows[term.node] for term in node.terms]
                 factors += [term.factor for term in node.terms]
                 taps += [] if node.taps is None else node.taps.tolist()

@@ -2,7 +2,8 @@
 
 A row of `code` is a node: its operation, its first term, the end of its terms, and two numbers.
 For a shift these are the amount and the offset; for a word that saturates or wraps, its ends; for a memory,
-its start in `memory` and its length. Then come the start of an FIR's taps, and 1 for a node in float32.
+its start in `memory` and its length. Then come the start of an FIR's taps, 1 for a node in float32,
+and the sign with which an FIR is folded.
 Each memory begins with its position and its running sums. An FIR's line is there twice over.
 """
 
@@ -100,6 +101,19 @@ def _kept(value: float, is_single: bool) -> float:
 
 
 @_compiled
+def _single_fir(taps: Array, memory: Array, start: int, length: int, value: float, fold: int) -> float:
+    at = int(memory[start]) - 1 if memory[start] else length - 1
+    memory[start] = at
+    window = memory[start + _HEAD + at : start + _HEAD + at + length + 1]
+    window[0] = window[length] = value
+    total = np.float32(0)
+    for k in range((length + 1) // 2 if fold else length):
+        mirrored = fold * window[length - 1 - k] if 2 * k + 1 != length else 0.0
+        total += np.float32(taps[k]) * np.float32(window[k] + mirrored)
+    return float(total)
+
+
+@_compiled
 def run_floats(
     code: Array,
     delays: Array,
@@ -110,7 +124,7 @@ def run_floats(
     ends: Array,
     rows: Array,
 ) -> Array:
-    """Each product and each addition is rounded, as a C compiler does that fuses none. An FIR is rounded once."""
+    """Each product and each addition is rounded, as a C compiler does that fuses none."""
     values, output = np.zeros(len(code)), np.empty((len(rows), len(ends)))
     for n in range(len(rows)):
         for k in range(len(code)):
@@ -123,8 +137,10 @@ def run_floats(
                     value = _kept(value + _kept(factors[term] * values[nodes[term]], is_single), is_single)
             elif op == _INPUT:
                 value = rows[n, a]
+            elif op == _FIR and is_single:
+                value = _single_fir(taps[code[k, 5] :], memory, a, b, values[nodes[first]], code[k, 7])
             elif op == _FIR:
-                value = _kept(_fir(taps[code[k, 5] :], memory, a, b, values[nodes[first]]), is_single)
+                value = _fir(taps[code[k, 5] :], memory, a, b, values[nodes[first]])
             else:
                 value = values[nodes[first]]
                 step = _kept(value - _push(memory, a, b, value), is_single)

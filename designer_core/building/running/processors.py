@@ -1,5 +1,7 @@
 """Filters with running state."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from designer_core.arrays import Array
@@ -21,14 +23,16 @@ def processor_for(
     arithmetic: Arithmetic = FLOAT64,
     settle: bool = False,
     build: Build | None = None,
+    bit_true: bool = False,
 ) -> Processor:
     """With `settle`, each channel starts as if its first sample had always been there.
 
-    Given the `build`, it does not wait for a structure to be chosen.
+    Given the `build`, it does not wait for a structure to be chosen. With `bit_true`, an FIR in float32 is
+    summed as the exported code sums it, however long that takes.
     """
     # An FIR in float32 rounds a little differently in each structure, and a long one needs the FFT.
     is_plain = arithmetic.is_exact or arithmetic.is_direct or not pole_radius(filter_)
-    if arithmetic.is_fixed or not is_plain:
+    if arithmetic.is_fixed or not is_plain or (bit_true and not arithmetic.is_exact):
         return _bit_true(build or built(filter_, arithmetic), channels, settle)
     process = float_processor(filter_, channels, arithmetic)
     rounded = filter_ if arithmetic.is_exact or not settle else filter_of(network(filter_, arithmetic))
@@ -74,20 +78,25 @@ def _bit_true(build: Build, channels: int, settle: bool) -> Processor:
     return lambda block: np.asarray(rows(block) @ weights)
 
 
-def bit_true_rows(build: Build, channels: int, settle: bool) -> Processor:
-    """For each channel of a block, the rows that `BitTrue` gives, with a full scale of 1."""
+def bit_true_rows(build: Build, channels: int, settle: bool | Callable[[], Array]) -> Processor:
+    """For each channel of a block, the rows that `BitTrue` gives, with a full scale of 1.
+
+    `settle` may give the level of each channel, where that is not its first sample.
+    """
     runners, arithmetic = [BitTrue(build) for _ in range(channels)], build.arithmetic
     scale = arithmetic.full_scale if arithmetic.is_fixed else 1
 
+    def converted(block: Array) -> Array:
+        with np.errstate(over="ignore"):
+            return words_of(block, arithmetic) if arithmetic.is_fixed else block.astype(np.float32)
+
     def process(block: Array) -> Array:
         nonlocal settle
-        with np.errstate(over="ignore"):
-            samples = words_of(block, arithmetic) if arithmetic.is_fixed else block.astype(np.float32)
-        rows = list(zip(runners, samples, strict=True))
+        rows = list(zip(runners, converted(block), strict=True))
         if settle and block.size:
-            settle = False
-            for runner, row in rows:
-                runner.settle(row[0].item())
+            levels, settle = converted(block[:, 0] if settle is True else settle()), False
+            for runner, level in zip(runners, levels, strict=True):
+                runner.settle(level.item())
         return np.array([runner.process(row) / scale for runner, row in rows])
 
     return process

@@ -1,6 +1,7 @@
 """Running a chain that changes its rate."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -22,7 +23,14 @@ from designer_core.building.links import (
 from designer_core.building.running.bittrue import BitTrue, words_of
 from designer_core.building.running.processors import Processor, processor_for
 from designer_core.filters.forms import IDENTITY, is_real
-from designer_core.filters.multirate import Multirate, RateChange, System, highest_pace, lumped
+from designer_core.filters.multirate import (
+    Multirate,
+    RateChange,
+    System,
+    highest_pace,
+    lumped,
+    require_runnable,
+)
 
 _LARGEST_BLOCK = 1 << 20
 
@@ -42,14 +50,19 @@ def chain_processor(
     arithmetic: Arithmetic = FLOAT64,
     settle: bool = False,
     built: Built | None = None,
+    bit_true: bool = False,
+    on_settled: Callable[[Array], None] = lambda _: None,
 ) -> Processor:
     """As in upfirdn, the first output falls on the first input. Each is given as soon as it is known."""
     if not isinstance(system, Multirate):
         return processor_for(
-            system, channels, arithmetic, settle, built if isinstance(built, Build) else None
+            system, channels, arithmetic, settle, built if isinstance(built, Build) else None, bit_true
         )
+    require_runnable(system)
     if is_real(lumped(system)):
-        run = _real(system, channels, arithmetic, settle, built if isinstance(built, BuiltChain) else None)
+        run = _real(
+            system, channels, arithmetic, settle, built if isinstance(built, BuiltChain) else None, on_settled
+        )
     else:
         run = _complex(system, channels, arithmetic, settle)
     most = max(1, int(_LARGEST_BLOCK / highest_pace(system)))
@@ -63,15 +76,25 @@ def chain_processor(
 
 
 def _real(
-    system: Multirate, channels: int, arithmetic: Arithmetic, settle: bool, chain: BuiltChain | None = None
+    system: Multirate,
+    channels: int,
+    arithmetic: Arithmetic,
+    settle: bool,
+    chain: BuiltChain | None = None,
+    on_settled: Callable[[Array], None] = lambda _: None,
 ) -> Processor:
     if arithmetic.is_exact:
         stages = [each for step in system.steps for each in _exact_stages(step, channels, settle)]
-        return _in_turn(stages, settle, lambda block: block.astype(float))
+        return _in_turn(stages, settle, lambda block: block.astype(float), on_settled)
     stages = [_stage(link, channels, settle) for link in (chain or built_chain(system, arithmetic)).links]
     if not arithmetic.is_fixed:
-        return _in_turn(stages, settle, lambda block: block.astype(np.float32))
-    run = _in_turn(stages, settle, lambda block: words_of(block, arithmetic))
+        return _in_turn(stages, settle, lambda block: block.astype(np.float32), on_settled)
+    run = _in_turn(
+        stages,
+        settle,
+        lambda block: words_of(block, arithmetic),
+        lambda level: on_settled(level / arithmetic.full_scale),
+    )
     return lambda block: run(block) / arithmetic.full_scale
 
 
@@ -95,7 +118,12 @@ def _complex(system: Multirate, channels: int, arithmetic: Arithmetic, settle: b
     return run
 
 
-def _in_turn(stages: list[_Stage], settle: bool, convert: Processor) -> Processor:
+def _in_turn(
+    stages: list[_Stage],
+    settle: bool,
+    convert: Processor,
+    on_settled: Callable[[Array], None] = lambda _: None,
+) -> Processor:
     def run(block: Array) -> Array:
         nonlocal settle
         block = convert(block)
@@ -104,6 +132,7 @@ def _in_turn(stages: list[_Stage], settle: bool, convert: Processor) -> Processo
             for stage in stages:
                 output = stage.run(np.repeat(level, stage.settling, axis=1))
                 level = (level / stage.stuffs).astype(level.dtype) if stage.stuffs > 1 else output[:, -1:]
+            on_settled(level[:, 0])
         for stage in stages:
             block = stage.run(block) if block.size else block
         return block
@@ -171,7 +200,7 @@ def _bare(up: int, down: int, holds: bool = False) -> _Stage:
         stuffed = np.zeros((len(block), block.shape[1] * up), block.dtype)
         stuffed[:, ::up] = block
         kept, skipped = stuffed[:, skipped::down], (skipped - stuffed.shape[1]) % down
-        return kept
+        return kept.copy()  # a view would keep all the dropped samples in memory
 
     return _Stage(run, down, up)
 

@@ -56,8 +56,9 @@ def running_sums(b: Builder, length: int, passes: int, gain: complex, double: bo
     for count in range(1, passes + 1):
         signal = b.running(f"total{count}", signal, length)
         word = b.word(signal)
-        if b.is_fixed and word.bits > LONG_BITS:
-            signal = b.shifted(f"pass{count}", signal, word.fraction - (word.bits + 1 - LONG_BITS))
+        if b.is_fixed:
+            excess = word.bits + 1 - LONG_BITS if word.bits > LONG_BITS else 0
+            signal = b.shifted(f"pass{count}", signal, b.scaled_as(f"pass{count}", word.fraction - excess))
     return b.sum("sum", [("gain", gain, signal)])
 
 
@@ -69,11 +70,12 @@ def loop(
     b: Builder, length: int, coefficient: complex, wide: bool = False, fraction: int | None = None
 ) -> Signal:
     """y[n] = x[n] + coefficient · y[n - length]. `fraction` is that of the sum."""
-    word = b.sample if not wide else b.long("out") if b.is_fixed else DOUBLE
-    x = b.inputs[0] if wide else b.to_sample("narrow", b.inputs[0])
+    word = b.short("out") if not wide else b.long("out") if b.is_fixed else DOUBLE
+    x = b.inputs[0] if wide else b.to_sample("narrow", b.inputs[0], word)
     line = b.state("line", word, length)
-    total = b.sum("sum", [("feedback", coefficient, line)], [(1, x)], word.bits, fraction)
-    y = b.cut("y", total, word) if wide else b.to_sample("y", total)
+    bits = (word if wide else b.sample).bits
+    total = b.sum("sum", [("feedback", coefficient, line)], [(1, x)], bits, fraction)
+    y = b.cut("y", total, word) if wide else b.to_sample("y", total, word)
     b.feed(line, y)
     return y
 

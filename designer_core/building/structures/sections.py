@@ -21,6 +21,11 @@ class Feedback(Enum):
     """Through a1 and a2 themselves, as if the state had twice the bits."""
 
 
+def _narrowed(b: Builder, word: Word) -> Signal:
+    """The input, rounded to the sample's step. A sample needs no guard bits."""
+    return b.inputs[0] if b.word(b.inputs[0]) == b.sample else b.to_sample("narrow", b.inputs[0], word)
+
+
 def _past(b: Builder, name: str, word: Word) -> tuple[Signal, Signal]:
     first = b.state(f"{name}1", word)
     return first, b.delay(f"{name}2", first)
@@ -43,7 +48,7 @@ def _rounded_output(
         rounded = b.shifted("y_rounded", total, word.fraction)
         b.feed(errors[0], b.residue("e", total, rounded))
         total = rounded
-    return b.to_sample("y", total) if word == b.sample and b.is_fixed else b.cut("y", total, word)
+    return b.to_sample("y", total, word) if b.is_fixed and word == b.short("y") else b.cut("y", total, word)
 
 
 def _products(row: Array, signals: Sequence[Signal]) -> list[Product]:
@@ -66,8 +71,8 @@ def direct_form(
     b: Builder, row: Array, feedback: Feedback = Feedback.NONE, fraction: int | None = None
 ) -> Signal:
     """Direct form I in the sample's word, coefficients included. `fraction` is that of the sum."""
-    x = b.to_sample("narrow", b.inputs[0])
-    return _direct_form(b, row, x, b.sample, feedback, b.sample.bits, fraction)
+    x = _narrowed(b, b.short("x"))
+    return _direct_form(b, row, x, b.short("y"), feedback, b.sample.bits, fraction)
 
 
 def wide(b: Builder, row: Array, feedback: Feedback = Feedback.NONE) -> Signal:
@@ -81,13 +86,14 @@ def wide(b: Builder, row: Array, feedback: Feedback = Feedback.NONE) -> Signal:
 
 def transposed(b: Builder, row: Array) -> Signal:
     """Transposed direct form II. In fixed point the states are whole sums, so only the output is rounded."""
-    x = b.to_sample("narrow", b.inputs[0])
+    short = b.short("x", "y")
+    x = b.to_sample("narrow", b.inputs[0], short)
     products = _products(row, [x] * 5)
-    fraction = b.fraction_for(products, [], b.sample.bits)
+    fraction = b.scaled_as("sum", b.fraction_for(products, [], b.sample.bits))
     word = b.word(b.sum("bound", products, fraction=fraction))
     s1, s2 = b.state("s1", word), b.state("s2", word)
     has_first, has_second = int(row[[1, 2, 4, 5]].any()), int(row[[2, 5]].any())
-    y = b.to_sample("y", b.sum("sum", products[:1], [(has_first, s1)], fraction=fraction))
+    y = b.to_sample("y", b.sum("sum", products[:1], [(has_first, s1)], fraction=fraction), short)
     _, b1, b2, a1, a2 = _products(row, (x, x, x, y, y))
     b.feed(s1, b.sum("next1", [b1, a1], [(has_second, s2)], fraction=fraction))
     b.feed(s2, b.sum("next2", [b2, a2], fraction=fraction))

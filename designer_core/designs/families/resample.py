@@ -37,7 +37,9 @@ def resample(fs: float, method: str, **values: float) -> Outcome:
     mask = Mask(tuple(band for band in mask.bands if band.low_hz < band.high_hz))
     inside = tuple(edge for edge in edges if edge < fs / 2)
     calls = tuple(step.call for step in found.steps)
-    return Outcome(chained([Multirate(changes)]), mask, inside, facts=tuple(facts), calls=calls)
+    return Outcome(
+        chained([Multirate(changes)]), mask, inside, facts=tuple(facts), calls=calls, resampling=wanted
+    )
 
 
 def _is_nothing_to_do(wanted: Specification, method: str) -> bool:

@@ -9,6 +9,7 @@ import numpy as np
 from designer_core.arrays import Array
 from designer_core.building.arithmetic import Arithmetic
 from designer_core.building.quality.banks import channel_errors
+from designer_core.building.quality.overload import overload_figures
 from designer_core.building.trees import BuiltBank, built_bank
 from designer_core.document.channels.tree import Channel
 from designer_core.document.document import Document
@@ -16,7 +17,7 @@ from designer_core.document.evaluation import Cascade
 from designer_core.document.summary import ARITHMETIC_SECONDS, PENDING, Rows, decibels
 from designer_core.filters import together
 from designer_core.filters.bank import Bank, all_filters
-from designer_core.filters.forms import is_stable, order
+from designer_core.filters.forms import Filter, is_stable, order
 from designer_core.filters.measure import survey_grid
 from designer_core.filters.multirate import ratio_of
 from designer_core.filters.response import Response
@@ -89,15 +90,15 @@ def channel_rows(cascade: Cascade, quick: bool = False) -> Rows:
     return rows
 
 
-def whole_rows(cascade: Cascade) -> Rows:
-    """For the commands, which show no one channel."""
+def whole_rows(cascade: Cascade, rounded: Filter | None = None) -> Rows:
+    """For the commands, which show no one channel. `rounded` is all its filters as they run."""
     document, filters = cascade.document, all_filters(cascade.bank)
     return [
         ("Sample rate", hertz(document.fs, 12)),
         *[("Output rate", hertz(document.output_fs, 12))] * cascade.changes_rate,
         *channel_rows(cascade),
         ("Order", f"{order(filters):,} in all"),
-        ("Stability", "stable" if is_stable(filters) else "UNSTABLE"),
+        ("Stability", "stable" if is_stable(rounded or filters) else "UNSTABLE"),
     ]
 
 
@@ -110,9 +111,9 @@ def built_rows(bank: Bank, arithmetic: Arithmetic, own: BuiltBank | None = None)
     if not is_stable(built.filter):
         return [*rows, ("Stability", "UNSTABLE")]
     if is_stable(all_filters(bank)) and not arithmetic.is_exact:
-        errors = zip(bank.names, channel_errors(bank, arithmetic, own), strict=True)
+        errors = zip(bank.names, channel_errors(bank, arithmetic, built), strict=True)
         rows += [(f"Error of {name}", f"{each.level_db:.1f} dBFS rms") for name, each in errors]
-    return rows
+    return rows + overload_figures(built)
 
 
 def measured_rows(bank: Bank, arithmetic: Arithmetic) -> Rows:

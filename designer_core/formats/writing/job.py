@@ -1,16 +1,11 @@
 """An export request, and the views of the filter that the formats share."""
 
-import math
 import re
 import unicodedata
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
-from fractions import Fraction
 from functools import cached_property
 
-import numpy as np
-
-from designer_core.arrays import Array
 from designer_core.building.arithmetic import FLOAT64, Arithmetic
 from designer_core.building.build import Build
 from designer_core.building.chain import built_system
@@ -20,24 +15,22 @@ from designer_core.building.network import Chain
 from designer_core.building.quality.assessment import compare, quantised
 from designer_core.building.quality.banks import warning_for
 from designer_core.building.quality.error import whole_error
+from designer_core.building.quality.overload import overload_figures
+from designer_core.building.quality.verdicts import verdicts
 from designer_core.building.quantise import network
-from designer_core.building.running.banks import bank_processor
-from designer_core.building.running.rates import chain_processor
-from designer_core.building.trees import BuiltBank
+from designer_core.building.trees import BuiltBank, built_design
 from designer_core.designs.outcome import Outcome
 from designer_core.document.channels.summary import built_rows
 from designer_core.document.document import Document, Stage
 from designer_core.document.evaluation import Cascade
 from designer_core.document.sources import Designed, Imported, Scripted
+from designer_core.document.summary import verdict_text
 from designer_core.errors import InputError
 from designer_core.filters.forms import Filter, is_stable, order
-from designer_core.filters.multirate import System, lumped, period_of, ratio_of
+from designer_core.filters.multirate import System, lumped
+from designer_core.filters.specification import Verdict
 
 DEFAULT_NAME = "filter"
-_SELF_TEST_SAMPLES = 48
-_FEWEST_TEST_SAMPLES = 8
-_AMPLE_TEST_SAMPLES = 2048
-_MOST_TEST_SAMPLES = 65_536
 
 
 class CannotHold(InputError):
@@ -75,7 +68,12 @@ class Job:
     def of_filter(self, filter_: Filter) -> "Job":
         """For a part of the design, at the rate of its output."""
         document = Document(self.cascade.output_fs).appended("Part", Imported(filter_))
-        return replace(self, cascade=Cascade(document, {0: Outcome(filter_)}), own_build=None)
+        return replace(
+            self,
+            cascade=Cascade(document, {0: Outcome(filter_)}),
+            own_build=None,
+            arithmetic=replace(self.arithmetic, specifications=()),
+        )
 
     @property
     def built_line(self) -> Built | None:
@@ -106,6 +104,15 @@ class Job:
             return self.own_build.system
         return self.own_build.filter if self.own_build else quantised(self.cascade.system, self.arithmetic)
 
+    @cached_property
+    def built(self) -> Built | BuiltBank:
+        """What the target computes."""
+        return self.own_build or built_design(self.cascade.whole, self.arithmetic)
+
+    @cached_property
+    def verdicts(self) -> dict[int, Verdict]:
+        return verdicts(self.built.responses, self.arithmetic) if self.arithmetic.specifications else {}
+
     def description(self, convention: str, figures: Sequence[str] = ()) -> list[str]:
         """Lines that are safe inside a comment of any language. `figures` take the place of the usual ones."""
         stages = ", ".join(stage.name for stage, _ in self.cascade.active) or "No stages"
@@ -124,6 +131,10 @@ class Job:
         lines += figures or (self._channel_figures if self.cascade.has_channels else self._figures)(
             convention
         )
+        lines += [
+            f"Specification of {each.name}: {verdict_text(self.verdicts[each.key])}"
+            for each in self.arithmetic.specifications
+        ]
         lines += [f"Warning: {text}" for text in self.warnings]
         lines += [f"Note: {line}" for line in self.cascade.document.note.splitlines() if line.strip()]
         return [comment_text(line) for line in lines if line]
@@ -131,7 +142,10 @@ class Job:
     def _channel_figures(self, convention: str) -> list[str]:
         bank = self.cascade.bank
         rows = (
-            [("Arithmetic", str(self.arithmetic))]
+            [
+                ("Arithmetic", str(self.arithmetic)),
+                *(overload_figures(self.built) if self.arithmetic.is_fixed else ()),
+            ]
             if self.arithmetic.is_direct
             else built_rows(bank, self.arithmetic, self.built_bank)
         )
@@ -153,52 +167,14 @@ class Job:
             level = whole_error(self.cascade.system, self.arithmetic, self.built_line).level_db
             lines += [f"Whole error: {level:.0f} dBFS rms, for an input at -26 dBFS"]
         if not self.arithmetic.is_exact:
-            lines += [
-                f"{label}: {text}" for label, text in compare(self.cascade.system, self.system).figures()
-            ]
+            rows = [*compare(self.cascade.system, self.system).figures(), *overload_figures(self.built)]
+            lines += [f"{label}: {text}" for label, text in rows]
         return lines
-
-    @cached_property
-    def test_signal(self) -> Array:
-        """For each input, a step with noise on it."""
-        bank = self.cascade.bank if self.cascade.has_channels else None
-        count = _test_length(bank.front if bank else self.cascade.system)
-        return np.asarray(
-            (16 + np.random.default_rng(0).integers(-8, 9, (bank.inputs if bank else 1, count))) / 128
-        )
-
-    @cached_property
-    def test_vector(self) -> tuple[Array, Array]:
-        """The test signal, and the output that it must give. With channels, both are interleaved frames."""
-        signal = self.test_signal
-        if self.cascade.has_channels:
-            return signal.T.ravel(), bank_processor(
-                self.cascade.bank, self.arithmetic, built=self.built_bank
-            )(signal).T.ravel()
-        return signal[0], chain_processor(self.cascade.system, 1, self.arithmetic, built=self.built_line)(
-            signal
-        )[0]
 
 
 def as_asked(job: Job) -> tuple[Job, str | None]:
     """For a target that computes just what the job says: the job, and a warning if that spoils the filter."""
     return job, warning_for(job.cascade.whole, job.arithmetic)
-
-
-def _test_length(system: System) -> int:
-    """Enough samples at the slower rate, and whole groups for each step that drops some."""
-    ratio, period = ratio_of(system), period_of(system)
-    slow = min(
-        max(_AMPLE_TEST_SAMPLES * min(ratio, 1 / ratio), Fraction(_FEWEST_TEST_SAMPLES)),
-        Fraction(_SELF_TEST_SAMPLES),
-    )
-    count = period * math.ceil(slow / min(ratio, Fraction(1)) / period)
-    if (needed := max(count, int(count * ratio))) > _MOST_TEST_SAMPLES:
-        raise InputError(
-            f"a self-test of these rates needs {needed:,} samples, and holds up to {_MOST_TEST_SAMPLES:,}; "
-            "export without it"
-        )
-    return count
 
 
 def _settings(stage: Stage, fs: float) -> str:

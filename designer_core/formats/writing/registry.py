@@ -206,7 +206,12 @@ def _fitted(target: Format, asked: Job) -> Job:
 
 def export(target: Format, request: Job) -> Exported:
     arithmetic, change = _adapted(target, request.arithmetic)
-    job = replace(request, arithmetic=arithmetic, warnings=[change] if change else [], companions={})
+    job = replace(
+        request,
+        arithmetic=request.cascade.constrained(arithmetic),
+        warnings=[change] if change else [],
+        companions={},
+    )
     if job.layout and not target.layouts:
         raise InputError(f"the {target.key} format has no choice of layout")
     if job.tunable and not target.write_tunable:

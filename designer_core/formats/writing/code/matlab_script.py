@@ -6,7 +6,7 @@ from functools import partial
 
 from designer_core.errors import InputError
 from designer_core.formats.writing.channels import each_channel
-from designer_core.formats.writing.code.python_module import channel_test, float_test, named_steps
+from designer_core.formats.writing.code.python_module import float_test, named_steps
 from designer_core.formats.writing.code.templates import fill
 from designer_core.formats.writing.flattening import PLAIN_SIGNS, flattened
 from designer_core.formats.writing.job import Job, number_text
@@ -54,7 +54,7 @@ def _write_channels(job: Job) -> str:
         inputs=job.cascade.bank.inputs,
         outputs=each_channel(job, partial(named_steps, taken=[])),
         texts=_texts,
-        test=channel_test(job),
+        test=float_test(job),
     )
 
 

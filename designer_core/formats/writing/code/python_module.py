@@ -1,32 +1,43 @@
 """A Python module that needs NumPy and SciPy."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from functools import partial
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 import numpy as np
 
 from designer_core.arrays import Array
+from designer_core.building.arithmetic import FLOAT64
 from designer_core.building.network import Chain, Fir, filter_of
 from designer_core.building.quantise import network
 from designer_core.building.running.rates import chain_processor
 from designer_core.filters.forms import is_real
 from designer_core.filters.multirate import Multirate
 from designer_core.filters.response import Response
-from designer_core.formats.writing.channels import each_channel
+from designer_core.formats.writing import self_test as checks
+from designer_core.formats.writing.channels import Output, each_channel
 from designer_core.formats.writing.code.templates import Named, fill, innermost_first, named
 from designer_core.formats.writing.flattening import PLAIN_SIGNS
 from designer_core.formats.writing.job import Job, number_text
 
 
-def float_test(job: Job) -> tuple[list[float], list[complex], float] | None:
-    """Input, output and tolerance for a target that runs the rounded coefficients in double precision."""
+def float_test(job: Job) -> dict[str, Any] | None:
+    """The self-test of a target that runs each output's rounded coefficients in double precision."""
     if not job.self_test:
         return None
-    signal = job.test_vector[0]
-    expected = chain_processor(job.system)(signal[None])[0]
-    return signal.tolist(), expected.tolist(), float(f"{1e-7 * max(np.abs(expected).max(), 1e-20):.2g}")
+    has_channels = job.cascade.has_channels
+    outputs = each_channel(job, lambda own: own.system) if has_channels else [Output("", 0, job.system)]
+
+    def run(signal: Array) -> Array:
+        return np.concatenate([chain_processor(each.written)(signal[[each.input]]) for each in outputs])
+
+    test = checks.self_test(job.cascade.whole, FLOAT64, run)
+    return asdict(test) | {
+        "noise": (checks.MODULUS, checks.MULTIPLIER),
+        "offset": checks.OFFSET,
+        "tolerance": float(f"{test.tolerances.max():.2g}"),
+    }
 
 
 @dataclass(frozen=True)
@@ -62,16 +73,6 @@ def named_steps(job: Job, taken: list[str]) -> NamedSteps:
     return [(step, named(step.chain, taken)) for step in steps_of_job(job)]
 
 
-def channel_test(job: Job) -> tuple[list[float], list[complex], float] | None:
-    """As `float_test`, in interleaved frames."""
-    if not job.self_test:
-        return None
-    signal, systems = job.test_signal, each_channel(job, lambda own: own.system)
-    expected = np.array([chain_processor(each.written)(signal[[each.input]])[0] for each in systems])
-    tolerance = float(f"{1e-7 * max(np.abs(expected).max(), 1e-20):.2g}")
-    return signal.T.ravel().tolist(), expected.T.ravel().tolist(), tolerance
-
-
 def write(job: Job) -> str:
     outputs = each_channel(job, partial(named_steps, taken=[])) if job.cascade.has_channels else []
     steps = [step for each in outputs for step in each.written] if outputs else named_steps(job, [])
@@ -94,6 +95,6 @@ def filled(job: Job, steps: NamedSteps, description: list[str], **wiring: object
         texts=lambda values: map(number_text, values),
         names=ascii(list(job.cascade.bank.names)) if job.cascade.has_channels else "",
         inputs=job.cascade.bank.inputs if job.cascade.has_channels else 1,
-        test=channel_test(job) if job.cascade.has_channels else float_test(job),
+        test=float_test(job),
         **wiring,
     )

@@ -1,5 +1,6 @@
 """Filling the code templates."""
 
+import zlib
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from functools import cache
@@ -25,6 +26,7 @@ def _environment() -> "jinja2.Environment":
         keep_trailing_newline=True,
     )
     environment.filters["wrapped"] = wrapped
+    environment.filters["checksum"] = lambda text: hex(zlib.crc32(text.encode()) >> 1 | 1)
     return environment
 
 

@@ -53,7 +53,7 @@ class ChainProgram:
             plain=[isinstance(link, Plain) for link in links],
             stuffs=[link.up if isinstance(link, Bare) and not link.holds else 1 for link in links],
             settling=[settling_inputs(link) for link in links],
-            most_output=reduce(_bound_text, links, "(size_t)(n)"),
+            most_output=f"((size_t){reduce(_bound_text, links, '((n) + 0ull)')})",
             leads_on=self._leads_on,
             piece=piece,
             scratch=[max(sizes) for side in (0, 1) if (sizes := _bounds(links[:-1], piece)[1 + side :: 2])],

@@ -72,7 +72,7 @@ class FirSums:
     @property
     def _has_long_type(self) -> bool:
         """A compiler reorders an unsigned sum until it has no registers left, so that sum is a type of its own."""
-        return self.wraps and not self._fold
+        return self.wraps and not self._fold and self.source.bits <= 32
 
     def declared(self, outputs: int) -> str:
         if self._has_long_type:

@@ -1,18 +1,23 @@
 """One C99 header with no dependencies."""
 
+import math
 from typing import Any
 
 import numpy as np
 
+from designer_core.arrays import Array
 from designer_core.building.chain import built_chain
 from designer_core.building.graph.nodes import Word
 from designer_core.building.links import BuiltChain
-from designer_core.building.running.bittrue import words_of
+from designer_core.building.running.banks import bank_processor
+from designer_core.building.running.rates import chain_processor
 from designer_core.building.trees import built_bank
 from designer_core.dsp import pdm
 from designer_core.dsp.signals import PDM
+from designer_core.filters.bank import Bank, all_filters, paths_of
 from designer_core.filters.forms import is_real
 from designer_core.filters.multirate import Multirate, lumped, ratio_of
+from designer_core.formats.writing import self_test as checks
 from designer_core.formats.writing.code.c.chain import ChainProgram, CodeOf
 from designer_core.formats.writing.code.c.channels import BankProgram
 from designer_core.formats.writing.code.c.links import LinkCode
@@ -26,20 +31,36 @@ _LEAST_PDM_FACTOR = 8
 
 
 def self_test(job: Job) -> dict[str, Any] | None:
+    """What the template of the self-test needs. Checksums are whole numbers, also for floats."""
     if not job.self_test:
         return None
-    word, (signal, expected) = Word.sample(job.arithmetic), job.test_vector
-    if job.arithmetic.is_fixed:
-        signal, expected = (words_of(values.real, job.arithmetic) for values in (signal, expected))
-    relative = {"float64": 1e-7, "float32": 2e-3}.get(job.arithmetic.name, 0.0)
+    design, arithmetic, word = job.cascade.whole, job.arithmetic, Word.sample(job.arithmetic)
+    is_complex = not is_real(all_filters(design))
+
+    def run(signal: Array) -> Array:
+        if isinstance(design, Bank):
+            return bank_processor(design, arithmetic, built=job.built_bank)(signal)
+        output = chain_processor(design, 1, arithmetic, built=job.built_line)(signal)
+        return np.concatenate([output.real, output.imag]) if is_complex else output
+
+    test, ratio = checks.self_test(design, arithmetic, run), ratio_of(paths_of(design)[0])
+    scale = arithmetic.full_scale if arithmetic.is_fixed else 2.0 ** (36 - math.frexp(test.peak)[1])
+    sample, up = f"({job.name}_noise(read++) - {checks.OFFSET})", word.fraction - test.shift
+    if arithmetic.is_fixed:
+        sample += f" * {1 << up}" if up >= 0 else f" >> {-up}"
     return {
-        "input": [literal(value, word) for value in signal],
-        "expected": [literal(value, word) for value in expected.real],
-        "widths": (job.cascade.bank.inputs, len(job.cascade.bank.names))
-        if job.cascade.has_channels
-        else (1, 1),
+        "frames": test.frames,
+        "outputs": test.outputs,
+        "widths": (test.inputs, len(paths_of(design))),
+        "is_complex": is_complex,
         "changes_rate": job.cascade.changes_rate,
-        "tolerance": literal(relative * max(np.abs(expected).max(), 1e-20), word),
+        "piece": max(1, min(48, int(4096 / ratio))),
+        "sample": f"({sample})" if arithmetic.is_fixed else f"{sample} * {literal(2.0**-test.shift, word)}",
+        "checksums": [str(round(each * scale)) for each in test.checksums],
+        "tolerances": [str(math.ceil(each * scale)) for each in test.tolerances],
+        "scale": literal(scale, word),
+        "limit": literal(8 * test.peak, word),
+        "noise": (checks.MODULUS, checks.MULTIPLIER),
     }
 
 

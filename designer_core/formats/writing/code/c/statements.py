@@ -11,7 +11,10 @@ def declaration(graph: Graph, node: Node, macros: str) -> str:
     text, kind = _expression(graph, node, macros)
     own = working_type(node.word)
     is_narrowed = kind != own and kind not in ("int32_t", "float")
-    return f"const {own} {node.name} = {f'({own}){_enclosed(text)}' if is_narrowed else text};"
+    is_compensated = node.word.float_bits and node.name.endswith(("_owed", "_sum", "_taken"))
+    is_compensated = is_compensated and any(each.name.endswith("_carry") for each in graph.nodes)
+    qualifier = f"{macros}_EXACT" if is_compensated else "const"
+    return f"{qualifier} {own} {node.name} = {f'({own}){_enclosed(text)}' if is_narrowed else text};"
 
 
 def _enclosed(text: str) -> str:

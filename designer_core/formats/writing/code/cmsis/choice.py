@@ -9,6 +9,8 @@ from designer_core.building.arm_wide import Q31, build_wide
 from designer_core.building.chain import built_chain
 from designer_core.building.network import Fir, Loop, Parallel, Sections, filter_of
 from designer_core.building.quality.error import whole_error
+from designer_core.building.quality.overload import overload_warning
+from designer_core.building.quality.verdicts import specification_warning
 from designer_core.errors import InputError
 from designer_core.filters.forms import is_stable
 from designer_core.filters.multirate import Multirate, System, lumped
@@ -49,10 +51,15 @@ def better_biquad(
         job.warnings.append(f"CMSIS-DSP has no structure {asked.structure}, so the choice is automatic")
     chosen, level, limit = plain, level_db(plain), round(asked.error_limit_db)
     is_asked_for = asked.structure == "wide"
-    if (is_asked_for or level > limit + 0.5) and (wide := widened()):
+    if (is_asked_for or level > limit + 0.5 or not _passes(plain)) and (wide := widened()):
         wide_level = level_db(wide)
-        if is_asked_for or wide_level < level - _WORTHWHILE_DB:
+        if is_asked_for or wide_level < level - _WORTHWHILE_DB or _passes(wide) > _passes(plain):
             chosen, level = wide, wide_level
+    if level < math.inf:
+        missed = specification_warning(job.cascade.whole, chosen.arithmetic, chosen.built.responses)
+        job.warnings.extend(
+            f"with CMSIS-DSP {text}" for text in (missed, overload_warning(chosen.built)) if text
+        )
     if level <= limit + 0.5:
         return chosen, None
     harm = f"the error is {level:.0f} dBFS, above the limit of {limit}"
@@ -62,6 +69,13 @@ def better_biquad(
         chosen,
         f"with CMSIS-DSP in {asked.name} {harm if level < math.inf else 'the filter is unstable'}{remedy}",
     )
+
+
+def _passes(job: Job) -> bool:
+    try:
+        return all(verdict.met for verdict in job.verdicts.values())
+    except InputError:  # a coefficient does not fit the word
+        return False
 
 
 def _wide(job: Job) -> Job | None:

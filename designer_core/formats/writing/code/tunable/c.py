@@ -6,7 +6,8 @@ from designer_core.building.arithmetic import AUTO, DIRECT
 from designer_core.building.graph.nodes import DOUBLE, SINGLE, Word
 from designer_core.building.quality.banks import channel_errors
 from designer_core.building.quality.error import whole_error
-from designer_core.building.trees import BuiltBank
+from designer_core.building.quality.verdicts import specification_warning
+from designer_core.building.trees import BuiltBank, built_design
 from designer_core.formats.writing.code.c.channels import BankProgram, tree_names
 from designer_core.formats.writing.code.c.header import self_test
 from designer_core.formats.writing.code.c.program import Program
@@ -71,6 +72,14 @@ def _stores(job: Job, moving: Moving, code: UnitCode) -> list[str]:
 def write(job: Job) -> str:
     if (asked := job.arithmetic.structure) not in _SUITED:
         job.warnings.append(f"the structure {asked} cannot glide, so only the constant stages have it")
+    constant = job.arithmetic if not job.arithmetic.is_direct else replace(job.arithmetic, structure=AUTO)
+    if constant.specifications:  # the stages that have one are constant, and are built as without setters
+        built = built_design(job.cascade.whole, constant)
+        job.warnings.extend(
+            filter(None, [specification_warning(job.cascade.whole, constant, built.responses)])
+        )
+        weight = built.arithmetic.coefficient_weight
+        job = replace(job, arithmetic=replace(job.arithmetic, specifications=(), coefficient_weight=weight))
     plan = Plan(job.cascade, job.tunable, job.arithmetic)
     arithmetic = plan.arithmetic
     job.warnings.extend(plan.warnings)
