@@ -113,7 +113,7 @@ def test_a_rate_past_the_limit_is_refused():
     design = designer_core.design("upsample", 1, factor=4096).then(
         designer_core.design("upsample", 4096, factor=4096)
     )
-    with pytest.raises(designer_core.InputError, match="rate inside the design.*the limit is 1,048,576"):
+    with pytest.raises(designer_core.InputError, match=r"rate inside the design.*the limit is 1,048,576"):
         design.stream()
 
 
