@@ -72,7 +72,7 @@ def summary(cascade: Cascade, quick: bool = False, rounded: System | None = None
     filter_, exact = lumped(system), lumped(cascade.system)
     angle, top_db = (0.0, 0.0) if quick else peak(system)
     at_dc, at_nyquist = (
-        -math.inf if db < top_db - 280 else db for db in response_at(system, [0, fs / 2], fs).magnitude_db
+        -math.inf if db < min(top_db, 100) - 280 else db for db in response_at(system, [0, fs / 2], fs).magnitude_db
     )
     angle = 0.0 if at_dc > top_db - 1e-9 else math.pi if at_nyquist > top_db - 1e-9 else angle
     radius = f", largest pole radius {pole_radius(filter_):.7g}" if pole_radius(filter_) else ""

@@ -66,6 +66,7 @@ def test_the_library_gives_no_text_that_lacks_its_wav():
 def test_a_matlab_script_is_not_saved_under_the_name_of_a_function_that_it_calls(export_long, tmp_path):
     script = exported("matlab", Series((random_filter("iir"), random_filter("comb"))), self_test=True)
     called = set(re.findall(r"(\w+)\(", re.sub("%.*", "", script))) - {"filter_process", "sos"}
+    called = {name for name in called if not name.startswith("test_")}  # its own variables
     assert {"builtin", "size", "zeros", "assert"} < called
     for name in called:
         status, _, said = export_long(f"--format matlab -o {name}.m")

@@ -182,6 +182,7 @@ def test_the_self_test_passes_in_c_and_in_c_plus_plus(arithmetic, tmp_path):
     header = export(FORMATS["c"], job).content
     run_c(header, np.zeros(4, kind), tmp_path, compiler=compiler, flags=["-lm"], self_test=True)
     assert set(re.findall(r"#include <(\w+)", header)) <= {
+        "float",
         "stddef",
         "stdint",
         "string",

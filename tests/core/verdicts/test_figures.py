@@ -14,7 +14,7 @@ from designer_core.filters.measure import with_nulls
 from designer_core.filters.response import Response
 from designer_core.processes import effort
 from polewright.cli.progress import showing_progress
-from tests.support.designs import command, compiled, quietly, warnings_of
+from tests.support.designs import command, compiled, info, quietly, warnings_of
 from tests.support.programs import ONLY_ON_LINUX, polewright
 
 SAMPLES = Path(__file__).with_name("samples")
@@ -123,3 +123,8 @@ def test_choosing_structures_shows_progress(capsys):
         design.export("c", arithmetic="q15", structure="auto")
     shown = [int(each) for each in re.findall(r"choosing structures: (\d+)%", capsys.readouterr().err)]
     assert len(shown) > 1 and shown == sorted(shown) and effort.progress_listener.get() is None
+
+
+def test_an_integrator_has_a_gain_at_nyquist(tmp_path):
+    (tmp_path / "sum.afs").write_text("Main() Num = 1; Den = {1, -1};")
+    assert info(tmp_path / "sum.afs")["Gain at Nyquist"] == "-6.02 dB"
