@@ -17,6 +17,7 @@ from designer_core.building.links import AllPassPhases, Bare, BuiltChain, Cic, L
 from designer_core.building.network import coefficient_tables
 from designer_core.building.quantise import network
 from designer_core.building.specifications import keeping_specifications
+from designer_core.filters.aliases import sine_peak
 from designer_core.filters.forms import IDENTITY, Branches, Filter, Roots, Taps, degrees, is_real, scaled
 from designer_core.filters.gain import Gain
 from designer_core.filters.multirate import (
@@ -28,7 +29,6 @@ from designer_core.filters.multirate import (
     require_runnable,
 )
 from designer_core.filters.rootset import RootSet
-from designer_core.filters.strays import sine_peak
 from designer_core.filters.transforms import all_pass, taps_of
 from designer_core.filters.zeros import roots_of
 

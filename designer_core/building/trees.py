@@ -31,7 +31,7 @@ from designer_core.building.specifications import keeping_specifications
 from designer_core.building.storage import bank_state_bytes
 from designer_core.filters.bank import Bank, Mix, Step, Through, Tree, require_real
 from designer_core.filters.forms import IDENTITY, Filter, in_series, is_stable, pole_radius
-from designer_core.filters.multirate import Multirate, System, chained, lumped, ratio_of
+from designer_core.filters.multirate import Multirate, System, chained, ratio_of, stage_product
 from designer_core.processes import effort
 
 
@@ -64,7 +64,7 @@ def built_tree(tree: Tree, arithmetic: Arithmetic) -> Build:
     require_real(tree)
     if arithmetic.is_direct:
         return _direct(with_own_ends(tree), arithmetic)
-    if not is_stable(tree.lumped):
+    if not is_stable(tree.stage_product):
         note = "only the direct structure builds an unstable filter"
         return replace(_direct(with_own_ends(tree), arithmetic.direct), notes=(note,))
     return _chosen(with_own_ends(tree), arithmetic)
@@ -87,7 +87,7 @@ class BuiltBank:
     @property
     def filter(self) -> Filter:
         """All its parts in series, with their coefficients rounded."""
-        return in_series([lumped(self._rounded_front), *(each.filter for each in self.trees)])
+        return in_series([stage_product(self._rounded_front), *(each.filter for each in self.trees)])
 
     @property
     def paths(self) -> list[System]:
@@ -154,7 +154,7 @@ def _direct(tree: Tree, arithmetic: Arithmetic) -> Build:
         lasts[at], rounded = _wire(wiring, step, tuple(lasts[each] for each in step.sources), arithmetic)
         filters.append(rounded)
     made, ends = _with_filters(tree, filters), tuple(lasts[each] for each in tree.ends)
-    return Build(arithmetic, tuple(wiring.units), made.lumped, ends=ends, paths=made.paths)
+    return Build(arithmetic, tuple(wiring.units), made.stage_product, ends=ends, paths=made.paths)
 
 
 def built_step(step: Step, arithmetic: Arithmetic) -> Build:
@@ -177,7 +177,7 @@ def joined_steps(tree: Tree, builds: Sequence[Build]) -> Build:
         _with_filters(tree, [each.filter for each in builds]),
         tuple(lasts[each] for each in tree.ends),
     )
-    return Build(builds[0].arithmetic, tuple(units), made.lumped, ends=ends, paths=made.paths)
+    return Build(builds[0].arithmetic, tuple(units), made.stage_product, ends=ends, paths=made.paths)
 
 
 def _chosen(tree: Tree, arithmetic: Arithmetic) -> Build:
@@ -187,7 +187,7 @@ def _chosen(tree: Tree, arithmetic: Arithmetic) -> Build:
         else (Fork(((),) * len(step.sources), step.weights),)
         for step in tree.steps
     ]
-    survey = Survey(tree.lumped)
+    survey = Survey(tree.stage_product)
     places, ends = tree_places(tree, lines, survey)
     gain = max(float(np.abs(places[each].output.response).max()) for each in ends)
     trials = chosen(places, Bench(arithmetic, survey, 1, REFERENCE_RMS * reference_scale(gain)), ends)
@@ -195,4 +195,4 @@ def _chosen(tree: Tree, arithmetic: Arithmetic) -> Build:
     made = _with_filters(tree, [rounded_filter(line, graphs) for line in lines])
     wait = max(silence(each, arithmetic, gain) for each in tree.paths)
     notes = notes_on(trials, arithmetic)
-    return Build(arithmetic, units_of(places, trials), made.lumped, wait, notes, ends, made.paths)
+    return Build(arithmetic, units_of(places, trials), made.stage_product, wait, notes, ends, made.paths)

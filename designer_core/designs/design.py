@@ -10,8 +10,8 @@ import numpy as np
 
 from designer_core import limits
 from designer_core.designs.handle import Handle
-from designer_core.designs.outcome import Outcome
 from designer_core.designs.parameter import Parameter, Value, Values
+from designer_core.designs.result import DesignResult
 from designer_core.errors import InputError
 from designer_core.filters.multirate import System, ratio_of
 
@@ -33,7 +33,7 @@ class Design:
     key: str
     """Its name in project files and, as a function, in scripts."""
     group: str
-    function: Callable[..., System | Outcome]
+    function: Callable[..., System | DesignResult]
     """Takes `fs` and each parameter that applies, by name."""
     templates: tuple[Parameter, ...]
     presets: tuple[Preset, ...]
@@ -74,7 +74,7 @@ class Design:
         limits.require_rate(rate, first.name)
         return rate
 
-    def evaluate(self, given: Values, fs: float) -> Outcome:
+    def evaluate(self, given: Values, fs: float) -> DesignResult:
         parameters, values = self.settle(given, fs)
         checked = {each.name: each.checked(values[each.name]) for each in parameters}
         rate = self._checked_rate_after(given, fs)
@@ -83,7 +83,7 @@ class Design:
                 result = self.function(fs, **checked)
         except (ZeroDivisionError, OverflowError):
             raise InputError("these values are too extreme for floating-point numbers") from None
-        outcome = result if isinstance(result, Outcome) else Outcome(result)
+        outcome = result if isinstance(result, DesignResult) else DesignResult(result)
         if not math.isclose(reached := float(fs * ratio_of(outcome.system)), rate, rel_tol=1e-9):
             raise InputError(f"the design reaches a rate of {reached:.12g} Hz, not {rate:.12g} Hz")
         return outcome

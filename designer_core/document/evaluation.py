@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property, partial
 
 from designer_core.building.arithmetic import Arithmetic
-from designer_core.designs.outcome import Outcome
+from designer_core.designs.result import DesignResult
 from designer_core.document.channels.branching import Branching, all_passes, one_side, splits_of
 from designer_core.document.channels.edits import plain, which_channel
 from designer_core.document.channels.tree import Channel
@@ -39,14 +39,14 @@ def evaluate_source(source: StageSource, fs: float) -> Result:
 
 
 @dataclass(frozen=True, eq=False)
-class Cascade:
+class EvaluatedDesign:
     """A document with an outcome for its stages, by key.
 
     If it has channels, `system` and `filter` raise an InputError that asks for one; `whole` gives them all.
     """
 
     document: Document
-    outcomes: Mapping[int, Outcome]
+    outcomes: Mapping[int, DesignResult]
     focus: Channel | None = None
     """For views that show one output: `active` and `system` are then those on the way to it."""
 
@@ -82,12 +82,12 @@ class Cascade:
         return self._sides.get(stage.channel, "")
 
     @cached_property
-    def _in_use(self) -> list[tuple[Stage, Outcome]]:
+    def _in_use(self) -> list[tuple[Stage, DesignResult]]:
         stages = filter(self._is_in_use, self.document.stages)
         return [(stage, self.outcomes[stage.key]) for stage in stages if stage.key in self.outcomes]
 
     @cached_property
-    def active(self) -> list[tuple[Stage, Outcome]]:
+    def active(self) -> list[tuple[Stage, DesignResult]]:
         if not self.focus:
             return self._in_use
         kept = (each for each in self._in_use if self.is_active(each[0]))
@@ -146,13 +146,13 @@ class Cascade:
         """The document's, with the specifications."""
         return self.constrained(self.document.arithmetic)
 
-    def on(self, channel: Channel | None) -> "Cascade":
+    def on(self, channel: Channel | None) -> "EvaluatedDesign":
         view = replace(self, focus=channel)
         if channel:
             vars(view)["bank"] = self.bank  # it is the same, and need not be made again
         return view
 
-    def alone(self, channel: Channel) -> "Cascade":
+    def alone(self, channel: Channel) -> "EvaluatedDesign":
         """One output as a plain design."""
         document, outcomes = plain(self.document, channel), {}
         for stage in (each for each in document.stages if not each.bypass):
@@ -161,7 +161,7 @@ class Cascade:
                 outcomes[stage.key] = replace(self.outcomes[stage.key], clears_first=False)
             elif isinstance(stage.source, Designed | Imported):
                 outcomes[stage.key] = stage.source.outcome(document.rate_at(stage.key))
-        return Cascade(document, outcomes)
+        return EvaluatedDesign(document, outcomes)
 
     @cached_property
     def system(self) -> System:
@@ -209,7 +209,7 @@ class Cascade:
         ]
 
 
-def evaluate(document: Document) -> Cascade:
+def evaluate(document: Document) -> EvaluatedDesign:
     """Raises the error of the first stage that is in use and fails."""
     outcomes, errors = {}, {}
     for stage in document.stages:
@@ -224,9 +224,9 @@ def evaluate(document: Document) -> Cascade:
                 outcomes[stage.key] = result.outcome
             elif result.error:
                 errors[stage.key] = result.error
-    cascade = Cascade(document, outcomes)
-    for stage in filter(cascade.is_active, document.stages):
+    evaluated = EvaluatedDesign(document, outcomes)
+    for stage in filter(evaluated.is_active, document.stages):
         if stage.key in errors:
             with within(f"stage '{stage.name}'") if len(document.stages) > 1 else nullcontext():
                 raise errors[stage.key]
-    return cascade
+    return evaluated

@@ -12,7 +12,7 @@ from designer_core.designs.fitting import bands, fir, iir, phase_equaliser
 from designer_core.designs.parameter import Parameter, Values
 from designer_core.designs.target import LARGEST_DB, Target
 from designer_core.document.document import StageSource
-from designer_core.document.evaluation import Cascade
+from designer_core.document.evaluation import EvaluatedDesign
 from designer_core.document.placed import POLE, Placed, Root
 from designer_core.document.sources import Designed, Imported, band_name, number
 from designer_core.errors import InputError
@@ -65,14 +65,14 @@ def warm_up() -> None:
     importlib.import_module("scipy.optimize")
 
 
-def crossovers_in(cascade: Cascade) -> dict[int, Filter]:
+def crossovers_in(evaluated: EvaluatedDesign) -> dict[int, Filter]:
     """By stage key, the filters on the way to the cascade's output that keep a band from a driver.
 
     They are the sides of pairs, every stage that blocks DC, and in a design with channels those that block fs/2.
     """
-    ends = np.array([0.0, math.pi] if cascade.document.channels else [0.0])
+    ends = np.array([0.0, math.pi] if evaluated.document.channels else [0.0])
     found = {}
-    for stage, outcome in cascade.active:
+    for stage, outcome in evaluated.active:
         filter_ = at_one_rate(outcome.system, "a fit")
         blocks = magnitude_db(filter_, ends).min() < min(peak(filter_)[1], 0) + _BLOCKED_DB
         if blocks or stage.sides or outcome.companion is not None:

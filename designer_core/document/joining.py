@@ -7,7 +7,7 @@ from dataclasses import replace
 
 from designer_core.document.channels.tree import Channel, free_name
 from designer_core.document.document import Document, Stage
-from designer_core.document.evaluation import Cascade
+from designer_core.document.evaluation import EvaluatedDesign
 from designer_core.document.sources import Scripted
 from designer_core.errors import InputError
 from designer_core.quantities import hertz
@@ -15,7 +15,7 @@ from designer_core.quantities import hertz
 _CLEAR = re.compile(r"\bClearH1\s*;", re.IGNORECASE)
 
 
-def joined(first: Document, second: Cascade) -> Document:
+def joined(first: Document, second: EvaluatedDesign) -> Document:
     """With the arithmetic and the sound of the first."""
     if first.channels:
         raise InputError(

@@ -9,8 +9,8 @@ import numpy as np
 
 from designer_core import limits
 from designer_core.designs.design import choice, only, whole
-from designer_core.designs.outcome import Outcome
 from designer_core.designs.parameter import Parameter, Value, Values
+from designer_core.designs.result import DesignResult
 from designer_core.document.sources import Controls, Designed, Imported, Scripted, number
 from designer_core.errors import InputError
 from designer_core.filters.forms import Filter, Roots, Taps, in_series, scaled
@@ -116,12 +116,12 @@ class Placed:
         gain = Gain.from_log((self.level_db - level) / DB_PER_NEPER, self.direction)
         return gain, () if hold == self.hold else (warning.replace(" dc", " DC").replace(" nyq", " Nyq"),)
 
-    def outcome(self, fs: float) -> Outcome:
+    def outcome(self, fs: float) -> DesignResult:
         parameters, values = self.controls(fs)
         for parameter in parameters:
             parameter.checked(values[parameter.name])
         gain, warnings = self._scale
-        return Outcome(
+        return DesignResult(
             scaled(self._form, gain if self._form is self.shape else gain * self._bulk), warnings=warnings
         )
 

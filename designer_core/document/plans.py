@@ -5,18 +5,18 @@ from dataclasses import replace
 from itertools import zip_longest
 
 from designer_core import limits
-from designer_core.designs.outcome import Call, Outcome
+from designer_core.designs.result import Call, DesignResult
 from designer_core.document.document import Document, Stage, StageSource
 from designer_core.document.sources import Designed, Imported
 from designer_core.filters.forms import IDENTITY, Taps, degrees
 from designer_core.filters.multirate import RateChange, all_pass_phases, is_running_sum
 
 
-def is_plan(stage: Stage, outcome: Outcome) -> bool:
+def is_plan(stage: Stage, outcome: DesignResult) -> bool:
     return stage.changes_rate and any(step.filter != IDENTITY for step in outcome.steps)
 
 
-def with_plan_opened(document: Document, stage: Stage, outcome: Outcome) -> Document:
+def with_plan_opened(document: Document, stage: Stage, outcome: DesignResult) -> Document:
     """The new stages stand where the plan stood. Each filter fuses with its changes of rate again."""
     keys = [each.key for each in document.stages]
     place, opened = keys.index(stage.key), document.without(stage.key)

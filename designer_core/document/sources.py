@@ -9,8 +9,8 @@ from designer_core.arrays import Array
 from designer_core.designs.catalogue import CATALOGUE
 from designer_core.designs.design import follows_rate
 from designer_core.designs.families.allpass import GAIN
-from designer_core.designs.outcome import BOTH, Outcome
 from designer_core.designs.parameter import Parameter, Value, Values
+from designer_core.designs.result import BOTH, DesignResult
 from designer_core.errors import InputError
 from designer_core.filters.forms import Filter, scaled
 from designer_core.filters.gain import DB_PER_NEPER, Gain
@@ -25,7 +25,7 @@ class Result:
     """A source at one sample rate. It has an outcome or an error; `controls` is None if even they failed."""
 
     controls: Controls | None
-    outcome: Outcome | None = None
+    outcome: DesignResult | None = None
     error: InputError | None = None
 
 
@@ -55,7 +55,7 @@ class Designed:
                 values[upper.name] = _above(values[lower.name], values[upper.name], lower, upper)
         return replace(self, values={**merged, **values})
 
-    def outcome(self, fs: float) -> Outcome:
+    def outcome(self, fs: float) -> DesignResult:
         return CATALOGUE[self.design].evaluate(self.values, fs)
 
     @property
@@ -133,9 +133,9 @@ class Imported:
     def with_values(self, changes: Values, _fs: float) -> "Imported":
         return replace(self, gain_db=number(changes.get(GAIN.name, self.gain_db)))
 
-    def outcome(self, _fs: float) -> Outcome:
+    def outcome(self, _fs: float) -> DesignResult:
         GAIN.checked(self.gain_db)
-        return Outcome(scaled(self.filter, Gain.from_log(self.gain_db / DB_PER_NEPER)))
+        return DesignResult(scaled(self.filter, Gain.from_log(self.gain_db / DB_PER_NEPER)))
 
 
 def band_name(kind: str, fc: float) -> str:

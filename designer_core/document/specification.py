@@ -14,7 +14,7 @@ from designer_core.designs.resampling.measuring import measure
 from designer_core.filters.bank import Bank, paths_of
 from designer_core.filters.forms import degrees, is_stable
 from designer_core.filters.grid import frequency_grid
-from designer_core.filters.multirate import System, lumped, paced, steps_of
+from designer_core.filters.multirate import System, stage_product, steps_of, with_relative_rates
 from designer_core.filters.response import magnitude_db
 from designer_core.filters.specification import Verdict
 
@@ -34,7 +34,7 @@ class StageSpecification:
     stage: System
     stage_fs: float
     mask: Mask
-    resampling: resampling.Specification | None
+    resampling: resampling.ResamplingSpecification | None
 
     def judge(self, responses: Sequence[System]) -> Verdict:
         """The worst verdict of any output."""
@@ -47,7 +47,7 @@ def _gain(system: System, fs: float, hertz: Array) -> Array:
     """The product of the steps' gains, each at its own rate. It holds for aliases and images too."""
     levels = sum(
         magnitude_db(step.filter, math.tau * hertz / (fs * float(rate * step.up))) - 20 * math.log10(step.up)
-        for step, rate in paced(system)
+        for step, rate in with_relative_rates(system)
     )
     return np.asarray(10 ** (np.clip(levels, -3000, 3000) / 20))
 
@@ -55,7 +55,7 @@ def _gain(system: System, fs: float, hertz: Array) -> Array:
 def _grid(system: System, fs: float, band: Band) -> Array:
     """In Hz. Rounded taps leave ripples of any height, so each of them gets several points."""
     grids = []
-    for step, rate in paced(system):
+    for step, rate in with_relative_rates(system):
         per_radian = fs * float(rate * step.up) / math.tau
         low, high = band.low_hz / per_radian, band.high_hz / per_radian
         count = min(400 + int(_POINTS_A_TAP * degrees(step.filter)[0] * (high - low) / math.pi), _MOST_POINTS)
@@ -67,7 +67,7 @@ def _grid(system: System, fs: float, band: Band) -> Array:
 def _verdict(spec: StageSpecification, exact: System, rounded: System) -> Verdict:
     """Stages are merged before they are rounded. So whatever rounding adds to the whole response counts against
     this stage, once the gain of the other stages is taken out."""
-    if not is_stable(lumped(rounded)):
+    if not is_stable(stage_product(rounded)):
         return Verdict(
             math.inf, -math.inf, ("the filter is unstable",), -math.inf if spec.resampling else None
         )

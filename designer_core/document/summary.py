@@ -14,11 +14,11 @@ from designer_core.building.quality.assessment import assess, shortest_words
 from designer_core.building.quality.error import whole_error
 from designer_core.building.quality.overload import overload_figures
 from designer_core.building.quality.verdicts import shortest_passing_word
-from designer_core.designs.outcome import Outcome
-from designer_core.document.evaluation import Cascade
+from designer_core.designs.result import DesignResult
+from designer_core.document.evaluation import EvaluatedDesign
 from designer_core.filters.forms import Filter, degrees, is_real, is_stable, order, pole_radius
 from designer_core.filters.measure import HALF_POWER_DB, crossings, peak
-from designer_core.filters.multirate import Multirate, System, lumped
+from designer_core.filters.multirate import Multirate, System, stage_product
 from designer_core.filters.response import response_at
 from designer_core.filters.specification import Verdict
 from designer_core.processes import effort
@@ -66,20 +66,21 @@ def _rate_rows(system: Multirate, output_fs: float) -> Rows:
     return [("Output rate", f"{hertz(output_fs, 12)}, by {' '.join(filter(None, changes))}")]
 
 
-def summary(cascade: Cascade, quick: bool = False, rounded: System | None = None) -> Rows:
+def summary(evaluated: EvaluatedDesign, quick: bool = False, rounded: System | None = None) -> Rows:
     """The figures of the whole design: of the `rounded` one, if that is what runs."""
-    system, fs = rounded or cascade.system, cascade.document.fs
-    filter_, exact = lumped(system), lumped(cascade.system)
+    system, fs = rounded or evaluated.system, evaluated.document.fs
+    filter_, exact = stage_product(system), stage_product(evaluated.system)
     angle, top_db = (0.0, 0.0) if quick else peak(system)
     at_dc, at_nyquist = (
-        -math.inf if db < min(top_db, 100) - 280 else db for db in response_at(system, [0, fs / 2], fs).magnitude_db
+        -math.inf if db < min(top_db, 100) - 280 else db
+        for db in response_at(system, [0, fs / 2], fs).magnitude_db
     )
     angle = 0.0 if at_dc > top_db - 1e-9 else math.pi if at_nyquist > top_db - 1e-9 else angle
     radius = f", largest pole radius {pole_radius(filter_):.7g}" if pole_radius(filter_) else ""
     return [
         ("Sample rate", hertz(fs, 12)),
-        *(_rate_rows(system, cascade.document.output_fs) if isinstance(system, Multirate) else ()),
-        ("Order", f"{order(exact):,}{' in all' * cascade.changes_rate}, {kind_of(exact)}"),
+        *(_rate_rows(system, evaluated.document.output_fs) if isinstance(system, Multirate) else ()),
+        ("Order", f"{order(exact):,}{' in all' * evaluated.changes_rate}, {kind_of(exact)}"),
         ("Stability", f"{'stable' if is_stable(filter_) else 'UNSTABLE'}{radius}"),
         ("Peak gain", PENDING if quick else f"{decibels(top_db)} at {hertz(angle / math.tau * fs, 4)}"),
         ("Gain at DC", decibels(at_dc)),
@@ -91,7 +92,9 @@ def summary(cascade: Cascade, quick: bool = False, rounded: System | None = None
     ]
 
 
-def stage_summary(outcome: Outcome, fs: float, quick: bool = False, verdict: Verdict | None = None) -> Rows:
+def stage_summary(
+    outcome: DesignResult, fs: float, quick: bool = False, verdict: Verdict | None = None
+) -> Rows:
     """What a stage reaches. `verdict` is that on the rounded design, whose own rows have the cost and corners."""
     if outcome.mask is None:
         return list(outcome.facts)
@@ -113,10 +116,10 @@ def verdict_text(verdict: Verdict) -> str:
     return "pass" if verdict.met else f"FAIL: {', and '.join(verdict.failures)}"
 
 
-def target_summary(cascade: Cascade) -> Rows:
+def target_summary(evaluated: EvaluatedDesign) -> Rows:
     """How near the filter comes to the document's target."""
-    target = cascade.document.target
-    frequencies, residual = target.residual(cascade.system, cascade.document.fs) if target else ((), ())
+    target = evaluated.document.target
+    frequencies, residual = target.residual(evaluated.system, evaluated.document.fs) if target else ((), ())
     if not len(frequencies):
         return []
     errors = np.abs(np.nan_to_num(residual, nan=1e3).clip(-1e3, 1e3))
@@ -140,7 +143,7 @@ def arithmetic_summary(filter_: System, arithmetic: Arithmetic) -> Rows:
     build = built_system(filter_, arithmetic)
     rows = [("Arithmetic", str(arithmetic)), *found.figures(), *overload_figures(build)]
     rows[1:1] = [("Structure", build.summary), ("Cost", str(cost_of(build)))]
-    if is_stable(lumped(filter_)):
+    if is_stable(stage_product(filter_)):
         rows.insert(3, ("Whole error", f"{whole_error(filter_, arithmetic).level_db:.1f} dBFS rms"))
     if found.stable:
         floor = roundoff.noise_floor_db(filter_, arithmetic)

@@ -19,7 +19,7 @@ from designer_core.dsp.sources import STEREO
 from designer_core.filters.bank import Bank, all_filters, paths_of
 from designer_core.filters.forms import IDENTITY, degrees, is_stable, pole_radius
 from designer_core.filters.measure import peak, settling_samples
-from designer_core.filters.multirate import Multirate, System, lumped, period_of, ratio_of
+from designer_core.filters.multirate import Multirate, System, period_of, ratio_of, stage_product
 from designer_core.filters.response import group_delay, magnitude_db
 
 FILTERED, BYPASSED, MATCHED, REMOVED = "filtered", "bypassed", "matched", "removed"
@@ -43,11 +43,11 @@ class Monitor:
             return False
         if self.built:
             return is_stable(
-                lumped(self.built.system) if isinstance(self.built, BuiltChain) else self.built.filter
+                stage_product(self.built.system) if isinstance(self.built, BuiltChain) else self.built.filter
             )
         if isinstance(self.filter, Bank):
             return is_stable(rounded_filters(self.filter, self.arithmetic))
-        return is_stable(lumped(quantised(self.filter, self.arithmetic)))
+        return is_stable(stage_product(quantised(self.filter, self.arithmetic)))
 
     @property
     def front(self) -> System:
@@ -86,7 +86,7 @@ class Monitor:
             return 0
         paths, poles = paths_of(self.filter), degrees(all_filters(self.filter))[1]
         ringing = max(settling_samples(each, 100.0) for each in paths)
-        length = max(degrees(lumped(each))[0] for each in paths)
+        length = max(degrees(stage_product(each))[0] for each in paths)
         return max(min(ringing, _WARMING_BUDGET // min(poles + 2, 200)), length + 1)
 
     @property
@@ -118,7 +118,7 @@ class Monitor:
 
 def _pure_delay(filter_: System) -> int:
     """An FIR's passband comes out late; the input must wait for it before the two are compared."""
-    if pole_radius(lumped(filter_)):
+    if pole_radius(stage_product(filter_)):
         return 0
     delay = np.nan_to_num(group_delay(filter_, np.array([peak(filter_)[0]]))[0])
     return int(np.clip(round(delay), 0, settling_samples(filter_) - 1))

@@ -10,7 +10,7 @@ from designer_core.dsp.monitoring import MATCHED, Monitor
 from designer_core.dsp.resampling import Rechunked, resampler
 from designer_core.dsp.sources import STEREO, Source, as_wide_as
 from designer_core.errors import InputError
-from designer_core.filters.multirate import at_one_rate, paced
+from designer_core.filters.multirate import at_one_rate, with_relative_rates
 from designer_core.quantities import hertz
 
 PLAYABLE_RATES = (100.0, 768_000.0)
@@ -75,7 +75,9 @@ class Player:
             at_one_rate(system, "this player")
             self._filter.change(monitor.processor(recent, self.rate), monitor.warm_frames)
             return
-        if (fastest := self.rate * max(pace * step.ratio for step, pace in paced(system))) > FASTEST_CHAIN:
+        if (
+            fastest := self.rate * max(pace * step.ratio for step, pace in with_relative_rates(system))
+        ) > FASTEST_CHAIN:
             raise InputError(
                 f"The design reaches {hertz(float(fastest))}, and can be heard only up to {hertz(FASTEST_CHAIN)}"
             )

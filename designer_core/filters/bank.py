@@ -9,7 +9,7 @@ from typing import TypeAlias
 
 from designer_core.errors import InputError
 from designer_core.filters.forms import IDENTITY, Branches, Filter, in_series, is_real
-from designer_core.filters.multirate import System, chained, lumped
+from designer_core.filters.multirate import System, chained, stage_product
 
 THE_INPUT = -1
 """As the source of a step."""
@@ -62,7 +62,7 @@ class Tree:
     """The places of those among the bank's."""
 
     @cached_property
-    def lumped(self) -> Filter:
+    def stage_product(self) -> Filter:
         return in_series(step.filter for step in self.steps if isinstance(step, Through))
 
     @property
@@ -92,8 +92,10 @@ class Bank:
     """The common stages, if they change the rate. Each input passes them before its tree."""
 
     @cached_property
-    def lumped(self) -> Filter:
-        return in_series(each for tree in self.trees for each in (lumped(self.front), tree.lumped))
+    def stage_product(self) -> Filter:
+        return in_series(
+            each for tree in self.trees for each in (stage_product(self.front), tree.stage_product)
+        )
 
     @property
     def inputs(self) -> int:
@@ -109,19 +111,19 @@ class Bank:
 def all_filters(subject: System | Bank) -> Filter:
     """In series, for what does not depend on the wiring: order, stability, being real."""
     if isinstance(subject, Bank):
-        return subject.lumped
-    return lumped(subject)
+        return subject.stage_product
+    return stage_product(subject)
 
 
 def in_one_line(subject: System | Bank) -> System:
     """It has the rates of a bank, and detail wherever one of its outputs has."""
     if isinstance(subject, Bank):
-        return chained([subject.front, *(tree.lumped for tree in subject.trees)])
+        return chained([subject.front, *(tree.stage_product for tree in subject.trees)])
     return subject
 
 
 def require_real(subject: Bank | Tree) -> None:
-    if not is_real(subject.lumped):
+    if not is_real(subject.stage_product):
         raise InputError("channels carry real signals, but a filter is complex; take one channel at a time")
 
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from designer_core.arrays import Array, frozen
 from designer_core.filters.forms import Branches, Feedback, Roots, Series, Taps
-from designer_core.filters.multirate import Multirate, System, paced
+from designer_core.filters.multirate import Multirate, System, with_relative_rates
 from designer_core.filters.polynomials import roots_of_unity
 
 _AROUND_A_POLE = np.array([-8, -4, -2, -1.4, -1, -0.6, -0.3, 0, 0.3, 0.6, 1, 1.4, 2, 4, 8])
@@ -66,7 +66,7 @@ def _detail(filter_: System) -> tuple[Array, Array, int]:
 
 def _detail_at_the_input(system: Multirate) -> tuple[Array, Array, int]:
     poles, zeros, length = [np.zeros(0, complex)], [np.zeros(0, complex)], 0.0
-    for step, pace in paced(system):
+    for step, pace in with_relative_rates(system):
         speed, detail = float(pace * step.up), _detail(step.filter)
         for found, roots in zip((poles, zeros), detail[:2], strict=True):
             near = roots[(np.abs(roots) > 0.5) & (np.abs(roots) < 2)]

@@ -8,7 +8,7 @@ import numpy as np
 from designer_core.arrays import Array
 from designer_core.filters.forms import degrees, is_real, pole_radius
 from designer_core.filters.grid import frequency_grid
-from designer_core.filters.multirate import Multirate, System, lumped, paced
+from designer_core.filters.multirate import Multirate, System, stage_product, with_relative_rates
 from designer_core.filters.response import Response, magnitude_db
 
 HALF_POWER_DB = -10 * math.log10(2)
@@ -16,7 +16,7 @@ HALF_POWER_DB = -10 * math.log10(2)
 
 def survey_grid(filter_: System, count: int = 400) -> Array:
     """The whole circle, or its upper half for a real filter."""
-    return frequency_grid(filter_, 0.0 if is_real(lumped(filter_)) else -np.pi, np.pi, count)
+    return frequency_grid(filter_, 0.0 if is_real(stage_product(filter_)) else -np.pi, np.pi, count)
 
 
 def highest(levels_at: Callable[[Array], Array], grid: Array) -> tuple[float, float]:
@@ -77,7 +77,10 @@ def crossings(filter_: System, level_db: float, most: int = 8) -> Array:
 def settling_samples(filter_: System, decay_db: float = 60.0, longest: int = 1 << 20) -> int:
     """About how long the impulse response lasts: the numerator's length and the slowest pole's decay."""
     if isinstance(filter_, Multirate):
-        each = (settling_samples(s.filter, decay_db, longest) / (pace * s.up) for s, pace in paced(filter_))
+        each = (
+            settling_samples(s.filter, decay_db, longest) / (pace * s.up)
+            for s, pace in with_relative_rates(filter_)
+        )
         return min(math.ceil(sum(each)), longest)
     radius, (top, bottom) = pole_radius(filter_), degrees(filter_)
     if radius == 0:

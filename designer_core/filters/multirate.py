@@ -52,7 +52,7 @@ def ratio_of(system: System) -> Fraction:
     return math.prod((step.ratio for step in steps_of(system)), start=Fraction(1))
 
 
-def paced(system: System) -> Iterator[tuple[RateChange, Fraction]]:
+def with_relative_rates(system: System) -> Iterator[tuple[RateChange, Fraction]]:
     """Each step, with the rate that reaches it as a multiple of the input's."""
     pace = Fraction(1)
     for step in steps_of(system):
@@ -60,15 +60,15 @@ def paced(system: System) -> Iterator[tuple[RateChange, Fraction]]:
         pace *= step.ratio
 
 
-def highest_pace(system: System) -> Fraction:
+def highest_relative_rate(system: System) -> Fraction:
     """The highest rate at which a filter of it works, as a multiple of the input's."""
-    return max(pace * step.up for step, pace in paced(system))
+    return max(pace * step.up for step, pace in with_relative_rates(system))
 
 
 def require_runnable(system: System) -> None:
     """One input sample must not become more samples than memory holds."""
     limits.require_at_most(
-        float(highest_pace(system)),
+        float(highest_relative_rate(system)),
         limits.INNER_RATE,
         "the highest rate inside the design, over its input's,",
     )
@@ -76,7 +76,7 @@ def require_runnable(system: System) -> None:
 
 def period_of(system: System) -> int:
     """After how many input samples every step is in the same phase again."""
-    return math.lcm(*((pace * step.ratio).denominator for step, pace in paced(system)))
+    return math.lcm(*((pace * step.ratio).denominator for step, pace in with_relative_rates(system)))
 
 
 def at_one_rate(system: System, what: str = "this") -> Filter:
@@ -85,7 +85,7 @@ def at_one_rate(system: System, what: str = "this") -> Filter:
     return system
 
 
-def lumped(system: System) -> Filter:
+def stage_product(system: System) -> Filter:
     """All its filters in series, for what does not depend on their rates: order, stability, being real."""
     return in_series(step.filter for step in system.steps) if isinstance(system, Multirate) else system
 
@@ -124,7 +124,7 @@ def tone_angles(system: System, omega: Array) -> Iterator[tuple[RateChange, Arra
 
     Of the images that inserted zeros make, the lowest counts as the tone.
     """
-    for step, pace in paced(system):
+    for step, pace in with_relative_rates(system):
         if step.up > 1:
             omega = np.where(np.abs(omega) > np.pi * (1 + 1e-12), folded(omega), omega) / step.up
         yield step, omega, float(1 / (pace * step.up))
@@ -172,7 +172,7 @@ def all_pass_phases(step: RateChange) -> tuple[Array, Array] | None:
 
 def multiplies(steps: Iterable[RateChange]) -> float:
     """For each input sample, built polyphase. Coefficients of 0 and ±1 are free; symmetry earns nothing."""
-    return float(sum(pace * _multiplies(step) for step, pace in paced(Multirate(tuple(steps)))))
+    return float(sum(pace * _multiplies(step) for step, pace in with_relative_rates(Multirate(tuple(steps)))))
 
 
 def _multiplies(step: RateChange) -> Fraction:

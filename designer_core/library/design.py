@@ -38,9 +38,9 @@ class Design:
 
     def __init__(self, document: Document) -> None:
         self._document = document
-        self._cascade = evaluate(document)
-        self._is_stable = is_stable(all_filters(self._cascade.whole))
-        warn(*self._cascade.warnings)
+        self._evaluated = evaluate(document)
+        self._is_stable = is_stable(all_filters(self._evaluated.whole))
+        warn(*self._evaluated.warnings)
 
     @property
     def fs(self) -> float:
@@ -61,7 +61,7 @@ class Design:
 
     @property
     def order(self) -> int:
-        return order(all_filters(self._cascade.whole))
+        return order(all_filters(self._evaluated.whole))
 
     @property
     def stable(self) -> bool:
@@ -82,21 +82,21 @@ class Design:
             raise InputError(
                 f"then takes a Design, not {type(other).__name__}; from_sos makes one of sections"
             )
-        return Design(joined(self._document, other._cascade))
+        return Design(joined(self._document, other._evaluated))
 
     @property
     def sos(self) -> Array:
         """For sosfilt. They are paired, ordered and scaled for low noise."""
-        return scipy_forms.sos_of(self._cascade)
+        return scipy_forms.sos_of(self._evaluated)
 
     @property
     def zpk(self) -> tuple[Array, Array, complex]:
         """For freqz_zpk: a delay is a pole at the origin that has no zero."""
-        return scipy_forms.zpk_of(self._cascade)
+        return scipy_forms.zpk_of(self._evaluated)
 
     @property
     def taps(self) -> Array:
-        return scipy_forms.taps_of(self._cascade)
+        return scipy_forms.taps_of(self._evaluated)
 
     def filter(self, x: ArrayLike, axis: int = -1, zero_phase: bool = False, *, align: bool = False) -> Array:
         """Filters along one axis, in float64, from rest. NaN counts as 0.
@@ -112,18 +112,18 @@ class Design:
         if samples.dtype.kind not in "biufc":
             raise InputError("x must be an array of numbers")
         if align and not zero_phase:
-            return aligned(self._cascade.whole, samples, axis, _without_gaps)
+            return aligned(self._evaluated.whole, samples, axis, _without_gaps)
         if not (self.stable or zero_phase):
             warn("the filter is unstable, so its output can grow without bound")
-        return filtered(self._cascade.whole, samples, axis, zero_phase, _without_gaps)
+        return filtered(self._evaluated.whole, samples, axis, zero_phase, _without_gaps)
 
     def response(self, hertz: ArrayLike) -> Array:
         """The complex gain at each frequency: what a tone meets on its way to the output."""
-        return response_at(self._cascade.system, np.ravel(hertz), self.fs).values
+        return response_at(self._evaluated.system, np.ravel(hertz), self.fs).values
 
     def group_delay(self, hertz: ArrayLike) -> Array:
         """In samples of the input."""
-        return response_at(self._cascade.system, np.ravel(hertz), self.fs).group_delay
+        return response_at(self._evaluated.system, np.ravel(hertz), self.fs).group_delay
 
     def stream(
         self,
@@ -139,10 +139,10 @@ class Design:
         With `settle` it starts as if its first sample had always been there.
         With `channels`, the result has a column for each, and a block has a column for each input.
         """
-        numbers = self._cascade.constrained(
+        numbers = self._evaluated.constrained(
             self._document.arithmetic.overridden_by(arithmetic, structure, max_error)
         )
-        whole = self._cascade.whole
+        whole = self._evaluated.whole
         bank = whole if isinstance(whole, Bank) else None
         process = (
             bank_processor(whole, numbers, settle)
@@ -180,7 +180,7 @@ class Design:
             raise InputError(f"unknown format '{format}'{suggestion(format, FORMATS)}")
         numbers = self._document.arithmetic.overridden_by(arithmetic, structure, max_error)
         tuned = (tunable,) if isinstance(tunable, str) else tuple(tunable)
-        exported = export(FORMATS[format], Job(self._cascade, numbers, name, tunable=tuned))
+        exported = export(FORMATS[format], Job(self._evaluated, numbers, name, tunable=tuned))
         content = exported.alone("export it as wav, or use the export command with -o")
         warn(*exported.warnings)
         return content
@@ -192,7 +192,7 @@ class Design:
         return f"<Design {self._title}>"
 
     def _repr_svg_(self) -> str:
-        return picture.svg(self._cascade, self._title)
+        return picture.svg(self._evaluated, self._title)
 
     @property
     def _title(self) -> str:

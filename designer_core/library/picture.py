@@ -6,11 +6,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from designer_core.arrays import Array
-from designer_core.document.evaluation import Cascade
+from designer_core.document.evaluation import EvaluatedDesign
 from designer_core.filters.bank import paths_of
 from designer_core.filters.forms import degrees, is_real
 from designer_core.filters.measure import survey_grid
-from designer_core.filters.multirate import Multirate, System, lumped
+from designer_core.filters.multirate import Multirate, System, stage_product
 from designer_core.filters.response import magnitude_db
 from designer_core.filters.zeros import findable_roots
 from designer_core.formats.writing.code.templates import fill
@@ -34,14 +34,14 @@ class _Axis:
         return np.asarray(np.clip((values - low) / (high - low), 0, 1.01) * self.size).round(1)
 
 
-def svg(cascade: Cascade, title: str) -> str:
-    paths, fs = paths_of(cascade.whole), cascade.document.fs
+def svg(evaluated: EvaluatedDesign, title: str) -> str:
+    paths, fs = paths_of(evaluated.whole), evaluated.document.fs
     across, marks = _frequency_axis(paths, fs)
     grids = [_frequencies(path, across, fs) for path in paths]
     with np.errstate(all="ignore"):
         levels = [magnitude_db(path, grid * math.tau / fs) for path, grid in zip(paths, grids, strict=True)]
     down, step = _level_axis(np.concatenate(levels))
-    names = [each.name for each in cascade.document.outputs] or [""]
+    names = [each.name for each in evaluated.document.outputs] or [""]
     curves = [
         (
             name,
@@ -65,7 +65,7 @@ def svg(cascade: Cascade, title: str) -> str:
 
 
 def _frequency_axis(paths: tuple[System, ...], fs: float) -> tuple[_Axis, list[float]]:
-    if not all(is_real(lumped(each)) for each in paths):
+    if not all(is_real(stage_product(each)) for each in paths):
         return _Axis(-fs / 2, fs / 2, _WIDTH), [-fs / 2, -fs / 4, 0, fs / 4, fs / 2]
     planes = (findable_roots(each) for each in paths if not isinstance(each, Multirate) and degrees(each)[1])
     reach = min((np.abs(1 - each.poles.values).min(initial=1) for each in planes if each), default=1)

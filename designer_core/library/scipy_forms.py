@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike
 
 from designer_core.arrays import Array, convolve, real_if_possible
 from designer_core.building.running.processors import impulse_response
-from designer_core.document.evaluation import Cascade
+from designer_core.document.evaluation import EvaluatedDesign
 from designer_core.errors import InputError
 from designer_core.filters.forms import Filter, Taps, degrees, parts_of, pole_radius
 from designer_core.formats.writing.flattening import factored, flattened
@@ -37,19 +37,19 @@ def numbers(given: ArrayLike, name: str, dimensions: int = 1, may_be_empty: bool
     return real_if_possible(values)
 
 
-def sos_of(cascade: Cascade) -> Array:
-    _one_filter(cascade, "sos")
+def sos_of(evaluated: EvaluatedDesign) -> Array:
+    _one_filter(evaluated, "sos")
     try:
-        sos = flattened(Job(cascade), loops=False, taps=False).sos
+        sos = flattened(Job(evaluated), loops=False, taps=False).sos
     except CannotHold as refusal:
         raise _refused("sos", refusal.cause) from None
     return np.eye(1, 6) + np.eye(1, 6, 3) if sos is None else np.array(sos)
 
 
-def zpk_of(cascade: Cascade) -> tuple[Array, Array, complex]:
+def zpk_of(evaluated: EvaluatedDesign) -> tuple[Array, Array, complex]:
     """In powers of z, so roots at the origin make up the difference in their numbers, and the delay."""
     try:
-        roots = factored(_one_filter(cascade, "zpk")).reduced
+        roots = factored(_one_filter(evaluated, "zpk")).reduced
     except CannotHold as refusal:
         raise _refused("zpk", refusal.cause) from None
     if not roots.gain.fits_float:
@@ -59,8 +59,8 @@ def zpk_of(cascade: Cascade) -> tuple[Array, Array, complex]:
     return zeros, np.pad(roots.poles.values, (0, max(excess, 0))), roots.gain.value
 
 
-def taps_of(cascade: Cascade) -> Array:
-    if pole_radius(filter_ := _one_filter(cascade, "taps")):
+def taps_of(evaluated: EvaluatedDesign) -> Array:
+    if pole_radius(filter_ := _one_filter(evaluated, "taps")):
         raise InputError("taps cannot hold this filter: it has feedback. Take sos")
     return np.array(reduce(convolve, map(_taps_of_part, parts_of(filter_)), np.ones(1)))
 
@@ -72,12 +72,12 @@ def _taps_of_part(part: Filter) -> Array:
     return taps[: np.flatnonzero(taps).max(initial=0) + 1]
 
 
-def _one_filter(cascade: Cascade, form: str) -> Filter:
-    if cascade.has_channels:
+def _one_filter(evaluated: EvaluatedDesign, form: str) -> Filter:
+    if evaluated.has_channels:
         raise InputError(f"{form} cannot hold a design with channels; take one with channel(name)")
-    if cascade.changes_rate:
+    if evaluated.changes_rate:
         raise _refused(form, "it changes the sample rate")
-    return cascade.filter
+    return evaluated.filter
 
 
 def _refused(form: str, cause: str) -> InputError:

@@ -8,8 +8,8 @@ import numpy as np
 
 from designer_core.arrays import Array
 from designer_core.designs.catalogue import CATALOGUE
-from designer_core.designs.outcome import Outcome
 from designer_core.designs.parameter import Parameter, Values
+from designer_core.designs.result import DesignResult
 from designer_core.errors import InputError, suggestion
 from designer_core.filters.analog import Analog
 from designer_core.filters.forms import scaled
@@ -59,7 +59,7 @@ class Run:
             self._execute(parse(self._text).opening)
         self.declared_all = True
 
-    def outcome(self) -> Outcome:
+    def outcome(self) -> DesignResult:
         self.declare()
         body = parse(self._text).body
         with np.errstate(all="ignore"):
@@ -159,7 +159,7 @@ class Run:
         value = default if isinstance(given, str | tuple) else min(max(float(given), low), high)
         self._variables[name] = self.values[name] = value
 
-    def _result(self, last_line: int) -> Outcome:
+    def _result(self, last_line: int) -> DesignResult:
         self._require_result_names(last_line)
         top, bottom, gain = (self._variables.get(name, 1.0) for name in ("Num", "Den", "Gain"))
         culprit = "Gain"
@@ -174,10 +174,12 @@ class Run:
             if source is not None and _is_denominator_of(bottom, source):
                 relative = factor / as_ratio(source.filter)[2]
                 whole = scaled(source.filter, relative)
-                outcome = source if whole is source.filter else Outcome(whole, edges=source.edges)
+                outcome = source if whole is source.filter else DesignResult(whole, edges=source.edges)
             else:
                 filter_, warnings = from_ratio(numerator.scaled(factor), as_polynomial(bottom, "Den"))
-                outcome = Outcome(filter_, edges=source.edges if source else (), warnings=tuple(warnings))
+                outcome = DesignResult(
+                    filter_, edges=source.edges if source else (), warnings=tuple(warnings)
+                )
         except InputError as error:
             place = self._assigned_at.get(culprit, Step("", None, last_line, 1))
             raise InputError(error.cause, line=place.line, column=place.column) from None
@@ -203,11 +205,11 @@ class Run:
             raise InputError(f"the script never sets Num, the numerator{hint}", line=last_line, column=1)
 
 
-def _origin(item: Item, side: str) -> Outcome | Analog | None:
+def _origin(item: Item, side: str) -> DesignResult | Analog | None:
     return item.origin[0] if isinstance(item, Factored) and item.origin and item.origin[1] == side else None
 
 
-def _is_denominator_of(item: Item, source: Outcome) -> bool:
+def _is_denominator_of(item: Item, source: DesignResult) -> bool:
     if _origin(item, "denominator") is source:
         return True
     is_fir = len(as_ratio(source.filter)[1]) == 1

@@ -9,7 +9,7 @@ import numpy as np
 
 from designer_core import limits
 from designer_core.arrays import Array, real_if_possible
-from designer_core.designs.outcome import Outcome
+from designer_core.designs.result import DesignResult
 from designer_core.errors import InputError
 from designer_core.filters.analog import Analog
 from designer_core.filters.gain import Gain
@@ -21,7 +21,7 @@ class Factored:
     """A column of coefficients that remembers its factors, and is multiplied out only on demand."""
 
     polynomial: Polynomial
-    origin: tuple[Outcome | Analog, str] | None = None
+    origin: tuple[DesignResult | Analog, str] | None = None
     """The filter object whose untouched "numerator" or "denominator" this is."""
 
     def __post_init__(self) -> None:
@@ -33,7 +33,7 @@ class Factored:
 
 
 # Arrays always have two dimensions. A Gain is a scalar too small or large for a float.
-Item: TypeAlias = complex | Gain | str | slice | Array | Factored | Outcome | Analog
+Item: TypeAlias = complex | Gain | str | slice | Array | Factored | DesignResult | Analog
 
 
 def require_length(length: float) -> None:
@@ -66,7 +66,7 @@ def describe(item: Item) -> str:
             return "a string"
         case slice():
             return "a range"
-        case Outcome():
+        case DesignResult():
             return "a digital filter"
         case Analog():
             return "an analog filter"
@@ -147,8 +147,8 @@ def as_text(item: Item, what: str) -> str:
     return item
 
 
-def as_digital(item: Item, what: str) -> Outcome:
-    if not isinstance(item, Outcome):
+def as_digital(item: Item, what: str) -> DesignResult:
+    if not isinstance(item, DesignResult):
         hint = "; map it with bilinear or mztrans first" if isinstance(item, Analog) else ""
         raise InputError(f"{what} must be a digital filter, not {describe(item)}{hint}")
     return item

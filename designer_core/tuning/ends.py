@@ -5,7 +5,7 @@ import numpy as np
 from designer_core.arrays import Array
 from designer_core.document.evaluation import evaluate_source
 from designer_core.filters.forms import is_stable
-from designer_core.filters.multirate import lumped
+from designer_core.filters.multirate import stage_product
 from designer_core.tuning.selection import Formula, Variable
 from designer_core.tuning.symbols import FUNCTIONS, Symbol, needed
 
@@ -38,7 +38,7 @@ def usable_range(formula: Formula, variable: Variable) -> tuple[float, float]:
             return end
         source = formula.stage.source.with_values({variable.parameter.name: end}, formula.fs)
         outcome = evaluate_source(source, formula.fs).outcome
-        return float(values[place]) if outcome and is_stable(lumped(outcome.system)) else end
+        return float(values[place]) if outcome and is_stable(stage_product(outcome.system)) else end
 
     low, high = variable.range
     return min(usable(low, high), variable.value), max(usable(high, low), variable.value)

@@ -5,10 +5,10 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from designer_core.building.arithmetic import AUTO, Arithmetic
-from designer_core.document.evaluation import Cascade
+from designer_core.document.evaluation import EvaluatedDesign
 from designer_core.errors import InputError
 from designer_core.filters.forms import is_real, is_stable
-from designer_core.filters.multirate import lumped
+from designer_core.filters.multirate import stage_product
 from designer_core.tuning.forms import Fixed
 from designer_core.tuning.headroom import MOST_REACH
 from designer_core.tuning.selection import Selection
@@ -21,17 +21,17 @@ _NOTABLE_STEP = 1e-3
 class Plan:
     """`asked` holds names with commas between, or "all"."""
 
-    def __init__(self, cascade: Cascade, asked: Sequence[str], arithmetic: Arithmetic) -> None:
-        selection = Selection(cascade)
+    def __init__(self, evaluated: EvaluatedDesign, asked: Sequence[str], arithmetic: Arithmetic) -> None:
+        selection = Selection(evaluated)
         self.formulas = selection.formulas(asked)
         self._left_out = selection.left_out(asked)
-        for stage, outcome in cascade.active:
-            if not is_real(own := lumped(outcome.system)) or not is_stable(own):
+        for stage, outcome in evaluated.active:
+            if not is_real(own := stage_product(outcome.system)) or not is_stable(own):
                 fault = "unstable" if is_real(own) else "complex"
                 raise InputError(
                     f"stage '{stage.name}' is {fault}, so the design cannot be tunable", field="tunable"
                 )
-        self.wirings = wirings_of(cascade, self.formulas)
+        self.wirings = wirings_of(evaluated, self.formulas)
         self.carries, self.is_double = float_needs(self.wirings, arithmetic)
         self.arithmetic = replace(arithmetic, structure=AUTO) if arithmetic.is_direct else arithmetic
         """Only the chosen structures can stand among units with other words."""
@@ -45,7 +45,7 @@ class Plan:
                     "to the unit circle, or a gain too large. Move its values, or take float64",
                     field="tunable",
                 )
-        needs = self.carries, self.is_double, cascade.has_channels
+        needs = self.carries, self.is_double, evaluated.has_channels
         self.networks = [network_of(each, self.arithmetic, *needs) for each in self.wirings]
 
     @property

@@ -8,7 +8,7 @@ from typing import Any
 from designer_core.designs.catalogue import CATALOGUE
 from designer_core.designs.families import biquads, classic, pairs, pinned, smoothing
 from designer_core.designs.families.prototypes import passband_edge, prototype
-from designer_core.designs.outcome import BOTH
+from designer_core.designs.result import BOTH
 from designer_core.tuning import analog
 from designer_core.tuning.analog import shaped, stretched, warped
 from designer_core.tuning.forms import Fir, Fork, Line, Loop, Numbers, Section

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from designer_core.arrays import Array
-from designer_core.designs.outcome import Outcome
+from designer_core.designs.result import DesignResult
 from designer_core.filters.analog import Analog
 from designer_core.filters.forms import Roots
 from designer_core.filters.ratio import Polynomial, as_ratio
@@ -137,11 +137,11 @@ def product_of(item: Any) -> Product:
     return item if isinstance(item, Product) else Product.of(values.as_polynomial(item, "it"))
 
 
-def filter_object_of(item: FilterObject | Outcome | Analog) -> FilterObject:
+def filter_object_of(item: FilterObject | DesignResult | Analog) -> FilterObject:
     if isinstance(item, Analog):
         top, bottom = (Polynomial(Roots(each)) for each in (item.zeros, item.poles))
         return FilterObject(line_of(Product.of(top.scaled(item.gain)), Product.of(bottom), analog=True), True)
-    return FilterObject((Fixed(item.filter),)) if isinstance(item, Outcome) else item
+    return FilterObject((Fixed(item.filter),)) if isinstance(item, DesignResult) else item
 
 
 def _is_scalar(item: Any) -> bool:

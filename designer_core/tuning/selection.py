@@ -11,11 +11,11 @@ from designer_core.designs.parameter import Parameter
 from designer_core.document import edits
 from designer_core.document.channels.tree import Channel
 from designer_core.document.document import Stage
-from designer_core.document.evaluation import Cascade, evaluate_source
+from designer_core.document.evaluation import EvaluatedDesign, evaluate_source
 from designer_core.document.sources import Designed, Scripted, number
 from designer_core.errors import InputError, suggestion
 from designer_core.filters.forms import IDENTITY, is_real, is_stable
-from designer_core.filters.multirate import lumped
+from designer_core.filters.multirate import stage_product
 from designer_core.filters.response import Response
 from designer_core.processes import effort
 from designer_core.tuning import recipes
@@ -90,24 +90,26 @@ def _require_stable(line: Line) -> None:
             _require_stable(tuple(part for each in piece.lines for part in each))
 
 
-def formula_of(cascade: Cascade, variables: Sequence[Variable]) -> Formula:
+def formula_of(evaluated: EvaluatedDesign, variables: Sequence[Variable]) -> Formula:
     """For variables of one stage."""
     stage, trace = variables[0].stage, Trace()
     symbols = {each: trace.variable(each.parameter.name, each.value, *each.range) for each in variables}
-    if not cascade.is_active(stage):
+    if not evaluated.is_active(stage):
         raise Untunable("belongs to a stage that is bypassed", symbols.values())
-    if cascade.changes_rate:
+    if evaluated.changes_rate:
         raise Untunable(
             "belongs to a design that changes its sample rate, which tunable code cannot do", symbols.values()
         )
-    fs = cascade.document.fs
+    fs = evaluated.document.fs
     try:
         line = gathered(_line(stage, fs, {each.name: each for each in symbols.values()}))
     except ZeroDivisionError:
         raise Untunable(_UNSTABLE, symbols.values()) from None
     _require_stable(line)
     formula = Formula(stage, fs, trace, symbols, line)
-    exact = lumped(cascade.outcomes[stage.key].system) if stage.key in cascade.outcomes else IDENTITY
+    exact = (
+        stage_product(evaluated.outcomes[stage.key].system) if stage.key in evaluated.outcomes else IDENTITY
+    )
     if not is_real(exact):
         raise Untunable(COMPLEX, symbols.values())
     is_finite = all(np.isfinite(present(each)) for each in numbers_of(line))
@@ -124,7 +126,7 @@ def _check(formula: Formula) -> None:
         outcome = evaluate_source(formula.stage.source.with_values(values, formula.fs), formula.fs).outcome
         if outcome is None:
             continue
-        pairs = [(formula.line, lumped(outcome.system))]
+        pairs = [(formula.line, stage_product(outcome.system))]
         pairs += zip(formula.branches, outcome.split.branches, strict=True) if outcome.split else ()
         for line, exact in pairs:
             wanted = Response(exact, _CHECKED_ANGLES).values
@@ -139,8 +141,8 @@ def _check(formula: Formula) -> None:
 class Selection:
     """Every variable of a design is tunable, or has a reason in `refusals`."""
 
-    def __init__(self, cascade: Cascade) -> None:
-        self._cascade, document = cascade, cascade.document
+    def __init__(self, evaluated: EvaluatedDesign) -> None:
+        self._evaluated, document = evaluated, evaluated.document
         self._controls, self._trims = edits.named_controls(document), edits.channel_controls(document)
         self.numbers = [
             Variable(name, stage, parameter, number(value))
@@ -176,7 +178,7 @@ class Selection:
         while variables := [each for each in variables if each.name not in found]:
             effort.checkpoint()
             try:
-                formula_of(self._cascade, variables)
+                formula_of(self._evaluated, variables)
                 break
             except Untunable as refusal:
                 blamed = [each for each in variables if each.parameter.name in refusal.names] or variables
@@ -189,7 +191,7 @@ class Selection:
 
     def _fails_alone(self, variable: Variable) -> bool:
         try:
-            formula_of(self._cascade, [variable])
+            formula_of(self._evaluated, [variable])
         except Untunable:
             return True
         return False
@@ -197,7 +199,7 @@ class Selection:
     def formulas(self, asked: Sequence[str]) -> list[Formula]:
         names = self._names(asked)
         chosen = [each for each in self.tunable if each.name in names]
-        return [formula_of(self._cascade, each) for each in _by_stage(chosen)]
+        return [formula_of(self._evaluated, each) for each in _by_stage(chosen)]
 
     def left_out(self, asked: Sequence[str]) -> list[str]:
         """What `all` does not take. That a choice is no slider goes without saying."""
@@ -247,7 +249,7 @@ class Selection:
     def _matching(self, name: str) -> list[str]:
         if name in self._trims:
             return [name]
-        found = edits.matching(self._cascade.document, list(self._controls.values()), name)
+        found = edits.matching(self._evaluated.document, list(self._controls.values()), name)
         return [key for key, (stage, parameter, _) in self._controls.items() if (stage, parameter) in found]
 
 

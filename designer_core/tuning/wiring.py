@@ -6,7 +6,7 @@ from typing import TypeAlias
 
 from designer_core.building.build import THE_INPUT
 from designer_core.document.channels.tree import SIDES, Channel
-from designer_core.document.evaluation import Cascade
+from designer_core.document.evaluation import EvaluatedDesign
 from designer_core.filters.bank import Split, Weights
 from designer_core.filters.forms import IDENTITY, Filter, in_series
 from designer_core.tuning.forms import Fixed, Fork, Gliding, Line
@@ -84,11 +84,11 @@ class Wiring:
 class _Walk:
     """Through the channels, in the order of `Branching`."""
 
-    def __init__(self, cascade: Cascade, formulas: Sequence[Formula]) -> None:
-        self._document, self._tuned = cascade.document, {each.stage.key: each for each in formulas}
+    def __init__(self, evaluated: EvaluatedDesign, formulas: Sequence[Formula]) -> None:
+        self._document, self._tuned = evaluated.document, {each.stage.key: each for each in formulas}
         self._own: dict[int | None, list[Stretch]] = {}
         self._pairs: dict[int | None, tuple[Sequence[Stretch], Split]] = {}
-        for stage, outcome in cascade.active:
+        for stage, outcome in evaluated.active:
             formula = self._tuned.get(stage.key)
             if split := outcome.split:
                 tuned = [(formula, each) for each in formula.branches] if formula else []
@@ -130,6 +130,6 @@ class _Walk:
         return [*found, (replace(channel, gain_db=0.0) if level else channel).trim(self._document.fs)]
 
 
-def wirings_of(cascade: Cascade, formulas: Sequence[Formula]) -> list[Wiring]:
-    inputs = sorted({each.input for each in cascade.document.children(None)}) or [0]
-    return list(map(_Walk(cascade, formulas).wiring, inputs))
+def wirings_of(evaluated: EvaluatedDesign, formulas: Sequence[Formula]) -> list[Wiring]:
+    inputs = sorted({each.input for each in evaluated.document.children(None)}) or [0]
+    return list(map(_Walk(evaluated, formulas).wiring, inputs))

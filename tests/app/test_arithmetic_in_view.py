@@ -100,7 +100,7 @@ def test_a_drag_chooses_no_structure_and_shows_nothing_old(user, window, bench, 
     samples = noise(3000)[None]
     heard = playback.request.monitor.processor(samples, 500)(samples[[0, 0]])[:1]
     monkeypatch.undo()
-    assert np.array_equal(heard, processor_for(bench.cascade.filter, 1, AUTO)(samples))
+    assert np.array_equal(heard, processor_for(bench.evaluated.filter, 1, AUTO)(samples))
 
 
 def test_the_tab_shows_the_unit_that_is_clicked_and_the_error(window, boxes, arrival):
@@ -166,5 +166,5 @@ def test_the_banner_and_a_render_say_that_the_arithmetic_spoils_the_filter(windo
     bench.edit(replace(bench.document, arithmetic=AUTO.direct), "Change structure")
     qtbot.waitUntil(lambda: "sticks at 112 LSB" in window.banner.text, timeout=60_000)
     soundfile.write(tmp_path / "in.wav", np.zeros(100), 48_000)
-    dialog = RenderDialog(window, bench.cascade, tmp_path / "in.wav", tmp_path / "out.wav")
+    dialog = RenderDialog(window, bench.evaluated, tmp_path / "in.wav", tmp_path / "out.wav")
     qtbot.waitUntil(lambda: "sticks at 112 LSB" in dialog.message.text(), timeout=60_000)

@@ -51,7 +51,7 @@ def test_an_ambiguous_drop_asks_with_a_preview_and_offers_the_stable_reading_fir
     QTimer.singleShot(300, answer)
     drop(window, saved(tmp_path / "arm.csv", "0.1, 0.2, 0.1, 1.5, -0.6\n"))
     assert ["UNSTABLE" in each for each in verdicts] == [False, True, False]
-    assert bench.cascade.filter.poles.radius == pytest.approx(0.6**0.5)
+    assert bench.evaluated.filter.poles.radius == pytest.approx(0.6**0.5)
 
 
 def test_a_file_outside_the_folder_is_read_once_the_user_allows_it(window, bench):
@@ -114,4 +114,4 @@ def test_a_question_with_many_answers_fits_a_small_screen(window, bench, tmp_pat
     QTimer.singleShot(300, answer)
     drop(window, saved(tmp_path / "bank.m", "".join(f"band{n} = [0.5 {n} 0.5];\n" for n in range(40))))
     assert heights[0] < 700
-    assert bench.cascade.filter.taps.tolist() == [0.5, 39, 0.5]
+    assert bench.evaluated.filter.taps.tolist() == [0.5, 39, 0.5]

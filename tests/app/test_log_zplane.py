@@ -86,7 +86,7 @@ def test_the_guard_holds_and_a_mirror_image_can_be_grabbed(user, bench):
     user.drag(at(30, 2e-4), at(45, 5e-4))
     assert user.roots[0].value == near(at(45, -5e-4))
     user.drag(at(45, -5e-4), at(45, 1e-4))
-    assert is_stable(bench.cascade.filter)
+    assert is_stable(bench.evaluated.filter)
 
 
 def test_a_pair_splits_at_the_edge_slides_along_it_and_joins_again(user):
@@ -138,7 +138,7 @@ def test_without_pairing_both_sides_show(user):
 def test_steering_a_low_band_keeps_it_a_bell(user, bench):
     bench.open(ten_band_equaliser(q=10))
     user.trigger("Steer")
-    pole = bench.cascade.active[0][1].filter.poles.pairs[0]
+    pole = bench.evaluated.active[0][1].filter.poles.pairs[0]
     user.drag(*(pole**each for each in np.linspace(1, 1.3, 5)))
     values = bench.stage.source.values
     assert [values[name] for name in ("fc", "q", "gain")] == pytest.approx(
@@ -152,7 +152,7 @@ def test_zoom_to_the_stage_fills_the_view_with_it(user, bench, log_view):
     user.plane.show_log(log_view)
     bench.select(bench.document.stages[1].key)
     user.press(Qt.Key.Key_S)
-    view, band = user.plane.view, bench.cascade.active[1][1].filter
+    view, band = user.plane.view, bench.evaluated.active[1][1].filter
     pole, zero = band.poles.pairs[0], band.zeros.pairs[0]
     assert view.gap(pole, zero) > 20 and all(view.rect.contains(view.point(each)) for each in (pole, zero))
 
@@ -175,7 +175,7 @@ def test_the_readout_gives_a_biquad_its_own_q(user, bench):
     bench.open(
         Document().appended("Test", Designed.new("biquad", 48_000, {"kind": "lowpass", "fc": 30, "q": 10}))
     )
-    point = user.plane.view.point(bench.cascade.filter.poles.pairs[0]) + QPointF(3, 3)
+    point = user.plane.view.point(bench.evaluated.filter.poles.pairs[0]) + QPointF(3, 3)
     send_mouse(user.plane, QEvent.Type.MouseMove, point, Qt.MouseButton.NoButton)
     assert user.plane.readout == f"{30 * math.sqrt(1 - 1 / 400):.4g} Hz, Q 10"
     for corner in (0.001, 0.9):

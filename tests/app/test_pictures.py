@@ -14,7 +14,7 @@ from polewright.audio.messages import Status
 from polewright.figures.report import ALL_FORMATS
 from polewright.widgets.theme import theme
 from polewright.window.saving_plots import save_plot
-from tests.support.exports import hostile_cascade, saved
+from tests.support.exports import hostile_design, saved
 from tests.support.programs import polewright
 
 
@@ -24,7 +24,7 @@ def share_of_blue(content):
 
 
 def test_the_report_stands_alone_and_keeps_text_as_text(window):
-    page = export(ALL_FORMATS["report"], Job(hostile_cascade(Taps(np.array([0.125, 0.75, 0.125]))))).content
+    page = export(ALL_FORMATS["report"], Job(hostile_design(Taps(np.array([0.125, 0.75, 0.125]))))).content
     assert "<script" not in page and "&lt;script&gt;" in page
     assert "<td>0.75</td>" in page and "0.125 + 0.75 z^-1 + 0.125 z^-2" in page
     assert [source[:22] for source in re.findall(r'(?:src|href)="([^"]*)', page)] == [

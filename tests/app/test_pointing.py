@@ -85,7 +85,7 @@ def test_pointing_at_a_slider_draws_the_path_of_the_roots(all_pass, window, qtbo
 def test_a_band_follows_its_handle(kind, gain, user, bench):
     open_design(bench, "biquad", kind=kind, gain=6)
     user.drag_on_plot("Magnitude", (1000, 6 if kind == "peak" else 3), (500, 0), (300, -4))
-    assert response_at(bench.cascade.filter, 300, 48_000).magnitude_db[0] == pytest.approx(-4, abs=0.01)
+    assert response_at(bench.evaluated.filter, 300, 48_000).magnitude_db[0] == pytest.approx(-4, abs=0.01)
     assert (bench.stage.source.values["gain"], len(bench.history.past)) == (gain, 1)
 
 
@@ -119,13 +119,13 @@ def test_a_pinned_notch_follows_its_handle(user, bench):
     plot = user.window.views.magnitude
     start = plot.grip_point(next(each for each in plot.grips if each.cycles == 0.125)) + plot.box.scenePos()
     user.drag_on(plot.viewport(), [start, QPointF(user.plot_point("Magnitude", 9000, 0).x(), start.y())])
-    assert response_at(bench.cascade.filter, 9000, 48_000).magnitude_db[0] < -200
+    assert response_at(bench.evaluated.filter, 9000, 48_000).magnitude_db[0] < -200
 
 
 def test_an_equalisers_sections_are_dragged_and_stay_all_pass(user, bench, window):
     open_design(bench, "iir", family="ellip", order=6, fc=4800, ripple=0.5, attenuation=60)
     hertz = np.linspace(0, 24_000, 50)
-    before = response_at(bench.cascade.filter, hertz, 48_000).magnitude_db
+    before = response_at(bench.evaluated.filter, hertz, 48_000).magnitude_db
     user.trigger("Equalise the phase")
     dialog = window.commands.fitting.equaliser_dialog
     for sections in (3, 2):
@@ -142,7 +142,7 @@ def test_an_equalisers_sections_are_dragged_and_stay_all_pass(user, bench, windo
     user.drag(user.roots[1].value, -0.5 + 0.5j)
     assert user.roots[1].value == pytest.approx(-0.5 + 0.5j)
     np.testing.assert_allclose(
-        response_at(bench.cascade.filter, hertz, 48_000).magnitude_db, before, atol=1e-9
+        response_at(bench.evaluated.filter, hertz, 48_000).magnitude_db, before, atol=1e-9
     )
 
 
@@ -166,7 +166,7 @@ def test_a_measurement_is_inverted(method, fitter, user, bench, tmp_path):
     fitter.set_value("method", method)
     fitter.start.click()
     user.wait_for_results()
-    corrected = response_at(bench.cascade.filter, hertz, 48_000).magnitude_db + levels
+    corrected = response_at(bench.evaluated.filter, hertz, 48_000).magnitude_db + levels
     assert np.abs(corrected).max() < 0.2
     assert "dB rms" in fitter.verdict.text()
     assert {"Target", "Residual", "Response"} <= {each.name for each in user.window.views.magnitude.traces}
@@ -179,7 +179,7 @@ def test_a_drawn_curve_is_one_step_and_can_be_fitted(fitter, user, bench):
     fitter.start.click()
     user.wait_for_results()
     np.testing.assert_allclose(
-        response_at(bench.cascade.filter, [30, 316, 1000], 48_000).magnitude_db, [0, 5, 10], atol=0.5
+        response_at(bench.evaluated.filter, [30, 316, 1000], 48_000).magnitude_db, [0, 5, 10], atol=0.5
     )
 
 
@@ -188,13 +188,13 @@ def fit_on_the_last_channel(fitter, user, bench, document, decibels, method):
     bench.open(replace(document, target=Target(AUDIBLE, decibels)))
     bench.select(None, document.outputs[-1].key)
     user.wait_for_results()
-    before = response_at(bench.cascade.filter, AUDIBLE, 48_000).magnitude_db
+    before = response_at(bench.evaluated.filter, AUDIBLE, 48_000).magnitude_db
     fitter.set_value("method", method)
     fitter.set_value("bands", 4)
     fitter.start.click()
     user.wait_for_results()
     assert "The crossover is kept" in fitter.verdict.text()
-    return before, response_at(bench.cascade.filter, AUDIBLE, 48_000).magnitude_db
+    return before, response_at(bench.evaluated.filter, AUDIBLE, 48_000).magnitude_db
 
 
 @pytest.mark.parametrize("method", ["bands", "iir", "fir"])
@@ -234,9 +234,9 @@ def test_a_cancelled_fit_changes_nothing(fitter, user, bench):
 def test_a_steered_band_gets_short_values_and_follows_with_its_name(user, bench):
     bench.open(Document().appended("Bell 3 kHz", Designed.new("biquad", 48_000, {"fc": 3000, "gain": 6})))
     user.trigger("Steer")
-    pole = bench.cascade.filter.poles.pairs[0]
+    pole = bench.evaluated.filter.poles.pairs[0]
     user.drag(pole, pole * cmath.exp(0.1j), aim := pole * cmath.exp(0.2j))
     values = bench.stage.source.values
-    assert user.plane.view.gap(bench.cascade.filter.poles.pairs[0], aim) < 3
+    assert user.plane.view.gap(bench.evaluated.filter.poles.pairs[0], aim) < 3
     assert all(float(f"{values[name]:.6g}") == values[name] for name in ("fc", "q", "gain"))
     assert values["fc"] > 4000 and bench.stage.name == band_name("peak", values["fc"])

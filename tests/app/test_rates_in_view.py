@@ -89,15 +89,15 @@ def test_planning_can_be_cancelled_and_a_plan_opened(window, bench, qtbot):
     bench.add_stages([("Resample", Designed.new("resample", 48_000)), ("Notch", NOTCH)])
     bench.select(key)
     assert bar.progress.isVisible()
-    assert len(bench.cascade.active) == 1  # the notch waits for its rate
+    assert len(bench.evaluated.active) == 1  # the notch waits for its rate
     bar.cancel.click()
     assert "cancelled" in window.banner.text
     bench.set_values(key, {"attenuation": 60})
     qtbot.waitUntil(window.views.stages.open_plan.isEnabled, timeout=60_000)
     assert bench.states[key].progress
-    planned = bench.cascade.system
+    planned = bench.evaluated.system
     window.views.stages.open_plan.trigger()
-    assert (bench.cascade.system, bar.isVisible()) == (planned, False)
+    assert (bench.evaluated.system, bar.isVisible()) == (planned, False)
     assert rates_listed(window)[-2:] == ["→ 12 kHz", "12 kHz"]
     bench.undo()
     assert [stage.name for stage in bench.document.stages] == ["Low-pass", "Resample", "Notch"]

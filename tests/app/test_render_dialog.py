@@ -9,9 +9,9 @@ from tests.support.filters import document_of, noise
 def test_a_render_finishes_or_leaves_nothing(window, bench, qtbot, tmp_path):
     soundfile.write(tmp_path / "in.wav", noise(3_000_000), 48_000, "FLOAT")
     bench.open(document_of(Taps(np.array([0.0, 0.5]))))
-    RenderDialog(window, bench.cascade, tmp_path / "in.wav", tmp_path / "out.wav").reject()
+    RenderDialog(window, bench.evaluated, tmp_path / "in.wav", tmp_path / "out.wav").reject()
     assert sorted(each.name for each in tmp_path.glob("*.*")) == ["in.wav"]
-    dialog = RenderDialog(window, bench.cascade, tmp_path / "in.wav", tmp_path / "out.wav")
+    dialog = RenderDialog(window, bench.evaluated, tmp_path / "in.wav", tmp_path / "out.wav")
     qtbot.waitUntil(lambda: "Saved" in dialog.message.text(), timeout=60_000)
     np.testing.assert_allclose(
         soundfile.read(tmp_path / "out.wav")[0][1:], noise(3_000_000)[:-1] / 2, atol=1e-8

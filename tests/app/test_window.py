@@ -28,9 +28,9 @@ def test_a_slider_drag_is_one_undo_step_and_its_field_and_reset_work(user, bench
 
 def test_crossed_edges_keep_the_last_filter_and_block_the_export(user, bench, window):
     bench.set_values(0, {"shape": "bandpass"})
-    good = bench.cascade.filter
+    good = bench.evaluated.filter
     user.type_value("fc2", "1k")
-    assert bench.cascade.filter is good
+    assert bench.evaluated.filter is good
     assert "crossed" in window.banner.text
     assert window.views.variables.rows["fc2"].field.property("role") == "error"
     user.trigger("Export")
@@ -52,7 +52,7 @@ def test_stages_are_added_renamed_reordered_bypassed_and_removed(user, bench, wi
     assert [stage.name for stage in bench.document.stages] == ["<b>Mine", "Low-pass"]
     stages.item(1).setCheckState(Qt.CheckState.Unchecked)
     user.trigger("Remove stage")
-    assert bench.cascade.filter == IDENTITY
+    assert bench.evaluated.filter == IDENTITY
     last = bench.document
     for _ in range(5):
         user.trigger("Undo")
@@ -66,10 +66,10 @@ def test_a_script_compiles_as_it_is_typed(user, bench, window):
     user.trigger("New script")
     panel, rows = window.views.script, lambda: window.views.variables.rows
     user.type_value("r", "0.5")
-    good = bench.cascade.filter
+    good = bench.evaluated.filter
     panel.code.moveCursor(panel.code.textCursor().MoveOperation.End)
     QTest.keyClicks(panel.code, "Gain = rr")
-    assert (panel.code.error_line, bench.cascade.filter, list(rows())) == (10, good, ["f0", "r"])
+    assert (panel.code.error_line, bench.evaluated.filter, list(rows())) == (10, good, ["f0", "r"])
     QTest.keyClicks(panel.code, ";")
     assert "did you mean 'r'" in panel.output.toPlainText()
     for key in (Qt.Key.Key_Left, Qt.Key.Key_Backspace):

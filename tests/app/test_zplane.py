@@ -14,12 +14,12 @@ PAIR = Root(POLE, 0.5 + 0.5j, paired=True)
 
 
 def test_dragging_a_designed_root_converts_the_stage_in_one_undo_step(user, bench):
-    first, pole = bench.document, bench.cascade.filter.poles.pairs[0]
+    first, pole = bench.document, bench.evaluated.filter.poles.pairs[0]
     user.drag(pole)
     assert bench.document == first  # a click only selects
     user.drag(pole, 0.3 + 0.3j, -0.2 + 0.6j)
     assert isinstance(bench.stage.source, Placed)
-    assert np.abs(bench.cascade.filter.poles.values - (-0.2 - 0.6j)).min() < 1e-9
+    assert np.abs(bench.evaluated.filter.poles.values - (-0.2 - 0.6j)).min() < 1e-9
     assert "hand-placed" in user.window.banner.text
     user.trigger("Back to design")
     assert isinstance(bench.stage.source, Designed)
@@ -76,10 +76,10 @@ def test_constraints(user, entry, kept):
 def test_poles_stay_inside_unless_the_guard_is_off(user, bench):
     user.place(PAIR)
     user.drag(PAIR.value, 0.8 + 0.8j)
-    assert is_stable(bench.cascade.filter)
+    assert is_stable(bench.evaluated.filter)
     user.trigger("Keep poles inside")
     user.drag(user.roots[0].value, 0.8 + 0.8j)
-    assert not is_stable(bench.cascade.filter)
+    assert not is_stable(bench.evaluated.filter)
     assert "unstable" in user.window.banner.text
     assert is_stable(user.window.models.playback.request.monitor.filter)
 
@@ -89,7 +89,7 @@ def test_without_pairing_a_root_moves_alone_and_the_plots_turn_two_sided(user, b
     user.trigger("Conjugate pairs")
     user.drag(0.5 - 0.5j, -0.3 - 0.3j)
     assert [root.value for root in user.roots] == pytest.approx([0.5 + 0.5j, -0.3 - 0.3j])
-    assert not is_real(bench.cascade.filter)
+    assert not is_real(bench.evaluated.filter)
     assert user.window.models.frequencies.span == (-0.5, 0.5)
 
 
@@ -115,12 +115,12 @@ def test_the_keyboard_alone_adds_selects_and_ties(user):
 
 def test_the_wheel_zooms_deep_enough_for_20_hz(user, bench):
     bench.set_values(0, {"family": "butter", "fc": 20.0})
-    poles = bench.cascade.filter.poles.pairs
+    poles = bench.evaluated.filter.poles.pairs
     user.wheel(user.plane, user.plane.view.point(poles[0]), 22)
     view = user.plane.view
     assert abs(poles[0] - poles[1]) / view.pixel > 30
     user.drag(poles[1], poles[1] + 1e-3j)
-    assert np.abs(bench.cascade.filter.poles.pairs - poles[1] - 1e-3j).min() < 1e-9
+    assert np.abs(bench.evaluated.filter.poles.pairs - poles[1] - 1e-3j).min() < 1e-9
 
 
 def test_the_table_takes_polar_and_cartesian_values(user, window):

@@ -29,7 +29,7 @@ DESIGNS = {
 def with_constants(document, variable, arithmetic):
     """The very graphs of the tunable export, written as any constant filter is."""
     job = Job(evaluate(document), arithmetic)
-    (network,) = Plan(job.cascade, [variable], arithmetic).networks
+    (network,) = Plan(job.evaluated, [variable], arithmetic).networks
     units = tuple(replace(each, widest=None) for each in network.build.units)
     return header(job, Program(replace(network.build, units=units), job.name))
 

@@ -16,8 +16,8 @@ EXAMPLES = {path.stem.partition("-")[2]: path for path in sorted(RESOURCES.glob(
 @pytest.mark.parametrize("name", EXAMPLES)
 def test_an_example_works_and_survives_its_sliders(name):
     document = load_project(EXAMPLES[name])
-    cascade = evaluate(document)
-    assert is_stable(all_filters(cascade.whole)) and not cascade.warnings
+    evaluated = evaluate(document)
+    assert is_stable(all_filters(evaluated.whole)) and not evaluated.warnings
     assert document.sound.kind in SIGNALS and "\n" in document.note
     for stage in document.stages:
         if not stage.changes_rate:  # each setting would be planned anew

@@ -6,16 +6,16 @@ from designer_core.formats.reading.opening import open_source
 from designer_core.formats.reading.questions import Answers
 from designer_core.formats.writing.job import Job
 from designer_core.formats.writing.registry import FORMATS, export
-from tests.support.filters import cascade_of, document_of
+from tests.support.filters import document_of, evaluated_filter
 
 HOSTILE = "a */ #error b /* \\\n\"\"\"''' ??/ %{ \r\x0c\u2028 </pre><script> =1+1 coding: utf-7 \u202e\\"
 
 
 def exported(key, filter_, arithmetic=FLOAT64, fs=48_000.0, **options):
-    return export(FORMATS[key], Job(cascade_of(filter_, fs), arithmetic, **options)).content
+    return export(FORMATS[key], Job(evaluated_filter(filter_, fs), arithmetic, **options)).content
 
 
-def hostile_cascade(filter_):
+def hostile_design(filter_):
     return evaluate(replace(document_of(filter_, name=HOSTILE), note=f"{HOSTILE}\n{HOSTILE}"))
 
 

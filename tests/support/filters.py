@@ -98,7 +98,7 @@ def document_of(filter_, fs=48_000.0, name="Test"):
     return Document(fs).appended(name, Imported(filter_))
 
 
-def cascade_of(filter_, fs=48_000.0):
+def evaluated_filter(filter_, fs=48_000.0):
     return evaluate(document_of(filter_, fs))
 
 

@@ -9,7 +9,7 @@ from designer_core.document.evaluation import evaluate_source
 from designer_core.document.summary import stage_summary
 from designer_core.errors import InputError
 from designer_core.filters.forms import order
-from designer_core.filters.multirate import lumped
+from designer_core.filters.multirate import stage_product
 from designer_core.filters.response import Response
 
 _SLOW_SIZE = 300
@@ -42,7 +42,7 @@ def is_usable(result, fs):
         return False
     system = result.outcome.system
     assert not np.isnan(Response(system, np.array([0.3217, 1.2345, 2.7182])).magnitude_db).any()
-    if order(lumped(system)) < 1000:
+    if order(stage_product(system)) < 1000:
         stage_summary(result.outcome, fs)
         with contextlib.suppress(InputError):
             for step in result.outcome.steps:

@@ -56,8 +56,10 @@ class _Tuned:
     """Variables go by their places. Samples have a full scale of 1, and a column for each channel."""
 
     def __init__(self, document):
-        cascade = evaluate(document)
-        self._widths = (cascade.bank.inputs, len(cascade.bank.names)) if cascade.has_channels else (1, 1)
+        evaluated = evaluate(document)
+        self._widths = (
+            (evaluated.bank.inputs, len(evaluated.bank.names)) if evaluated.has_channels else (1, 1)
+        )
 
     def fed(self, x):
         """A signal for each input, from this one."""

@@ -44,10 +44,12 @@ def _add_common(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--table",
         metavar="MEANING",
-        help="what an ambiguous table means: taps, sections, negated, ba, ab or ba-columns",
+        help="what an ambiguous table means: taps, mirrored, mirrored-even, sections, negated, ba, ab or ba-columns",
     )
     parser.add_argument(
-        "--part", metavar="NAME", help="which of a file's filters: a device, an array or a sheet"
+        "--part",
+        metavar="NAME",
+        help="which of a file's filters: a device, an array or a sheet; or outside-files, without-missing",
     )
     parser.add_argument("--channel", metavar="NAME", help="one channel of several, as a plain design")
 

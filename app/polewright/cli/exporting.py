@@ -9,7 +9,7 @@ from designer_core.formats.reading.catalogue_call import called
 from designer_core.formats.writing.job import DEFAULT_NAME, Job, identifier
 from designer_core.formats.writing.registry import export
 from designer_core.formats.writing.saving import save
-from polewright.cli.loading import chosen_arithmetic, load_cascade, require_other_file, warn
+from polewright.cli.loading import chosen_arithmetic, load_evaluated, require_other_file, warn
 from polewright.cli.progress import showing_progress
 from polewright.cli.stand_ins import INPUT_NAME
 from polewright.figures.report import ALL_FORMATS
@@ -24,10 +24,10 @@ def run(options: Namespace) -> None:
     if target is None:
         hint = suggestion(options.format, ALL_FORMATS) or "."
         raise InputError(f"unknown format '{options.format}'{hint} The formats are {', '.join(ALL_FORMATS)}")
-    cascade = load_cascade(options)
+    evaluated = load_evaluated(options)
     job = Job(
-        cascade,
-        chosen_arithmetic(cascade, options),
+        evaluated,
+        chosen_arithmetic(evaluated, options),
         _name_for(options.source) if options.name is None else options.name,
         options.layout,
         options.self_test,

@@ -20,11 +20,11 @@ from designer_core.document.summary import (
 from designer_core.errors import within
 from designer_core.filters.bank import Bank, all_filters
 from designer_core.filters.forms import is_stable, order
-from designer_core.filters.multirate import System, lumped
+from designer_core.filters.multirate import System, stage_product
 from designer_core.filters.specification import Verdict
 from designer_core.filters.zeros import findable_roots
 from designer_core.processes.worker import run_safely
-from polewright.cli.loading import chosen_arithmetic, evaluated, load_source
+from polewright.cli.loading import chosen_arithmetic, evaluate_and_warn, load_source
 
 _ROOT_SECONDS = 60.0
 
@@ -40,47 +40,47 @@ def _as_run(design: System | Bank, arithmetic: Arithmetic) -> tuple[Cost, System
 
 def run(options: Namespace) -> None:
     opened = load_source(options)
-    cascade = evaluated(opened.document, options)
+    evaluated = evaluate_and_warn(opened.document, options)
     with within(options.source):
-        variables = edits.variables(cascade.document)
-        arithmetic = chosen_arithmetic(cascade, options)
+        variables = edits.variables(evaluated.document)
+        arithmetic = chosen_arithmetic(evaluated, options)
         rounded, judged = None, dict[int, Verdict]()
         if options.json or not arithmetic.is_exact:
             cost, rounded, judged = run_safely(
-                partial(_as_run, cascade.whole, arithmetic), ARITHMETIC_SECONDS
+                partial(_as_run, evaluated.whole, arithmetic), ARITHMETIC_SECONDS
             )
             rounded = None if arithmetic.is_exact else rounded
         if not options.json:
             rows = [("Read as", opened.account)] if opened.account else []
-            if cascade.has_channels:
-                rows += whole_rows(cascade, lumped(rounded) if rounded else None) + measured_rows(
-                    cascade.bank, arithmetic
+            if evaluated.has_channels:
+                rows += whole_rows(evaluated, stage_product(rounded) if rounded else None) + measured_rows(
+                    evaluated.bank, arithmetic
                 )
             else:
-                rows += summary(cascade, rounded=rounded) + measured_arithmetic_summary(
-                    cascade.system, arithmetic
+                rows += summary(evaluated, rounded=rounded) + measured_arithmetic_summary(
+                    evaluated.system, arithmetic
                 )
-            for stage, outcome in cascade.active:
+            for stage, outcome in evaluated.active:
                 rows += [
                     (f"{stage.name}: {label}", text)
                     for label, text in stage_summary(
-                        outcome, cascade.document.rate_at(stage.key), verdict=judged.get(stage.key)
+                        outcome, evaluated.document.rate_at(stage.key), verdict=judged.get(stage.key)
                     )
                 ]
             rows += [(f"--set {name}", json.dumps(value).strip('"[]')) for name, value in variables.items()]
             width = max(len(label) for label, _ in rows)
             print("\n".join(f"{label:{width}}  {text}" for label, text in rows))
             return
-        filter_ = all_filters(cascade.whole)
+        filter_ = all_filters(evaluated.whole)
         # Roots at different rates, or in different channels, share no plane.
-        has_roots = not (cascade.changes_rate or cascade.has_channels)
+        has_roots = not (evaluated.changes_rate or evaluated.has_channels)
         roots = run_safely(partial(findable_roots, filter_), _ROOT_SECONDS) if has_roots else None
     data = {
-        "fs": cascade.document.fs,
-        "output_fs": cascade.document.output_fs,
-        "channels": [each.name for each in cascade.document.outputs],
+        "fs": evaluated.document.fs,
+        "output_fs": evaluated.document.output_fs,
+        "channels": [each.name for each in evaluated.document.outputs],
         "order": order(filter_),
-        "stable": is_stable(lumped(rounded or filter_)),
+        "stable": is_stable(stage_product(rounded or filter_)),
         "cost": asdict(cost),
     }
     listed = {

@@ -9,7 +9,7 @@ from designer_core import limits
 from designer_core.building.arithmetic import Arithmetic
 from designer_core.document import edits
 from designer_core.document.document import DEFAULT_RATE, Document
-from designer_core.document.evaluation import Cascade, evaluate
+from designer_core.document.evaluation import EvaluatedDesign, evaluate
 from designer_core.errors import InputError, within
 from designer_core.files import same_file
 from designer_core.formats.reading.opening import Opened, open_source
@@ -46,25 +46,25 @@ def load_source(options: Namespace, default_rate: float = DEFAULT_RATE) -> Opene
     return replace(opened, document=document, has_rate=opened.has_rate or fs is not None)
 
 
-def load_cascade(options: Namespace, default_rate: float = DEFAULT_RATE) -> Cascade:
-    return evaluated(load_source(options, default_rate).document, options)
+def load_evaluated(options: Namespace, default_rate: float = DEFAULT_RATE) -> EvaluatedDesign:
+    return evaluate_and_warn(load_source(options, default_rate).document, options)
 
 
-def evaluated(document: Document, options: Namespace) -> Cascade:
+def evaluate_and_warn(document: Document, options: Namespace) -> EvaluatedDesign:
     with within(options.source):
-        cascade = evaluate(document)
-    for _, outcome in cascade.active:
+        evaluated = evaluate(document)
+    for _, outcome in evaluated.active:
         if outcome.printed:
             print(outcome.printed, file=sys.stderr)
-    warn(*cascade.warnings)
-    return cascade
+    warn(*evaluated.warnings)
+    return evaluated
 
 
-def chosen_arithmetic(cascade: Cascade, options: Namespace) -> Arithmetic:
-    asked = cascade.document.arithmetic.overridden_by(
+def chosen_arithmetic(evaluated: EvaluatedDesign, options: Namespace) -> Arithmetic:
+    asked = evaluated.document.arithmetic.overridden_by(
         options.arithmetic, options.structure, options.max_error
     )
-    return cascade.constrained(asked)
+    return evaluated.constrained(asked)
 
 
 def require_other_file(output: Path, source: Path) -> None:

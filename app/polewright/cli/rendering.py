@@ -11,7 +11,7 @@ from tqdm import tqdm
 from designer_core.building.arithmetic import FLOAT64, Arithmetic
 from designer_core.building.quality.banks import settling_warning_for, warning_for
 from designer_core.document.document import DEFAULT_RATE
-from designer_core.document.evaluation import Cascade
+from designer_core.document.evaluation import EvaluatedDesign
 from designer_core.dsp.alignment import alignment_of
 from designer_core.dsp.render import render
 from designer_core.dsp.sources import open_sound
@@ -21,7 +21,7 @@ from designer_core.formats.logs.roles import Roles
 from designer_core.formats.logs.sensor_log import read_log
 from designer_core.formats.logs.text import is_text
 from designer_core.quantities import hertz
-from polewright.cli.loading import chosen_arithmetic, given_rate, load_cascade, require_other_file, warn
+from polewright.cli.loading import chosen_arithmetic, given_rate, load_evaluated, require_other_file, warn
 
 _TABLES = (".csv", ".tsv", ".txt", ".log", ".xlsx", ".xls", ".ods")
 _SOUNDS = (".wav", ".flac", ".aif", ".aiff", ".ogg", ".opus", ".mp3", ".caf", ".w64", ".au")
@@ -55,11 +55,11 @@ def _sound_rate(path: Path, roles: Roles) -> float | None:
 
 
 def _render_sound(options: Namespace, rate: float) -> list[str]:
-    cascade, arithmetic = _design(options, rate)
+    evaluated, arithmetic = _design(options, rate)
     with _progress() as advance:
         notes = render(
-            cascade.whole,
-            cascade.document.fs,
+            evaluated.whole,
+            evaluated.document.fs,
             options.input,
             options.output,
             arithmetic,
@@ -68,7 +68,7 @@ def _render_sound(options: Namespace, rate: float) -> list[str]:
             options.zero_phase,
             options.align,
         )
-    _tell_delay(options, cascade, is_log=False)
+    _tell_delay(options, evaluated, is_log=False)
     return notes
 
 
@@ -86,8 +86,8 @@ def _render_log(options: Namespace, roles: Roles) -> list[str]:
         warn(f"{options.input}: {log.timing.question}")
     if log.rate and not given:
         options = Namespace(**vars(options) | {"fs": repr(log.rate)})
-    cascade, arithmetic = _design(options, DEFAULT_RATE)
-    fs = cascade.document.fs
+    evaluated, arithmetic = _design(options, DEFAULT_RATE)
+    fs = evaluated.document.fs
     if not (log.rate or given):
         warn(f"{options.input} shows no rate, so the design's {hertz(fs)} is assumed; give it with --fs")
     elif log.rate and abs(fs / log.rate - 1) > 1e-6:
@@ -95,7 +95,7 @@ def _render_log(options: Namespace, roles: Roles) -> list[str]:
     with _progress() as advance:
         notes = render_log(
             log,
-            cascade.system,
+            evaluated.system,
             fs,
             options.output,
             arithmetic,
@@ -104,30 +104,30 @@ def _render_log(options: Namespace, roles: Roles) -> list[str]:
             options.zero_phase,
             options.align,
         )
-    _tell_delay(options, cascade, is_log=True)
+    _tell_delay(options, evaluated, is_log=True)
     return notes
 
 
-def _tell_delay(options: Namespace, cascade: Cascade, is_log: bool) -> None:
+def _tell_delay(options: Namespace, evaluated: EvaluatedDesign, is_log: bool) -> None:
     if options.zero_phase:
         return
-    if note := alignment_of(cascade.whole).note(cascade.document.fs, options.align, is_log):
+    if note := alignment_of(evaluated.whole).note(evaluated.document.fs, options.align, is_log):
         print(
             f"polewright: {note}{'' if options.align else '; --align takes out this delay'}", file=sys.stderr
         )
 
 
-def _design(options: Namespace, default_rate: float) -> tuple[Cascade, Arithmetic]:
-    cascade = load_cascade(options, default_rate)
-    arithmetic = chosen_arithmetic(cascade, options)
+def _design(options: Namespace, default_rate: float) -> tuple[EvaluatedDesign, Arithmetic]:
+    evaluated = load_evaluated(options, default_rate)
+    arithmetic = chosen_arithmetic(evaluated, options)
     if options.zero_phase and not arithmetic.is_exact:
         warn(f"zero phase is computed in float64, not in {arithmetic.name}")
         arithmetic = FLOAT64
-    if harm := warning_for(cascade.whole, arithmetic):
+    if harm := warning_for(evaluated.whole, arithmetic):
         warn(harm)
-    if options.settle and (harm := settling_warning_for(cascade.whole, arithmetic)):
+    if options.settle and (harm := settling_warning_for(evaluated.whole, arithmetic)):
         warn(harm)
-    return cascade, arithmetic
+    return evaluated, arithmetic
 
 
 @contextmanager

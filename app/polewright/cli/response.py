@@ -7,15 +7,15 @@ import numpy as np
 from designer_core.errors import within
 from designer_core.filters.forms import is_real, is_stable
 from designer_core.filters.measure import survey_grid
-from designer_core.filters.multirate import lumped
+from designer_core.filters.multirate import stage_product
 from designer_core.filters.response import response_at
 from designer_core.quantities import hertz, parse_quantity
-from polewright.cli.loading import load_cascade, warn
+from polewright.cli.loading import load_evaluated, warn
 
 
 def run(options: Namespace) -> None:
-    cascade = load_cascade(options)
-    fs, system, filter_ = cascade.document.fs, cascade.system, lumped(cascade.system)
+    evaluated = load_evaluated(options)
+    fs, system, filter_ = evaluated.document.fs, evaluated.system, stage_product(evaluated.system)
     if options.at is None:
         frequencies = np.unique(np.round(survey_grid(system, 513) / (2 * np.pi), 15)) * fs
     else:

@@ -20,7 +20,7 @@ from PySide6.QtWidgets import (
 )
 
 from designer_core.building.arithmetic import NAMES, Arithmetic
-from designer_core.document.evaluation import Cascade
+from designer_core.document.evaluation import EvaluatedDesign
 from designer_core.errors import InputError
 from designer_core.files import with_suffix
 from designer_core.formats.writing.job import DEFAULT_NAME, Job, identifier
@@ -188,7 +188,7 @@ class ExportDialog(QDialog):
             self.channels.setCurrentIndex(max(self.channels.findData(chosen), 0))
         self._offered_all = self.target.has_channels
 
-    def _design(self) -> Cascade:
+    def _design(self) -> EvaluatedDesign:
         whole, channel = self._bench.whole, self._bench.document.channel(self.channels.currentData())
         return whole.alone(channel) if channel else whole
 

@@ -65,7 +65,7 @@ class FitDialog(QDialog):
         document = self.base()
         if document.stages and self.bench.obstacle:
             raise InputError(self.bench.obstacle)
-        return at_one_rate(replace(self.bench.cascade, document=document).system, "a fit")
+        return at_one_rate(replace(self.bench.evaluated, document=document).system, "a fit")
 
     @property
     def values(self) -> dict[str, Value]:

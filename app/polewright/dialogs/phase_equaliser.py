@@ -27,7 +27,7 @@ class PhaseEqualiserDialog(FitDialog):
         super().showEvent(event)
 
     def _offer_settings(self) -> None:
-        system = replace(self.bench.cascade, document=self.base()).system
+        system = replace(self.bench.evaluated, document=self.base()).system
         if isinstance(system, Multirate):
             self._offered_for = None
             self.offer(())

@@ -6,12 +6,12 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QPixmap
 from PySide6.QtWidgets import QDialog, QDialogButtonBox, QRadioButton, QScrollArea, QWidget
 
-from designer_core.document.evaluation import Cascade, evaluate
+from designer_core.document.evaluation import EvaluatedDesign, evaluate
 from designer_core.document.summary import summary
 from designer_core.errors import InputError
 from designer_core.filters.bank import all_filters
 from designer_core.filters.forms import is_stable
-from designer_core.filters.multirate import lumped
+from designer_core.filters.multirate import stage_product
 from designer_core.formats.reading.opening import Opened
 from designer_core.formats.reading.questions import Answers, Incomplete, Question
 from polewright.widgets.labels import label, sentence, set_role
@@ -29,7 +29,7 @@ class QuestionDialog(QDialog):
         question: Question,
         answers: Answers,
         read: Callable[[Answers], Opened],
-        draw: Callable[[Cascade], bytes],
+        draw: Callable[[EvaluatedDesign], bytes],
     ) -> None:
         super().__init__(parent)
         self.answers = answers
@@ -90,19 +90,19 @@ class QuestionDialog(QDialog):
         chosen = next(key for key, choice in self.choices.items() if choice.isChecked())
         self.answers = self._given.with_answer(self._question, chosen)
         try:
-            cascade = evaluate(self._read(self.answers).document)
+            evaluated = evaluate(self._read(self.answers).document)
         except Question as further:
             text, fine, is_last = f"One more question follows: {further.cause}.", True, False
         except InputError as error:
             usable, text, fine = False, sentence(error.cause), False
         else:
-            cascade = cascade.on(next(iter(cascade.document.outputs), None))
-            rows = dict(summary(cascade))
+            evaluated = evaluated.on(next(iter(evaluated.document.outputs), None))
+            rows = dict(summary(evaluated))
             text, fine = (
                 f"Order {rows['Order']}; {rows['Stability']}; peak {rows['Peak gain']}",
-                is_stable(lumped(cascade.system)),
+                is_stable(stage_product(evaluated.system)),
             )
-            pixmap.loadFromData(self._draw(cascade))
+            pixmap.loadFromData(self._draw(evaluated))
             pixmap.setDevicePixelRatio(pixmap.width() / PREVIEW_SIZE[0])
         self._picture.setPixmap(pixmap)
         if not is_last:

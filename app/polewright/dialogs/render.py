@@ -7,7 +7,7 @@ from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QCheckBox, QDialog, QDialogButtonBox, QProgressBar, QWidget
 
 from designer_core.building.quality.banks import warning_for
-from designer_core.document.evaluation import Cascade
+from designer_core.document.evaluation import EvaluatedDesign
 from designer_core.dsp.alignment import alignment_of
 from designer_core.dsp.render import render
 from designer_core.errors import InputError
@@ -24,11 +24,11 @@ class _Cancelled(Exception):
     pass
 
 
-def align_box(cascade: Cascade) -> QCheckBox | None:
+def align_box(evaluated: EvaluatedDesign) -> QCheckBox | None:
     """The offer to take out the design's delay, if it has one of a millisecond or more, or changes the rate."""
-    if not is_stable(all_filters(cascade.whole)):
+    if not is_stable(all_filters(evaluated.whole)):
         return None
-    alignment, fs = alignment_of(cascade.whole), cascade.document.fs
+    alignment, fs = alignment_of(evaluated.whole), evaluated.document.fs
     if alignment.removed <= 0 or (alignment.ratio == 1 and alignment.removed < fs / 1000):
         return None
     box = QCheckBox(f"Take out the delay of {format_quantity(alignment.removed / fs, 's', 4)}")
@@ -43,11 +43,16 @@ class RenderDialog(QDialog):
     _ended = Signal(object)
 
     def __init__(
-        self, parent: QWidget, cascade: Cascade, source: Path, target: Path, align: QCheckBox | None = None
+        self,
+        parent: QWidget,
+        evaluated: EvaluatedDesign,
+        source: Path,
+        target: Path,
+        align: QCheckBox | None = None,
     ) -> None:
         super().__init__(parent)
         self.setWindowTitle("Render")
-        self._cascade, self._source, self._target, self.align = cascade, source, target, align
+        self._evaluated, self._source, self._target, self.align = evaluated, source, target, align
         self.message, self.progress = (
             label(f"Filter {source.name} into {target.name}.", wrap=True),
             QProgressBar(),
@@ -90,15 +95,15 @@ class RenderDialog(QDialog):
         self._progressed.emit(int(100 * fraction))
 
     def _run(self, align: bool) -> None:
-        whole, document = self._cascade.whole, self._cascade.document
+        whole, document = self._evaluated.whole, self._evaluated.document
         try:
-            harm = warning_for(whole, self._cascade.arithmetic)
+            harm = warning_for(whole, self._evaluated.arithmetic)
             notes = render(
                 whole,
                 document.fs,
                 self._source,
                 self._target,
-                self._cascade.arithmetic,
+                self._evaluated.arithmetic,
                 self._report,
                 align=align,
             )

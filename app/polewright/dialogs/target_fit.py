@@ -90,11 +90,11 @@ class TargetFitDialog(FitDialog):
         return partial(fits.fit_target, document.target, kept, document.fs, self.values, crossover)
 
     def show_result(self, fitted: fits.Fitted) -> None:
-        rows = [f"{name}: {text}" for name, text in target_summary(self.bench.cascade)]
+        rows = [f"{name}: {text}" for name, text in target_summary(self.bench.evaluated)]
         self.say("\n".join([*rows, fitted.verdict]).strip())
 
     def _crossovers(self, document: Document) -> dict[int, Filter]:
-        return fits.crossovers_in(replace(self.bench.cascade, document=document))
+        return fits.crossovers_in(replace(self.bench.evaluated, document=document))
 
     def _set(self, target: Target | None) -> None:
         self.bench.edit(replace(self.bench.document, target=target), "Change the target")

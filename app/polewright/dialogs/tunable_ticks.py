@@ -7,7 +7,7 @@ from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QPalette
 from PySide6.QtWidgets import QCheckBox, QFrame, QGridLayout, QScrollArea, QWidget
 
-from designer_core.document.evaluation import Cascade
+from designer_core.document.evaluation import EvaluatedDesign
 from designer_core.processes import effort
 from designer_core.tuning.selection import ALL, Selection, Variable
 from polewright.widgets.labels import label
@@ -56,8 +56,8 @@ class TunableTicks(QWidget):
         self._ticked.clear()
         self.changed.emit()
 
-    def offer(self, cascade: Cascade | None) -> None:
-        selection = Selection(cascade) if cascade and not cascade.changes_rate else None
+    def offer(self, evaluated: EvaluatedDesign | None) -> None:
+        selection = Selection(evaluated) if evaluated and not evaluated.changes_rate else None
         before, self._variables = self._variables, selection.numbers if selection else []
         self.setVisible(bool(self._variables))
         if not (selection and self._variables):

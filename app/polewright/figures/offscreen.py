@@ -9,7 +9,7 @@ from functools import partial
 from PySide6.QtCore import QEvent, QPoint, QRect, Qt
 from PySide6.QtWidgets import QApplication
 
-from designer_core.document.evaluation import Cascade
+from designer_core.document.evaluation import EvaluatedDesign
 from polewright.figures.pictures import Figure, picture
 from polewright.plots.error import ErrorPlot
 from polewright.plots.magnitude import MagnitudePlot
@@ -50,16 +50,16 @@ def _start_qt() -> None:
 
 
 @contextmanager
-def drawing(cascade: Cascade) -> Iterator[Callable[[dict[str, QRect], str], bytes]]:
+def drawing(evaluated: EvaluatedDesign) -> Iterator[Callable[[dict[str, QRect], str], bytes]]:
     """Gives a function from figures with their places, and a suffix, to a picture."""
     _start_qt()
-    models = Models(cascade.document, cascade.outcomes)
+    models = Models(evaluated.document, evaluated.outcomes)
     models.frequencies.prefers_log, models.frequencies.normalised = True, False
     models.frequencies.fit()
     made: list[Figure] = []
 
     def draw(places: dict[str, QRect], suffix: str) -> bytes:
-        if "error" in places or cascade.document.channels or not cascade.document.arithmetic.is_direct:
+        if "error" in places or evaluated.document.channels or not evaluated.document.arithmetic.is_direct:
             models.building.find_now()
         if "z-plane" in places:
             models.roots.find_now()

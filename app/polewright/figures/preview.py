@@ -46,7 +46,7 @@ class StagePreview(QWidget):
 
     def _follow(self) -> None:
         bench = self.models.bench
-        ready = bool(bench.cascade.active)
+        ready = bool(bench.evaluated.active)
         for each in (self.plane, self.magnitude, self.delay):
             each.setVisible(ready)
         self.update()
@@ -55,7 +55,7 @@ class StagePreview(QWidget):
             self.plane.show_log(self.plane.crowded)
 
     def paintEvent(self, _: QPaintEvent) -> None:
-        if not self.models.bench.cascade.active:
+        if not self.models.bench.evaluated.active:
             with QPainter(self) as painter:
                 painter.setPen(theme.colours.muted)
                 text = self.models.bench.obstacle or "No preview"

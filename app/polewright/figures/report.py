@@ -12,7 +12,7 @@ from designer_core.building.quality.banks import rounded_filters
 from designer_core.building.trees import built_bank
 from designer_core.document.channels.edits import controls
 from designer_core.document.channels.summary import measured_rows, whole_rows
-from designer_core.document.evaluation import Cascade
+from designer_core.document.evaluation import EvaluatedDesign
 from designer_core.document.sources import Scripted
 from designer_core.document.summary import Rows, measured_arithmetic_summary, stage_summary, summary
 from designer_core.errors import InputError
@@ -38,7 +38,7 @@ _SIZES = {
 Pictures = list[tuple[str, int, str]]
 
 
-def _pictures(cascade: Cascade) -> tuple[Pictures, Pictures]:
+def _pictures(evaluated: EvaluatedDesign) -> tuple[Pictures, Pictures]:
     """The plots, and the structure."""
     from PySide6.QtCore import QRect
 
@@ -46,14 +46,14 @@ def _pictures(cascade: Cascade) -> tuple[Pictures, Pictures]:
     from polewright.figures.structure import diagram_pictures
     from polewright.widgets.theme import theme
 
-    arithmetic, structure = cascade.arithmetic, []
-    with theme.on_paper(), drawing(cascade) as draw:
+    arithmetic, structure = evaluated.arithmetic, []
+    with theme.on_paper(), drawing(evaluated) as draw:
         plots = [
             (name.replace("p-d", "p d"), size[0], draw({name: QRect(0, 0, *size)}, ".png"))
             for name, size in _SIZES.items()
         ]
         if not arithmetic.is_exact:
-            whole = cascade.whole
+            whole = evaluated.whole
             structure = diagram_pictures(
                 built_bank(whole, arithmetic) if isinstance(whole, Bank) else built_system(whole, arithmetic)
             )
@@ -69,15 +69,15 @@ def _encoded(pictures: list[tuple[str, int, bytes]]) -> Pictures:
 
 def _stages(job: Job, verdicts: Mapping[int, Verdict]) -> list[tuple[str, Rows, str]]:
     described = []
-    for stage, outcome in job.cascade.active:
-        fs = job.cascade.document.rate_at(stage.key)
+    for stage, outcome in job.evaluated.active:
+        fs = job.evaluated.document.rate_at(stage.key)
         parameters, values = stage.source.controls(fs)
         rows = [(each.label, each.format(values[each.name], 9)) for each in parameters]
         rows += [
             (f"Reached: {name}", text)
             for name, text in stage_summary(outcome, fs, verdict=verdicts.get(stage.key))
         ]
-        channel = job.cascade.document.channel(stage.channel)
+        channel = job.evaluated.document.channel(stage.channel)
         described.append(
             (
                 f"{channel.name}: {stage.name}" if channel else stage.name,
@@ -85,8 +85,8 @@ def _stages(job: Job, verdicts: Mapping[int, Verdict]) -> list[tuple[str, Rows, 
                 stage.source.text if isinstance(stage.source, Scripted) else "",
             )
         )
-    for channel in job.cascade.document.channels:
-        parameters, values = controls(job.cascade.document, channel)
+    for channel in job.evaluated.document.channels:
+        parameters, values = controls(job.evaluated.document, channel)
         described.append(
             (f"Channel {channel.name}", [(e.label, e.format(values[e.name], 9)) for e in parameters], "")
         )
@@ -103,30 +103,32 @@ def _formula(job: Job) -> str:
 
 
 def _described(job: Job) -> dict[str, Any]:
-    subject = (job.cascade.system, job.arithmetic) if job.arithmetic.is_direct else (job.system, FLOAT64)
+    subject = (job.evaluated.system, job.arithmetic) if job.arithmetic.is_direct else (job.system, FLOAT64)
     return {"formula": _formula(job), "tables": list(chain_tables(*subject))}
 
 
 def write(job: Job) -> str:
-    cascade = Cascade(replace(job.cascade.document, arithmetic=job.arithmetic), job.cascade.outcomes)
-    plots, structure = _pictures(cascade)
-    if cascade.has_channels:
-        figures = whole_rows(cascade, rounded_filters(cascade.bank, job.arithmetic)) + measured_rows(
-            cascade.bank, job.arithmetic
+    evaluated = EvaluatedDesign(
+        replace(job.evaluated.document, arithmetic=job.arithmetic), job.evaluated.outcomes
+    )
+    plots, structure = _pictures(evaluated)
+    if evaluated.has_channels:
+        figures = whole_rows(evaluated, rounded_filters(evaluated.bank, job.arithmetic)) + measured_rows(
+            evaluated.bank, job.arithmetic
         )
         outputs = each_channel(
-            job, lambda own: _described(own) | {"figures": summary(own.cascade, rounded=own.system)}
+            job, lambda own: _described(own) | {"figures": summary(own.evaluated, rounded=own.system)}
         )
     else:
-        figures = summary(cascade, rounded=job.system) + measured_arithmetic_summary(
-            cascade.system, job.arithmetic
+        figures = summary(evaluated, rounded=job.system) + measured_arithmetic_summary(
+            evaluated.system, job.arithmetic
         )
         outputs = [Output("", 0, _described(job))]
     return fill(
         "report.html.jinja",
-        title=", ".join(stage.name for stage, _ in cascade.active) or "No stages",
-        note=cascade.document.note,
-        warnings=job.warnings + cascade.warnings,
+        title=", ".join(stage.name for stage, _ in evaluated.active) or "No stages",
+        note=evaluated.document.note,
+        warnings=job.warnings + evaluated.warnings,
         figures=figures,
         stages=_stages(job, job.verdicts),
         plots=plots,

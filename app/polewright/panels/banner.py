@@ -145,7 +145,7 @@ class Banner(QWidget):
             ),
             self._passing,
             (self._arithmetic_warning, "warning"),
-            (next(iter(reversed(bench.cascade.warnings)), ""), "warning"),
+            (next(iter(reversed(bench.evaluated.warnings)), ""), "warning"),
             (self._hint[0] if self._hint else "", "accent"),
         )
         text, role = next((each for each in candidates if each[0]), ("", "accent"))

@@ -73,7 +73,7 @@ class ChannelBar(QWidget):
 
     def _split(self) -> None:
         bench, before = self._bench, self._bench.document
-        if not bench.attempt(partial(channel_edits.with_crossover, before, bench.cascade.focus), "Split"):
+        if not bench.attempt(partial(channel_edits.with_crossover, before, bench.evaluated.focus), "Split"):
             return
         bench.select_new(before)
         after, new = bench.document, bench.stage
@@ -85,6 +85,6 @@ class ChannelBar(QWidget):
     def _add(self, own_input: bool) -> None:
         bench, before = self._bench, self._bench.document
         if bench.attempt(
-            partial(channel_edits.with_another, before, bench.cascade.focus, own_input), "Add channel"
+            partial(channel_edits.with_another, before, bench.evaluated.focus, own_input), "Add channel"
         ):
             bench.select(None, next(e.key for e in bench.document.channels if not before.channel(e.key)))

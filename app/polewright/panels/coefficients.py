@@ -30,7 +30,7 @@ class CoefficientTable(Table):
         arithmetic = self._building.arithmetic
         try:
             if arithmetic.is_direct or arithmetic.is_exact:
-                self._tables = list(chain_tables(self._bench.cascade.system, arithmetic))
+                self._tables = list(chain_tables(self._bench.evaluated.system, arithmetic))
             elif rounded := self._building.rounded():
                 self._tables = list(chain_tables(rounded, FLOAT64))
             else:

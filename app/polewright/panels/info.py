@@ -102,7 +102,7 @@ class InfoPanel(QTextBrowser):
             self._refresher.mark()
 
     def _groups(self, quick: bool) -> Groups:
-        cascade, states = self._bench.cascade, self._bench.states
+        evaluated, states = self._bench.evaluated, self._bench.states
         found = None if quick else self._building.inspection
         is_waiting = quick or not (found or self._building.arithmetic.is_exact)
         verdicts = found.verdicts if found else {}
@@ -110,21 +110,21 @@ class InfoPanel(QTextBrowser):
             (
                 stage.name,
                 stage_summary(
-                    outcome, cascade.document.rate_at(stage.key), is_waiting, verdicts.get(stage.key)
+                    outcome, evaluated.document.rate_at(stage.key), is_waiting, verdicts.get(stage.key)
                 ),
             )
-            for stage, outcome in cascade.active
+            for stage, outcome in evaluated.active
         ]
-        whole = summary(cascade, is_waiting, found.rounded if found else None)
+        whole = summary(evaluated, is_waiting, found.rounded if found else None)
         groups = [
             ("Rounding", self._arithmetic_rows(quick)),
-            ("Channels", channel_rows(self._bench.whole, quick)[1:] if cascade.focus else []),
-            ("Fit", target_summary(cascade)),
+            ("Channels", channel_rows(self._bench.whole, quick)[1:] if evaluated.focus else []),
+            ("Fit", target_summary(evaluated)),
             *stages,
-            (f"Channel {cascade.focus.name}" if cascade.focus else "Whole filter", whole),
+            (f"Channel {evaluated.focus.name}" if evaluated.focus else "Whole filter", whole),
         ]
         # In both cases the cascade is still the one before.
-        in_use = [stage for stage in cascade.document.stages if cascade.is_active(stage)]
+        in_use = [stage for stage in evaluated.document.stages if evaluated.is_active(stage)]
         if failed := [
             stage.name for stage in in_use if states[stage.key].error and not states[stage.key].pending
         ]:

@@ -7,7 +7,7 @@ from PySide6.QtCore import QSignalBlocker, QSize, Qt, Signal
 from PySide6.QtGui import QAction, QColor, QMouseEvent
 from PySide6.QtWidgets import QAbstractItemView, QFrame, QListWidget, QListWidgetItem
 
-from designer_core.designs.outcome import Outcome
+from designer_core.designs.result import DesignResult
 from designer_core.document.channels import edits as channel_edits
 from designer_core.document.channels.tree import Channel
 from designer_core.document.document import Stage
@@ -111,7 +111,7 @@ class StageList(QListWidget):
 
     def _condition(self, stage: Stage) -> tuple[str, str]:
         """A tooltip, and the colour of the name."""
-        error, cleared = self._bench.states[stage.key].error, self._bench.cascade.cleared
+        error, cleared = self._bench.states[stage.key].error, self._bench.evaluated.cleared
         if cleared is stage:
             return "Bypassed by ClearH1 in a later script", theme.colours.muted
         if error:
@@ -147,7 +147,7 @@ class StageList(QListWidget):
         return False
 
     def _stage_row(self, stage: Stage) -> _Row:
-        document, cleared = self._bench.document, self._bench.cascade.cleared is stage
+        document, cleared = self._bench.document, self._bench.evaluated.cleared is stage
         ink, depth = stage_ink(document, stage.key), len(document.lineage(stage.channel))
         return _Row(
             stage.key,
@@ -241,7 +241,7 @@ class StageList(QListWidget):
         fs = document.rate_at(stage.key)
         return f"→ {hertz(stage.rate_after(fs), 6)}" if stage.rate_after(fs) != fs else hertz(fs, 6)
 
-    def _plan(self) -> Outcome | None:
+    def _plan(self) -> DesignResult | None:
         stage = self._bench.stage
         state = self._bench.states[stage.key] if stage else None
         return (

@@ -29,7 +29,7 @@ def _move(
     if stage and isinstance(stage.source, Placed) and index < len(stage.source.roots):
         peak = min(max((1 + abs(pole)) / (1 - abs(pole)) + height - start_height, 1.02), 1e7)
         moved = cmath.rect(
-            (peak - 1) / (peak + 1), math.tau * min(max(cycles / bench.pace_at(key), 1e-9), 0.4999)
+            (peak - 1) / (peak + 1), math.tau * min(max(cycles / bench.relative_rate_at(key), 1e-9), 0.4999)
         )
         source = root_edits.moved(stage.source, {index: moved})
         bench.edit(bench.document.with_source(key, source), "Move all-pass section", gesture)
@@ -38,7 +38,7 @@ def _move(
 def all_pass_grips(bench: Workbench) -> list[Grip]:
     sections = [
         (stage.key, index, root.value)
-        for stage, _ in bench.cascade.active
+        for stage, _ in bench.evaluated.active
         if isinstance(stage.source, Placed)
         for index, root in enumerate(stage.source.roots)
         if root.kind == POLE and root.mirrored and root.paired and abs(root.value) < 1
@@ -46,9 +46,9 @@ def all_pass_grips(bench: Workbench) -> list[Grip]:
     if not sections:
         return []
     angles = np.abs(np.angle([pole for _, _, pole in sections])) * [
-        bench.pace_at(key) for key, _, _ in sections
+        bench.relative_rate_at(key) for key, _, _ in sections
     ]
-    heights = np.nan_to_num(group_delay(bench.cascade.system, angles))
+    heights = np.nan_to_num(group_delay(bench.evaluated.system, angles))
     return [
         Grip(
             key,

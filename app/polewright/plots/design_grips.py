@@ -9,8 +9,8 @@ import numpy as np
 
 from designer_core.designs.catalogue import CATALOGUE
 from designer_core.designs.handle import Handle
-from designer_core.designs.outcome import Outcome
 from designer_core.designs.parameter import Parameter
+from designer_core.designs.result import DesignResult
 from designer_core.document.document import Stage
 from designer_core.document.sources import Designed, number
 from designer_core.filters.multirate import System
@@ -75,7 +75,7 @@ def _exact_level(filter_: System, cycles: float) -> float:
     return float(magnitude_db(filter_, np.array([math.tau * cycles]))[0])
 
 
-def grips_of(bench: Workbench, frequencies: FrequencyView, stage: Stage, outcome: Outcome) -> list[Grip]:
+def grips_of(bench: Workbench, frequencies: FrequencyView, stage: Stage, outcome: DesignResult) -> list[Grip]:
     if not isinstance(stage.source, Designed) or (outcome.mask and stage is not bench.stage):
         return []
     listed, given = bench.states[stage.key].controls

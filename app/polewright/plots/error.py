@@ -32,7 +32,7 @@ class ErrorPlot(FrequencyPlot):
         arithmetic, cycles = building.arithmetic, found.error.turns * float(ratio_of(found.rounded))
         x, levels = self.frequencies.x_of(cycles), np.maximum(found.error.density_db, _DEEPEST_DB)
         traces = [Trace(x, levels, colours.error, f"In {arithmetic.name}", 2.0)]
-        if self.bench.cascade.focus:
+        if self.bench.evaluated.focus:
             errors = (each.error for each in building.inspections if each.error)
             traces = channel_traces(self.bench, x, (np.maximum(e.density_db, _DEEPEST_DB) for e in errors))
         if arithmetic.is_fixed:

@@ -65,7 +65,7 @@ class FrequencyPlot(Plot):
         response, arithmetic = self.frequencies.response(), self.bench.document.arithmetic
         name = "Response" if arithmetic.is_exact else "Ideal"
         x, curves = self.x_of(response.omega), list(map(self.quantity, self.frequencies.responses()))
-        focus = self.bench.cascade.focus
+        focus = self.bench.evaluated.focus
         traces = (
             channel_traces(self.bench, x, curves) if focus else [Trace(x, curves[0], self.ink, name, 2.0)]
         )
@@ -138,7 +138,7 @@ class FrequencyPlot(Plot):
         draw_tag(painter, self.reading(cycles, value), point + QPointF(8, -6), self.area, theme.colours.text)
 
     def reading(self, cycles: float, value: float) -> str:
-        name = f"{focus.name} " if self.names_its_channel and (focus := self.bench.cascade.focus) else ""
+        name = f"{focus.name} " if self.names_its_channel and (focus := self.bench.evaluated.focus) else ""
         words = "undefined" if math.isnan(value) else self.words(value)
         return f"{self.frequencies.text(cycles, 4)}   {name}{words}"
 

@@ -43,7 +43,7 @@ class Scope(Plot):
         time = np.arange(waves.shape[1]) * 1000 / self.bench.document.fs
         return [
             Trace(time, waves[0], theme.colours.muted, "Input", opacity=0.6),
-            Trace(time, waves[1], theme.colours.text if self.bench.cascade.focus else self.ink, "Output"),
+            Trace(time, waves[1], theme.colours.text if self.bench.evaluated.focus else self.ink, "Output"),
         ]
 
     def fitting_ranges(self) -> tuple[Range | None, Range | None]:

@@ -8,7 +8,7 @@ from PySide6.QtCore import QLineF, QRectF, Qt
 from PySide6.QtGui import QMouseEvent, QPainter, QPen
 
 from designer_core.arrays import Array
-from designer_core.designs.outcome import Outcome
+from designer_core.designs.result import DesignResult
 from designer_core.document.plans import is_plan
 from designer_core.document.sources import Designed, band_name
 from designer_core.document.summary import decibels
@@ -48,7 +48,9 @@ class MagnitudePlot(GripPlot):
     def make_grips(self) -> list[Grip]:
         """With channels: on the way to the one in focus, and on every crossover."""
         active = (
-            each for each in self.bench.whole.active if each[0].sides or self.bench.cascade.is_active(each[0])
+            each
+            for each in self.bench.whole.active
+            if each[0].sides or self.bench.evaluated.is_active(each[0])
         )
         return [
             grip
@@ -79,7 +81,7 @@ class MagnitudePlot(GripPlot):
             self.mousePressEvent(event)
             return
         (x, level), fs = self.values_at(event.position()), self.bench.document.output_fs
-        cycles = abs(self.frequencies.cycles_at(x)) / self.bench.pace_at(None)
+        cycles = abs(self.frequencies.cycles_at(x)) / self.bench.relative_rate_at(None)
         fc = float(f"{fs * min(max(cycles, 1e-7), 0.495):.4g}")
         values = {"fc": fc, "q": 1.0, "gain": round(min(max(level, -24.0), 24.0), 1)}
         self.bench.add_stages([(band_name("peak", fc), Designed.new("biquad", fs, values))], "Add bell")
@@ -91,14 +93,17 @@ class MagnitudePlot(GripPlot):
         return decibels(value)
 
     def make_traces(self) -> list[Trace]:
-        colours, active, traces = theme.colours, self.bench.cascade.active, []
+        colours, active, traces = theme.colours, self.bench.evaluated.active, []
         if snapshot := self.models.playback.snapshot:
             paths = paths_of(snapshot.filter)
             traces += [self.trace_of(each, colours.muted, "Snapshot", 0.8, dashed=True) for each in paths]
         for stage, outcome in active:
             colour, selected = stage_ink(self.bench.document, stage.key), stage is self.bench.stage
-            pace, is_bare = self.bench.pace_at(stage.key), stage.changes_rate and not is_plan(stage, outcome)
-            are_few = len(active) <= _MOST_STAGE_CURVES and not self.bench.cascade.focus
+            pace, is_bare = (
+                self.bench.relative_rate_at(stage.key),
+                stage.changes_rate and not is_plan(stage, outcome),
+            )
+            are_few = len(active) <= _MOST_STAGE_CURVES and not self.bench.evaluated.focus
             if len(active) > 1 and (selected or are_few) and not (is_bare or stage.sides):
                 traces.append(
                     self.trace_of(outcome.system, colour, opacity=0.9 if selected else 0.45, pace=pace)
@@ -113,7 +118,7 @@ class MagnitudePlot(GripPlot):
                 traces.append(Trace(self.x_of(omega), level, colours.text, "Analog", dashed=True))
         if target := self.bench.document.target:
             fs = self.bench.document.fs
-            hertz, residual = target.residual(self.bench.cascade.system, fs)
+            hertz, residual = target.residual(self.bench.evaluated.system, fs)
             traces.append(
                 Trace(self.frequencies.x_of(hertz / fs), residual, colours.warning, "Residual", dashed=True)
             )
@@ -128,7 +133,7 @@ class MagnitudePlot(GripPlot):
                 )
             )
         self._strays = np.zeros(0)
-        if isinstance(system := self.bench.cascade.system, Multirate):
+        if isinstance(system := self.bench.evaluated.system, Multirate):
             traces.append(stray_trace(system, self.frequencies))
             self._strays = traces[-1].y
         return traces + super().make_traces() + self._joint_traces()
@@ -152,20 +157,20 @@ class MagnitudePlot(GripPlot):
         return self.frequencies.top
 
     def value_at(self, cycles: float) -> float:
-        system = self.bench.cascade.system
+        system = self.bench.evaluated.system
         if abs(cycles) > 0.5 and isinstance(system, Multirate):
             return stray_at(system, cycles)
         return super().value_at(cycles)
 
     def reading(self, cycles: float, value: float) -> str:
-        system = self.bench.cascade.system
+        system = self.bench.evaluated.system
         way = way_of_tone(system, self.frequencies, cycles) if isinstance(system, Multirate) else ""
         joint = self._joint(lambda places: self.values_of(places, cycles)) if abs(cycles) <= 0.5 else {}
         more = "".join(f"   {name} {decibels(float(level[0]))}" for name, level in joint.items())
         return super().reading(cycles, value) + more + way
 
     def draw_in_front(self, painter: QPainter) -> None:
-        system, cycles = self.bench.cascade.system, self.frequencies.cursor
+        system, cycles = self.bench.evaluated.system, self.frequencies.cursor
         if isinstance(system, Multirate):
             draw_ways(painter, self, system, cycles)
         super().draw_in_front(painter)
@@ -211,7 +216,7 @@ class MagnitudePlot(GripPlot):
         self.spectra.draw(painter, self.area)
 
     def keys(self) -> list[Entry]:
-        system = self.bench.cascade.system
+        system = self.bench.evaluated.system
         return (nyquist_keys(system) if isinstance(system, Multirate) else []) + self.spectra.keys()
 
     def draw_behind(self, painter: QPainter) -> None:
@@ -275,8 +280,8 @@ class MagnitudePlot(GripPlot):
             self.redraw()
         self._seen_traces = self.traces
 
-    def _marked(self) -> list[Outcome]:
-        return [outcome for stage, outcome in self.bench.cascade.active if stage is self.bench.stage]
+    def _marked(self) -> list[DesignResult]:
+        return [outcome for stage, outcome in self.bench.evaluated.active if stage is self.bench.stage]
 
     def _stopband_level(self, top: float, levels: Array) -> float:
         """The highest side lobe that is far below the peak, so that a deep stopband stays in view."""

@@ -54,7 +54,7 @@ class GroupDelayPlot(GripPlot):
         return response.group_delay
 
     def make_traces(self) -> list[Trace]:
-        label = f"{self.title} ({'input ' * self.bench.cascade.changes_rate}samples)"
+        label = f"{self.title} ({'input ' * self.bench.evaluated.changes_rate}samples)"
         if label != self._labels["left"]:
             self.set_label("left", label)
         return super().make_traces()
@@ -106,12 +106,12 @@ class BranchPhasePlot(FrequencyPlot):
         return [
             Trace(
                 self.x_of(omega),
-                phase_difference(outcome.pair, omega / self.bench.pace_at(stage.key)),
+                phase_difference(outcome.pair, omega / self.bench.relative_rate_at(stage.key)),
                 stage_ink(self.bench.document, stage.key),
                 stage.name,
                 2.0,
             )
-            for stage, outcome in self.bench.cascade.active
+            for stage, outcome in self.bench.evaluated.active
             if outcome.pair
         ]
 
@@ -119,8 +119,8 @@ class BranchPhasePlot(FrequencyPlot):
         if places := quadrature_places(self.bench):
             return float(together.phase_degrees(*self.values_of(places, cycles))[0])
         pairs = (
-            (outcome.pair, self.bench.pace_at(stage.key))
-            for stage, outcome in self.bench.cascade.active
+            (outcome.pair, self.bench.relative_rate_at(stage.key))
+            for stage, outcome in self.bench.evaluated.active
             if outcome.pair
         )
         return next(

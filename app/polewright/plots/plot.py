@@ -152,9 +152,9 @@ class Plot(pg.GraphicsView):  # type: ignore[misc]
     @property
     def ink(self) -> str:
         """A lone stage gives the response its own colour."""
-        if focus := self.bench.cascade.focus:
+        if focus := self.bench.evaluated.focus:
             return channel_ink(self.bench.document, focus.key)
-        active = self.bench.cascade.active
+        active = self.bench.evaluated.active
         return theme.colours.stage(active[0][0].key) if len(active) == 1 else theme.colours.text
 
     def pixels_x(self, x: Array) -> Array:
@@ -328,7 +328,7 @@ class Plot(pg.GraphicsView):  # type: ignore[misc]
         return self.pixels_x(x[known]), self.pixels_y(y[known])
 
     def update_legend(self) -> None:
-        ordered = self.traces if self.bench.cascade.focus else reversed(self.traces)
+        ordered = self.traces if self.bench.evaluated.focus else reversed(self.traces)
         named = {trace.name: trace for trace in ordered if trace.name}
         styles = (Qt.PenStyle.SolidLine, Qt.PenStyle.DashLine)
         entries: list[Entry] = [

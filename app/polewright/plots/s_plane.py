@@ -28,7 +28,7 @@ class SPlane(Plot):
     def make_traces(self) -> list[Trace]:
         self.roots = [
             (kind, roots.values / math.tau, stage_ink(self.bench.document, stage.key))
-            for stage, outcome in self.bench.cascade.active
+            for stage, outcome in self.bench.evaluated.active
             if outcome.analog
             for kind, roots in ((ZERO, outcome.analog.zeros), (POLE, outcome.analog.poles))
         ]
@@ -52,7 +52,9 @@ class SPlane(Plot):
             ]
         )
         rates = (
-            self.bench.document.rate_at(stage.key) for stage, each in self.bench.cascade.active if each.analog
+            self.bench.document.rate_at(stage.key)
+            for stage, each in self.bench.evaluated.active
+            if each.analog
         )
         fs = min(rates, default=self.bench.document.fs)
         for sign in (1, -1):

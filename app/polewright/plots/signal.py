@@ -55,9 +55,9 @@ class SignalPlot(Plot):
             self.remark = sentence(str(error))
             return []
         time = np.arange(len(signal.samples)) / document.fs
-        output_time = np.arange(outputs.shape[1]) / self.bench.cascade.output_fs
+        output_time = np.arange(outputs.shape[1]) / self.bench.evaluated.output_fs
         before = Trace(time, signal.samples, theme.colours.muted, "Input", opacity=0.55)
-        if not self.bench.cascade.focus:
+        if not self.bench.evaluated.focus:
             return [before, Trace(output_time, outputs[0], self.ink, name, 2.0)]
         self.remark = name * (arithmetic.name != document.arithmetic.name)
         return [before, *channel_traces(self.bench, output_time, outputs)]

@@ -6,9 +6,9 @@ import numpy as np
 from PySide6.QtCore import QLineF, QPointF, Qt
 from PySide6.QtGui import QColor, QPainter, QPen
 
+from designer_core.filters.aliases import aliases_db, landing, ways
 from designer_core.filters.multirate import Multirate, ratio_of
 from designer_core.filters.response import magnitude_db
-from designer_core.filters.strays import landing, strays_db, ways
 from polewright.plots.legend import Entry
 from polewright.plots.plot import Plot, Trace
 from polewright.state.frequency_view import FrequencyView
@@ -36,13 +36,15 @@ def stray_trace(system: Multirate, frequencies: FrequencyView) -> Trace:
         cycles = np.linspace(low, high, count)
         if frequencies.log:
             cycles = np.union1d(np.geomspace(low, high, count // 2), np.linspace(low, high, count // 2))
-    levels = strays_db(system, math.tau * cycles) if len(cycles) else cycles
+    levels = aliases_db(system, math.tau * cycles) if len(cycles) else cycles
     return Trace(frequencies.x_of(cycles), levels, theme.colours.warning, name, width=1.5)
 
 
 def stray_at(system: Multirate, cycles: float) -> float:
     return (
-        float(strays_db(system, np.array([math.tau * cycles]))[0]) if ways(system) <= _MOST_WORK else math.nan
+        float(aliases_db(system, np.array([math.tau * cycles]))[0])
+        if ways(system) <= _MOST_WORK
+        else math.nan
     )
 
 

@@ -13,7 +13,7 @@ from designer_core.errors import InputError
 from designer_core.filters.bank import paths_of
 from designer_core.filters.forms import is_stable
 from designer_core.filters.measure import settling_samples
-from designer_core.filters.multirate import Multirate, System, highest_pace, lumped, ratio_of
+from designer_core.filters.multirate import Multirate, System, highest_relative_rate, ratio_of, stage_product
 from designer_core.quantities import format_quantity
 from polewright.plots.axes import padded_range
 from polewright.plots.channel_traces import SUM, channel_traces, summed_places
@@ -39,7 +39,7 @@ class TimePlot(Plot):
     def make_traces(self) -> list[Trace]:
         if self.bench.gesture is None:
             self._length = self._ringing()
-        label = f"Time ({'output ' * self.bench.cascade.changes_rate}samples)"
+        label = f"Time ({'output ' * self.bench.evaluated.changes_rate}samples)"
         if label != self._labels["bottom"]:
             self.set_label("bottom", label)
         try:
@@ -49,7 +49,7 @@ class TimePlot(Plot):
             return []
         values, width = curves[0], 1.0 if self._has_stems() else 2.0
         samples = np.arange(len(values), dtype=float)
-        if self.bench.cascade.focus:
+        if self.bench.evaluated.focus:
             traces = channel_traces(self.bench, samples, (each.real for each in curves), width)
             if places := summed_places(self.bench):
                 total = np.sum([traces[each].y for each in places], axis=0)
@@ -86,7 +86,7 @@ class TimePlot(Plot):
         if not self.traces:
             return
         trace, (low, high) = (
-            self.traces[self.bench.place if self.bench.cascade.focus else -1],
+            self.traces[self.bench.place if self.bench.evaluated.focus else -1],
             self.box.state["viewRange"][0],
         )
         if self.area.width() / (high - low) >= _STEM_PIXELS:
@@ -101,7 +101,7 @@ class TimePlot(Plot):
         if self._pointed is not None and 0 <= self._pointed < len(trace.y):
             value, time = (
                 trace.y[self._pointed],
-                format_quantity(self._pointed / self.bench.cascade.output_fs, "s", 4),
+                format_quantity(self._pointed / self.bench.evaluated.output_fs, "s", 4),
             )
             point = self.point(self._pointed, value)
             painter.setPen(Qt.PenStyle.NoPen)
@@ -119,14 +119,14 @@ class TimePlot(Plot):
         is_step = self.title == "Step"
         if isinstance(system, Multirate):
             count = math.ceil(self._length / ratio_of(system))
-            if count * highest_pace(system) > _MOST_WORK:
+            if count * highest_relative_rate(system) > _MOST_WORK:
                 raise InputError("The rates are too far apart to draw this")
             values = chain_processor(system)(np.ones((1, count)) if is_step else np.eye(1, count))[
                 0, : self._length
             ]
         else:
             values = impulse_response(system, self._length)
-        if not is_stable(lumped(system)):
+        if not is_stable(stage_product(system)):
             values = np.nan_to_num(values, posinf=1e100, neginf=-1e100).clip(-1e100, 1e100)
         return np.cumsum(values) if is_step and not isinstance(system, Multirate) else values
 

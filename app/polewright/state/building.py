@@ -57,7 +57,7 @@ class Building(QObject):
     def rounded(self) -> System | None:
         """The filter that the rounded coefficients make. It raises an InputError if there can be none."""
         if self._is_quick:
-            return quantised(self._bench.cascade.system, self.arithmetic)
+            return quantised(self._bench.evaluated.system, self.arithmetic)
         if isinstance(answer := self._answer, InputError):
             raise answer.with_traceback(None)
         return answer[self._bench.place].rounded if answer else None

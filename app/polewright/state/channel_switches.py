@@ -36,7 +36,7 @@ class ChannelSwitches(QObject):
     def is_heard(self, output: Channel) -> bool:
         bench = self._bench
         keys = {each.key for each in bench.document.lineage(output.key)}
-        chosen = bench.channel or bench.cascade.focus
+        chosen = bench.channel or bench.evaluated.focus
         if self.way == ONE and chosen and chosen.key not in keys:
             return False
         return not keys & self.muted and (not self.soloed or bool(keys & self.soloed))

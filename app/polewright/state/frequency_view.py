@@ -10,7 +10,7 @@ from designer_core.designs.design import round_down
 from designer_core.filters.bank import in_one_line, paths_of
 from designer_core.filters.forms import is_real
 from designer_core.filters.grid import frequency_grid, lowest_feature
-from designer_core.filters.multirate import System, lumped, ratio_of
+from designer_core.filters.multirate import System, ratio_of, stage_product
 from designer_core.filters.response import Response
 from designer_core.filters.together import responses_of
 from designer_core.quantities import hertz
@@ -108,14 +108,14 @@ class FrequencyView(QObject):
 
     def lowest(self) -> float:
         """Where a logarithmic axis starts, in cycles a sample."""
-        fs, cascade = self._bench.document.fs, self._bench.cascade
-        usual = round_down(min(fs, cascade.output_fs) / 2000)
+        fs, evaluated = self._bench.document.fs, self._bench.evaluated
+        usual = round_down(min(fs, evaluated.output_fs) / 2000)
         feature = lowest_feature(in_one_line(self._bench.design)) / math.tau * fs
         return max((usual if feature > 2 * usual else 10.0 ** math.floor(math.log10(feature / 2))) / fs, 1e-9)
 
     def _follow(self) -> None:
         before, system = (self.span, self.two_sided, self.top, self._fs), in_one_line(self._bench.design)
-        self.two_sided, self._fs = not is_real(lumped(system)), self._bench.document.fs
+        self.two_sided, self._fs = not is_real(stage_product(system)), self._bench.document.fs
         self.top = max(float(ratio_of(system)), 1.0) / 2
         if self._automatic or (self.two_sided, self.top) != before[1:3]:
             self.span = self.limits

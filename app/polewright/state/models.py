@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 
 from designer_core.building.arithmetic import AUTO, Arithmetic
-from designer_core.designs.outcome import Outcome
+from designer_core.designs.result import DesignResult
 from designer_core.document.document import DEFAULT_RATE, Document
 from designer_core.document.sources import Designed
 from polewright.state.background import Background
@@ -24,7 +24,7 @@ def first_document(fs: float = DEFAULT_RATE) -> Document:
 
 
 class Models:
-    def __init__(self, document: Document, known: Mapping[int, Outcome] | None = None) -> None:
+    def __init__(self, document: Document, known: Mapping[int, DesignResult] | None = None) -> None:
         self.bench = Workbench(document, known)
         self.analysis = Background(self.bench)
         """For work that only describes the filter, so that it never holds up a design."""

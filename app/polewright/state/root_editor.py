@@ -6,8 +6,8 @@ from functools import cached_property, partial
 
 from PySide6.QtCore import QObject, QTimer, Signal
 
-from designer_core.designs.outcome import Outcome
 from designer_core.designs.parameter import Parameter
+from designer_core.designs.result import DesignResult
 from designer_core.document import root_edits
 from designer_core.document.channels.branching import one_side
 from designer_core.document.document import Stage, StageSource
@@ -16,7 +16,7 @@ from designer_core.document.sources import Designed, Scripted
 from designer_core.document.steering import locus
 from designer_core.errors import InputError
 from designer_core.filters.forms import IDENTITY, Filter, Roots
-from designer_core.filters.multirate import RateChange, paced
+from designer_core.filters.multirate import RateChange, with_relative_rates
 from designer_core.filters.zeros import findable_roots
 from designer_core.processes import effort
 from designer_core.processes.worker import run_safely
@@ -50,9 +50,9 @@ class _Found:
             return None
 
 
-def shown_step(outcome: Outcome) -> tuple[RateChange, float]:
+def shown_step(outcome: DesignResult) -> tuple[RateChange, float]:
     """With its filter's rate, as a multiple of the stage's. Of a plan, the one that works at the lowest rate."""
-    steps = [(step, float(pace * step.up)) for step, pace in paced(outcome.system)]
+    steps = [(step, float(pace * step.up)) for step, pace in with_relative_rates(outcome.system)]
     filtering = [each for each in reversed(steps) if each[0].filter != IDENTITY]
     return min(filtering, key=lambda each: each[1], default=(steps[0][0], 1.0))
 
@@ -137,7 +137,9 @@ class RootEditor(QObject):
         ):
             self._set_locus(None, [])
             return
-        work = partial(locus, stage.source, self.bench.stage_fs, parameter, self.bench.cascade.side_of(stage))
+        work = partial(
+            locus, stage.source, self.bench.stage_fs, parameter, self.bench.evaluated.side_of(stage)
+        )
         try:
             self._set_locus(parameter, effort.quickly(work, 0.25))
         except effort.NeedsWorker:
@@ -152,7 +154,7 @@ class RootEditor(QObject):
 
     def find_now(self) -> None:
         """Waits for the roots of every stage."""
-        for stage, outcome in self.bench.cascade.active:
+        for stage, outcome in self.bench.evaluated.active:
             filter_ = shown_step(outcome)[0].filter
             roots = run_safely(partial(findable_roots, filter_), _SEARCH_SECONDS)
             self._found[stage.key] = _Found(filter_, roots)
@@ -242,7 +244,7 @@ class RootEditor(QObject):
             each.roots if isinstance(each, Placed) else each
             for each in (stage and stage.source, self._expected)
         )
-        side = self.bench.cascade.side_of(stage) if stage and stage.sides else ""
+        side = self.bench.evaluated.side_of(stage) if stage and stage.sides else ""
         seen, self._seen = self._seen, (side, self.bench.stage_fs)
         if (now is not before and now != before) or seen != self._seen:
             self.selection = frozenset()
@@ -251,7 +253,7 @@ class RootEditor(QObject):
         outcome, known = self.bench.states[stage.key].outcome, self._found.get(stage.key)
         if outcome is None:
             return None
-        filter_ = shown_step(one_side(outcome, self.bench.cascade.side_of(stage)))[0].filter
+        filter_ = shown_step(one_side(outcome, self.bench.evaluated.side_of(stage)))[0].filter
         if known and known.filter is filter_:
             return known
         task = partial(findable_roots, filter_)

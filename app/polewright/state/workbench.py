@@ -8,12 +8,12 @@ from pathlib import Path
 
 from PySide6.QtCore import QObject, Signal
 
-from designer_core.designs.outcome import Outcome
 from designer_core.designs.parameter import Values
+from designer_core.designs.result import DesignResult
 from designer_core.document.channels.tree import Channel
 from designer_core.document.document import Document, Stage, StageSource
 from designer_core.document.edits import with_name_following
-from designer_core.document.evaluation import Cascade, evaluate_source
+from designer_core.document.evaluation import EvaluatedDesign, evaluate_source
 from designer_core.document.sources import Controls, Designed, Result
 from designer_core.errors import InputError
 from designer_core.filters.bank import Bank
@@ -31,7 +31,7 @@ class StageState:
 
     source: StageSource
     fs: float
-    outcome: Outcome | None = None
+    outcome: DesignResult | None = None
     controls: Controls = ((), {})
     error: InputError | None = None
     pending: bool = False
@@ -52,7 +52,7 @@ class Workbench(QObject):
     notice = Signal(str)
     complaint = Signal(str)
 
-    def __init__(self, document: Document, known: Mapping[int, Outcome] | None = None) -> None:
+    def __init__(self, document: Document, known: Mapping[int, DesignResult] | None = None) -> None:
         """`known` are outcomes that need not be computed again."""
         super().__init__()
         self.background = Background(self)
@@ -62,8 +62,8 @@ class Workbench(QObject):
             for stage in document.stages
             if known is not None
         }
-        self.cascade = self.whole = Cascade(document, {})
-        """With channels, `cascade` is the way to the one in focus. What leaves the window starts from `whole`."""
+        self.evaluated = self.whole = EvaluatedDesign(document, {})
+        """With channels, `evaluated` is the way to the one in focus. What leaves the window starts from `whole`."""
         self.gesture: Hashable = None
         self.folder: Path | None = None
         """Where the document's file is, from which its scripts may read tables."""
@@ -100,20 +100,20 @@ class Workbench(QObject):
     @property
     def place(self) -> int:
         """Of the focus among the outputs."""
-        return self.document.outputs.index(focus) if (focus := self.cascade.focus) else 0
+        return self.document.outputs.index(focus) if (focus := self.evaluated.focus) else 0
 
     @property
     def stage_fs(self) -> float:
         """The rate that reaches the selected stage."""
         return self.document.rate_at(self._selected)
 
-    def pace_at(self, key: int | None) -> float:
+    def relative_rate_at(self, key: int | None) -> float:
         """The rate that reaches a stage, or for None the output, as a multiple of the input's."""
         return self.document.rate_at(key) / self.document.fs
 
     @property
     def obstacle(self) -> str:
-        """Why `cascade` is not the filter of the document as it stands, if it is not."""
+        """Why `evaluated` is not the filter of the document as it stands, if it is not."""
         for stage in filter(self.whole.is_active, self.document.stages):
             state = self.states[stage.key]
             if not state.is_current:
@@ -131,13 +131,13 @@ class Workbench(QObject):
         """A stage, or with None a channel's heading."""
         if (key, heading) != (self._selected, self._heading):
             self._selected, self._heading = key, heading
-            if self._focus() != self.cascade.focus:
+            if self._focus() != self.evaluated.focus:
                 self._publish()
             self.selection_changed.emit()
 
     def open(self, document: Document) -> None:
         self.history, self.states, self.gesture, self._selected = History(document), {}, None, None
-        self._heading, self.cascade = None, Cascade(document, {})
+        self._heading, self.evaluated = None, EvaluatedDesign(document, {})
         self._update(opening=True)
 
     def edit(self, document: Document, label: str, gesture: Hashable = None) -> None:
@@ -228,7 +228,7 @@ class Workbench(QObject):
         }
         lost_selection = self.stage is None and self.heading is None
         if lost_selection:
-            focus = self.cascade.focus
+            focus = self.evaluated.focus
             near = document.stages_to(focus.key) if focus and document.channel(focus.key) else document.stages
             self._selected = near[0 if opening else -1].key if near else None
             self._heading = None if near or not document.outputs else document.outputs[0].key
@@ -237,8 +237,8 @@ class Workbench(QObject):
             self.selection_changed.emit()
 
     def _publish(self, opening: bool = False) -> None:
-        self.whole = Cascade(self.document, self._outcomes())
-        self.cascade = self.whole.on(focus) if (focus := self._focus()) else self.whole
+        self.whole = EvaluatedDesign(self.document, self._outcomes())
+        self.evaluated = self.whole.on(focus) if (focus := self._focus()) else self.whole
         if opening:
             self.opened.emit()
         self.changed.emit()
@@ -247,13 +247,13 @@ class Workbench(QObject):
 
     def _focus(self) -> Channel | None:
         """An output that the selection leads to; the one before, if it still does."""
-        document, channel, before = self.document, self.channel, self.cascade.focus
+        document, channel, before = self.document, self.channel, self.evaluated.focus
         reached = [e for e in document.outputs if not channel or channel in document.lineage(e.key)]
         return next(
             (each for each in reached if before and each.key == before.key), next(iter(reached), None)
         )
 
-    def _outcomes(self) -> dict[int, Outcome]:
+    def _outcomes(self) -> dict[int, DesignResult]:
         """Stages after a change of rate wait until it reaches the rate for which they were designed."""
         document, outcomes = self.document, {}
         for stage in document.stages:

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from PySide6.QtCore import QRect
 from PySide6.QtWidgets import QWidget
 
-from designer_core.document.evaluation import Cascade
+from designer_core.document.evaluation import EvaluatedDesign
 from designer_core.errors import InputError
 from designer_core.formats.reading.opening import Opened
 from designer_core.formats.reading.questions import UNANSWERED, Answers, Question
@@ -20,10 +20,10 @@ _SUFFIXES = (
 READABLE = f"Designs and coefficients ({_SUFFIXES});;All files (*)"
 
 
-def _magnitude(cascade: Cascade) -> bytes:
+def _magnitude(evaluated: EvaluatedDesign) -> bytes:
     from polewright.figures.offscreen import drawing
 
-    with drawing(cascade) as draw:
+    with drawing(evaluated) as draw:
         return draw({"magnitude": QRect(0, 0, *PREVIEW_SIZE)}, ".png")
 
 

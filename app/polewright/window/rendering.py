@@ -35,8 +35,8 @@ class Rendering(QObject):
     def render_sound(self, source: Path, target: Path) -> None:
         from polewright.dialogs.render import RenderDialog, align_box
 
-        cascade = self._bench.whole
-        show_once(RenderDialog(self._window, cascade, source, target, align_box(cascade)))
+        evaluated = self._bench.whole
+        show_once(RenderDialog(self._window, evaluated, source, target, align_box(evaluated)))
 
     def save_signal(self, target: Path, roles: Roles | None = None, align: bool = False) -> None:
         """Saves the signals that `roles` names, or the one in view, before and after the filter."""
@@ -56,7 +56,7 @@ class Rendering(QObject):
                 )
             ]
             inputs = [(signal.name, signal.samples) for signal in signals]
-            ratio = float(ratio_of(self._bench.cascade.system))
+            ratio = float(ratio_of(self._bench.evaluated.system))
             save_comparison(target, inputs, outputs, document.fs, signals[0].log, ratio)
         except InputError as error:
             complain(self._window, "The signal was not saved", str(error))

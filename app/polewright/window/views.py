@@ -166,7 +166,7 @@ class Views:
         self._make_room_for_script(False)
 
     def _offer_plots(self, afresh: bool = False) -> None:
-        outcomes = [outcome for _, outcome in self._bench.cascade.active]
+        outcomes = [outcome for _, outcome in self._bench.evaluated.active]
         for title, offered in (
             ("Structure", not self._bench.document.arithmetic.is_exact),
             ("s-plane", any(each.analog for each in outcomes)),

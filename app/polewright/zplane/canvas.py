@@ -218,7 +218,7 @@ class Canvas(QWidget):
         return f"{self._frequency_text(value)[0]}, {sharpness_text(value)}"
 
     def _remark(self) -> str:
-        words, focus = self._remark_on_stage(), self._bench.cascade.focus
+        words, focus = self._remark_on_stage(), self._bench.evaluated.focus
         return f"Channel {focus.name}{f'. {words}' * bool(words)}" if focus else words
 
     def _remark_on_stage(self) -> str:

@@ -11,7 +11,7 @@ from designer_core.arrays import Array
 from designer_core.document.placed import POLE, ZERO
 from designer_core.errors import InputError
 from designer_core.filters.forms import Roots, in_series
-from designer_core.filters.multirate import paced
+from designer_core.filters.multirate import with_relative_rates
 from designer_core.filters.zeros import findable_roots
 from designer_core.processes import effort
 from polewright.state.building import Building
@@ -39,7 +39,7 @@ class Markers:
 
 def root_ink(bench: Workbench, key: int) -> str:
     """With channels, the plane shows the way to one, in its colour."""
-    focus = bench.cascade.focus
+    focus = bench.evaluated.focus
     return channel_ink(bench.document, focus.key) if focus else theme.colours.stage(key)
 
 
@@ -48,7 +48,7 @@ def markers_of(editor: RootEditor, building: Building) -> list[Markers]:
     bench, colours = editor.bench, theme.colours
     found = _all_pass_markers(editor)
     for stage in sorted(bench.document.stages, key=lambda stage: stage is bench.stage):
-        selected, active = stage is bench.stage, bench.cascade.is_active(stage)
+        selected, active = stage is bench.stage, bench.evaluated.is_active(stage)
         is_beside = active and editor.rate_of(stage) == editor.fs and not stage.changes_rate
         if not (selected or is_beside) or (roots := editor.roots(stage)) is None:
             continue
@@ -72,28 +72,30 @@ def markers_of(editor: RootEditor, building: Building) -> list[Markers]:
 
 def _all_pass_markers(editor: RootEditor) -> list[Markers]:
     """They follow another channel's crossover, so they cannot be grabbed."""
-    cascade = editor.bench.cascade
-    if not cascade.focus or editor.fs != cascade.document.output_fs:
+    evaluated = editor.bench.evaluated
+    if not evaluated.focus or editor.fs != evaluated.document.output_fs:
         return []
-    ink = channel_ink(cascade.document, cascade.focus.key)
+    ink = channel_ink(evaluated.document, evaluated.focus.key)
     return [
         Markers(kind, roots.values, ink, opacity=0.35)
-        for each in map(findable_roots, cascade.all_passes)
+        for each in map(findable_roots, evaluated.all_passes)
         if each
         for kind, roots in ((ZERO, each.zeros), (POLE, each.poles))
     ]
 
 
 def _quantised_markers(editor: RootEditor, building: Building) -> list[Markers]:
-    cascade = editor.bench.cascade
-    if cascade.document.arithmetic.is_exact:
+    evaluated = editor.bench.evaluated
+    if evaluated.document.arithmetic.is_exact:
         return []
 
     def rounded_roots() -> Roots | None:
         if (system := building.rounded()) is None:
             return None
-        pace = editor.fs / cascade.document.fs
-        here = (step.filter for step, each in paced(system) if math.isclose(each * step.up, pace))
+        pace = editor.fs / evaluated.document.fs
+        here = (
+            step.filter for step, each in with_relative_rates(system) if math.isclose(each * step.up, pace)
+        )
         return findable_roots(in_series(here))
 
     try:

@@ -12,7 +12,7 @@ from designer_core.document.sources import Designed, Scripted
 from designer_core.document.steering import Steering
 from designer_core.errors import InputError
 from designer_core.filters.forms import is_real
-from designer_core.filters.multirate import lumped
+from designer_core.filters.multirate import stage_product
 from designer_core.processes import effort
 from polewright.state.background import Task
 from polewright.state.root_editor import RootEditor
@@ -33,7 +33,7 @@ class SteerDrag:
             self._bench.states[stage.key].outcome,
             frozenset(name for key, name in editor.locked if key == stage.key),
         )
-        self._below = hit.value.imag < 0 and outcome is not None and is_real(lumped(outcome.system))
+        self._below = hit.value.imag < 0 and outcome is not None and is_real(stage_product(outcome.system))
         self._steering = Steering(
             stage.source,
             self._bench.document.rate_at(stage.key),
@@ -42,7 +42,7 @@ class SteerDrag:
             locked,
             editor.rules.guard,
             view.measure,
-            self._bench.cascade.side_of(stage),
+            self._bench.evaluated.side_of(stage),
         )
         self._aim: complex | None = None
         self._finished = False

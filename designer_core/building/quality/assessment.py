@@ -15,11 +15,11 @@ from designer_core.building.choosing.choice import built
 from designer_core.building.network import filter_of
 from designer_core.building.quantise import network
 from designer_core.errors import InputError
+from designer_core.filters.aliases import MOST_IMAGES, images_db
 from designer_core.filters.forms import Filter, is_stable, pole_radius
 from designer_core.filters.measure import peak, survey_grid
-from designer_core.filters.multirate import Multirate, System, lumped
+from designer_core.filters.multirate import Multirate, System, stage_product
 from designer_core.filters.response import magnitude_db
-from designer_core.filters.strays import MOST_IMAGES, images_db
 
 _LEAK_POINTS = 200_000
 PASSBAND_DEPTH_DB = 20.0
@@ -104,8 +104,8 @@ def compare(filter_: System, rounded: System) -> Assessment:
     )
     return Assessment(
         deviation_db(filter_, rounded),
-        is_stable(lumped(rounded)),
-        pole_radius(lumped(rounded)),
+        is_stable(stage_product(rounded)),
+        pole_radius(stage_product(rounded)),
         safe,
         leak,
     )
@@ -114,7 +114,7 @@ def compare(filter_: System, rounded: System) -> Assessment:
 def _deviation_if_stable(filter_: System, arithmetic: Arithmetic) -> float:
     try:
         rounded = quantised(filter_, arithmetic)
-        return deviation_db(filter_, rounded) if is_stable(lumped(rounded)) else math.inf
+        return deviation_db(filter_, rounded) if is_stable(stage_product(rounded)) else math.inf
     except InputError:
         return math.inf
 

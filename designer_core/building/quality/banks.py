@@ -16,7 +16,7 @@ from designer_core.building.trees import BuiltBank, built_bank, built_design, bu
 from designer_core.filters.bank import Bank, all_filters, paths_of
 from designer_core.filters.forms import Filter, degrees, is_stable
 from designer_core.filters.measure import peak
-from designer_core.filters.multirate import System, highest_pace
+from designer_core.filters.multirate import System, highest_relative_rate
 
 _SAMPLES = 200_000
 _PRODUCTS = 1_000_000_000
@@ -29,7 +29,7 @@ def channel_errors(bank: Bank, arithmetic: Arithmetic, built: BuiltBank | None =
     length = degrees(all_filters(bank))[0] + 1
     count = max(min(_SAMPLES, _PRODUCTS // length), min(length + 4096, _SAMPLES))
     gain = 10 ** (min(max(peak(each)[1] for each in bank.paths), 600) / 20)
-    signal = reference_signal(max(int(count / highest_pace(bank.front)), 64)) * reference_scale(gain)
+    signal = reference_signal(max(int(count / highest_relative_rate(bank.front)), 64)) * reference_scale(gain)
     signal = (
         words_of(signal, arithmetic) / arithmetic.full_scale
         if arithmetic.is_fixed

@@ -14,7 +14,7 @@ from designer_core.building.running.bittrue import words_of
 from designer_core.building.running.rates import chain_processor
 from designer_core.filters.forms import degrees
 from designer_core.filters.measure import peak
-from designer_core.filters.multirate import Multirate, System, highest_pace, lumped, ratio_of
+from designer_core.filters.multirate import Multirate, System, highest_relative_rate, ratio_of, stage_product
 
 _SAMPLES = 200_000
 _PRODUCTS = 400_000_000
@@ -40,12 +40,13 @@ def reference_signal(count: int = _SAMPLES) -> Array:
 @lru_cache(maxsize=4)
 def whole_error(filter_: System, arithmetic: Arithmetic, build: Built | None = None) -> Error:
     """Against float64 on the same input words. For a stable filter; it takes a tenth of a second or more."""
-    length = degrees(lumped(filter_))[0] + 1
+    length = degrees(stage_product(filter_))[0] + 1
     count = max(min(_SAMPLES, _PRODUCTS // length), min(length + 4096, _SAMPLES))
     if isinstance(filter_, Multirate):
         ratio = float(ratio_of(filter_))
         most = min(
-            5 * _SAMPLES / max(ratio, 1), max(100 * _SAMPLES / float(highest_pace(filter_)), 64 / ratio)
+            5 * _SAMPLES / max(ratio, 1),
+            max(100 * _SAMPLES / float(highest_relative_rate(filter_)), 64 / ratio),
         )
         count = math.ceil(min(max(_SAMPLES, 4096 / ratio), most))
     signal = reference_signal(count)[None] * reference_scale(10 ** (min(peak(filter_)[1], 600) / 20))

@@ -14,7 +14,7 @@ from designer_core.building.quality.verdicts import verdicts
 from designer_core.building.trees import BuiltBank, built_bank
 from designer_core.filters.bank import Bank, all_filters
 from designer_core.filters.forms import is_stable
-from designer_core.filters.multirate import System, lumped
+from designer_core.filters.multirate import System, stage_product
 from designer_core.filters.specification import Verdict
 from designer_core.processes import effort
 
@@ -47,6 +47,6 @@ def inspect(subject: System | Bank, arithmetic: Arithmetic) -> list[Inspection]:
 def _of_one(system: System, arithmetic: Arithmetic) -> Inspection:
     built = built_system(system, arithmetic)
     rounded = built.filter if isinstance(built, Build) else built.system
-    is_bounded = is_stable(lumped(system)) and is_stable(lumped(rounded))
+    is_bounded = is_stable(stage_product(system)) and is_stable(stage_product(rounded))
     error = whole_error(system, arithmetic) if is_bounded else None
     return Inspection(built, rounded, cost_of(built), error, verdicts([rounded], arithmetic))

@@ -10,10 +10,10 @@ from designer_core.building.build import THE_INPUT, Build
 from designer_core.building.graph.linear import Linear, joined
 from designer_core.building.links import Built, BuiltChain
 from designer_core.building.trees import BuiltBank
+from designer_core.filters.aliases import sine_peak
 from designer_core.filters.forms import is_stable
 from designer_core.filters.measure import survey_grid
-from designer_core.filters.multirate import Multirate, lumped, steps_of
-from designer_core.filters.strays import sine_peak
+from designer_core.filters.multirate import Multirate, stage_product, steps_of
 
 _NOTABLE = 10 ** (1 / 20)
 
@@ -55,7 +55,7 @@ def _decibels(peak: float) -> str:
 
 
 def _is_stable(built: Built | BuiltBank) -> bool:
-    return all(is_stable(lumped(response)) for response in built.responses)
+    return all(is_stable(stage_product(response)) for response in built.responses)
 
 
 def _wraps(built: Built | BuiltBank) -> bool:

@@ -9,10 +9,17 @@ from designer_core.arrays import Array
 from designer_core.building.arithmetic import Arithmetic
 from designer_core.building.quality.assessment import assess, quantised
 from designer_core.building.running.rates import chain_processor
+from designer_core.filters.aliases import sine_peak
 from designer_core.filters.forms import degrees, pole_radius
 from designer_core.filters.measure import settling_samples
-from designer_core.filters.multirate import Multirate, System, all_pass_phases, highest_pace, lumped, ratio_of
-from designer_core.filters.strays import sine_peak
+from designer_core.filters.multirate import (
+    Multirate,
+    System,
+    all_pass_phases,
+    highest_relative_rate,
+    ratio_of,
+    stage_product,
+)
 
 _WATCHED = 4096
 _LONGEST_WAIT = 1 << 19
@@ -33,12 +40,14 @@ def _safe_noise(filter_: System, arithmetic: Arithmetic, count: int, seed: int) 
 
 
 def _inputs_for(filter_: System, outputs: int) -> int:
-    return min(math.ceil(outputs / ratio_of(filter_)), _LONGEST_WAIT, math.ceil(1e8 / highest_pace(filter_)))
+    return min(
+        math.ceil(outputs / ratio_of(filter_)), _LONGEST_WAIT, math.ceil(1e8 / highest_relative_rate(filter_))
+    )
 
 
 def _settling(filter_: System, decay_db: float) -> int:
     if isinstance(filter_, Multirate):
-        return settling_samples(filter_, decay_db, math.ceil(_LONGEST_WAIT / highest_pace(filter_)))
+        return settling_samples(filter_, decay_db, math.ceil(_LONGEST_WAIT / highest_relative_rate(filter_)))
     length = degrees(filter_)[0] + 1
     return max(min(settling_samples(filter_, decay_db, _LONGEST_WAIT), _PRODUCTS // length), length)
 
@@ -86,7 +95,7 @@ def limit_cycle(filter_: System, arithmetic: Arithmetic) -> LimitCycle | None:
         )
         return max(filter(None, cycles), key=lambda each: each.steps, default=None)
     rounded = quantised(filter_, arithmetic)
-    if not (arithmetic.is_fixed and pole_radius(lumped(rounded))):
+    if not (arithmetic.is_fixed and pole_radius(stage_product(rounded))):
         return None
     silence = np.zeros((1, _settling(rounded, 6.0 * arithmetic.fraction_bits + 80) + _WATCHED))
     bursts = [_safe_noise(filter_, arithmetic, 2000, seed) / 2**seed for seed in range(5)]
@@ -102,5 +111,5 @@ def limit_cycle(filter_: System, arithmetic: Arithmetic) -> LimitCycle | None:
         return None
     period = next((lag for lag in range(1, _WATCHED // 2) if np.array_equal(worst[lag:], worst[:-lag])), None)
     steps = round(np.abs(worst).max())
-    ringing = arithmetic.full_scale * pole_radius(lumped(rounded)) ** (silence.size - _WATCHED)
+    ringing = arithmetic.full_scale * pole_radius(stage_product(rounded)) ** (silence.size - _WATCHED)
     return None if period is None and steps <= ringing else LimitCycle(steps, period)

@@ -15,7 +15,7 @@ from designer_core.building.running.processors import gain_at_dc
 from designer_core.errors import InputError
 from designer_core.filters.forms import Taps, in_series, is_stable, parts_of
 from designer_core.filters.measure import peak
-from designer_core.filters.multirate import Multirate, System, lumped, steps_of
+from designer_core.filters.multirate import Multirate, System, stage_product, steps_of
 
 _POOR_DB = 1.0
 _POOR_STEADY = 0.01
@@ -33,7 +33,7 @@ def warning(filter_: System, arithmetic: Arithmetic) -> str | None:
         return None
     if not arithmetic.is_direct:
         return "; ".join(_shortfalls(filter_, arithmetic)) or None
-    if not is_stable(lumped(filter_)):
+    if not is_stable(stage_product(filter_)):
         return None
     if not (harms := list(_harms(filter_, arithmetic))):
         return None if arithmetic.max_error is None else _excess(filter_, arithmetic)
@@ -51,7 +51,7 @@ def settling_warning(system: System, arithmetic: Arithmetic) -> str | None:
 
 def _shortfalls(filter_: System, arithmetic: Arithmetic) -> Iterator[str]:
     yield from built_system(filter_, arithmetic).notes
-    if not is_stable(lumped(filter_)):
+    if not is_stable(stage_product(filter_)):
         return
     if excess := _excess(filter_, arithmetic):
         yield excess

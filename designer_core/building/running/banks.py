@@ -66,8 +66,10 @@ def _tree_processor(
     bit_true: bool,
 ) -> Callable[[Array], list[Array]]:
     # In float32, a long FIR needs the FFT, which rounds a little differently from the exported C.
-    is_long = any(isinstance(e, Taps) and len(e.taps) > _LONGEST_RUN_TAPS for e in parts_of(tree.lumped))
-    is_plain = arithmetic.is_exact or is_long or not pole_radius(tree.lumped)
+    is_long = any(
+        isinstance(e, Taps) and len(e.taps) > _LONGEST_RUN_TAPS for e in parts_of(tree.stage_product)
+    )
+    is_plain = arithmetic.is_exact or is_long or not pole_radius(tree.stage_product)
     if arithmetic.is_fixed or not is_plain or (bit_true and not arithmetic.is_exact):
         rows = bit_true_rows(build or built_tree(tree, arithmetic), copies, settle)
         return lambda block: list(rows(block).transpose(2, 0, 1))

@@ -27,9 +27,9 @@ from designer_core.filters.multirate import (
     Multirate,
     RateChange,
     System,
-    highest_pace,
-    lumped,
+    highest_relative_rate,
     require_runnable,
+    stage_product,
 )
 
 _LARGEST_BLOCK = 1 << 20
@@ -59,13 +59,13 @@ def chain_processor(
             system, channels, arithmetic, settle, built if isinstance(built, Build) else None, bit_true
         )
     require_runnable(system)
-    if is_real(lumped(system)):
+    if is_real(stage_product(system)):
         run = _real(
             system, channels, arithmetic, settle, built if isinstance(built, BuiltChain) else None, on_settled
         )
     else:
         run = _complex(system, channels, arithmetic, settle)
-    most = max(1, int(_LARGEST_BLOCK / highest_pace(system)))
+    most = max(1, int(_LARGEST_BLOCK / highest_relative_rate(system)))
 
     def process(block: Array) -> Array:
         starts = range(0, max(block.shape[1], 1), most)

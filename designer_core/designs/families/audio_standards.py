@@ -11,8 +11,8 @@ from designer_core.designs.families import classic
 from designer_core.designs.families.discretise import bilinear
 from designer_core.designs.handle import Handle
 from designer_core.designs.mask import SHAPES
-from designer_core.designs.outcome import BOTH, Outcome
 from designer_core.designs.parameter import Parameter
+from designer_core.designs.result import BOTH, DesignResult
 from designer_core.errors import InputError
 from designer_core.filters.analog import Analog
 from designer_core.filters.bank import Split
@@ -32,7 +32,7 @@ _TOLERANCE_DB = 2.0
 _EMPHASIS = {"fm50": ((50,), ()), "fm75": ((75,), ()), "cd": ((50,), (15,)), "riaa": ((3180, 75), (318,))}
 
 
-def linkwitz_riley(fs: float, output: str, order: int, fc: float) -> Outcome:
+def linkwitz_riley(fs: float, output: str, order: int, fc: float) -> DesignResult:
     """A Butterworth twice over. The high-pass is inverted where the two would otherwise cancel."""
     if order % 2:
         raise InputError(f"the order must be even, not {order}", field="order")
@@ -44,9 +44,13 @@ def linkwitz_riley(fs: float, output: str, order: int, fc: float) -> Outcome:
         low, total = outputs["lowpass"], all_pass(half.poles)
         # The high side is what the low side leaves of their sum, which takes far fewer multiplies.
         split = Split((low, outputs["highpass"]), (low, total), ((1, 0), (-1, 1)), total)
-        return Outcome(low, edges=(fc,), split=split) if output == BOTH else Outcome(total, edges=(fc,))
+        return (
+            DesignResult(low, edges=(fc,), split=split)
+            if output == BOTH
+            else DesignResult(total, edges=(fc,))
+        )
     chosen = outputs.pop(output)
-    return Outcome(chosen, edges=(fc,), companion=outputs.popitem()[1])
+    return DesignResult(chosen, edges=(fc,), companion=outputs.popitem()[1])
 
 
 def _lag(corner: float, fs: float) -> Roots:
@@ -66,7 +70,7 @@ def _reciprocal(roots: Roots) -> Roots:
     return Roots(roots.poles, roots.zeros, UNITY / roots.gain)
 
 
-def _following(analog: Analog, parts: Sequence[Roots], fs: float, unity_hz: float) -> Outcome:
+def _following(analog: Analog, parts: Sequence[Roots], fs: float, unity_hz: float) -> DesignResult:
     """Both scaled so that the analog curve is at 0 dB at `unity_hz`."""
     analog = Analog(analog.zeros, analog.poles)
     level = analog.log_response(np.array([math.tau * unity_hz]))[0].real
@@ -80,21 +84,23 @@ def _following(analog: Analog, parts: Sequence[Roots], fs: float, unity_hz: floa
         f"at this sample rate it is up to {worst:.2f} dB off the standard's curve; a higher rate is closer"
     )
     warnings = (warning,) if worst > _TOLERANCE_DB else ()
-    return Outcome(scaled(shape, Gain.from_log(error[0])), analog=analog, facts=(fact,), warnings=warnings)
+    return DesignResult(
+        scaled(shape, Gain.from_log(error[0])), analog=analog, facts=(fact,), warnings=warnings
+    )
 
 
-def weighting(fs: float, curve: str) -> Outcome:
+def weighting(fs: float, curve: str) -> DesignResult:
     rises, fall = math.tau * np.array(_WEIGHTING_RISES[curve]), math.tau * _WEIGHTING_FALL
     high_pass = Analog(RootSet(0 * rises), RootSet(-rises))
     analog = Analog(high_pass.zeros, RootSet(-np.r_[rises, fall, fall]))
     return _following(analog, [bilinear(high_pass, fs), _lag(fall, fs), _lag(fall, fs)], fs, 1000.0)
 
 
-def emphasis(fs: float, direction: str, curve: str, coefficient: float = 0.0) -> Outcome:
+def emphasis(fs: float, direction: str, curve: str, coefficient: float = 0.0) -> DesignResult:
     """Pre-emphasis and de-emphasis undo each other exactly."""
     if curve == "speech":
         boost = Roots(RootSet(np.array([coefficient])))
-        return Outcome(boost if direction == "pre" else _reciprocal(boost))
+        return DesignResult(boost if direction == "pre" else _reciprocal(boost))
     poles, zeros = (1e6 / np.array(each) for each in _EMPHASIS[curve][:: -1 if direction == "pre" else 1])
     parts = [_lag(each, fs) for each in poles] + [_reciprocal(_lag(each, fs)) for each in zeros]
     return _following(Analog(RootSet(-zeros), RootSet(-poles)), parts, fs, 1000.0 * (curve == "riaa"))

@@ -11,8 +11,8 @@ from designer_core.designs.families.discretise import bilinear, warped
 from designer_core.designs.families.prototypes import FAMILIES, epsilon, falls_to, passband_edge, prototype
 from designer_core.designs.handle import Handle
 from designer_core.designs.mask import ONE_EDGE, SHAPES, TWO_EDGES, Mask, require_edges
-from designer_core.designs.outcome import Outcome
 from designer_core.designs.parameter import Parameter
+from designer_core.designs.result import DesignResult
 from designer_core.errors import InputError
 from designer_core.filters.analog import Analog
 from designer_core.filters.forms import Roots, is_stable
@@ -40,14 +40,14 @@ def by_order(
     fc2: float | None = None,
     ripple: float = 0.0,
     attenuation: float = 0.0,
-) -> Outcome:
+) -> DesignResult:
     edges = (fc,) if fc2 is None else (fc, fc2)
     require_edges(edges, len(edges), fs, ("fc", "fc2"))
     limits.require_order(order * len(edges), "order")
     if family == "ellip":
         require_levels(ripple, attenuation)
     lowpass = prototype(family, order, ripple, attenuation)
-    return Outcome(digital(lowpass, shape, [warped(edge, fs) for edge in edges], fs), edges=edges)
+    return DesignResult(digital(lowpass, shape, [warped(edge, fs) for edge in edges], fs), edges=edges)
 
 
 def from_edges(
@@ -58,7 +58,7 @@ def from_edges(
     ripple: float,
     attenuation: float,
     order: int = 0,
-) -> Outcome:
+) -> DesignResult:
     """`ripple` dB down at the passband edge. Order 0 finds the least that meets the specification."""
     require_edges(edges, 2 if shape in ONE_EDGE else 4, fs, EDGE_FIELDS)
     require_levels(ripple, attenuation)
@@ -73,7 +73,7 @@ def from_edges(
     lowpass = prototype(family, order, ripple, attenuation)
     lowpass = lowpass.stretched(1 / passband_edge(family, order, ripple, attenuation))
     mask = Mask.of_shape(shape, edges, (-ripple, 0.0), attenuation, fs)
-    return Outcome(digital(lowpass, shape, passing, fs), mask, tuple(edges))
+    return DesignResult(digital(lowpass, shape, passing, fs), mask, tuple(edges))
 
 
 def digital(lowpass: Analog, shape: str, edges: Sequence[float], fs: float) -> Roots:
@@ -147,7 +147,7 @@ def _least_bessel_order(selectivity: float, ripple: float, attenuation: float) -
 
 def _from_form(
     fs: float, family: str, shape: str, ripple: float, attenuation: float, **edges: float
-) -> Outcome:
+) -> DesignResult:
     return from_edges(fs, family, shape, list(edges.values()), ripple, attenuation)
 
 

@@ -18,8 +18,8 @@ from designer_core.designs.families import classic
 from designer_core.designs.families.windowed import ORDER, PHASE, even_order, with_phase
 from designer_core.designs.handle import Handle
 from designer_core.designs.mask import ONE_EDGE, Mask, require_edges
-from designer_core.designs.outcome import Outcome
 from designer_core.designs.parameter import Parameter
+from designer_core.designs.result import DesignResult
 from designer_core.errors import InputError
 from designer_core.filters.forms import Taps
 from designer_core.filters.measure import peak
@@ -83,7 +83,7 @@ def _bands(fs: float, edges: Numbers, gains: Numbers, weights: Numbers) -> Array
     return np.asarray(np.reshape(edges, (-1, 2)) / fs)
 
 
-def _reported(fs: float, taps: Array, bands: Array, gains: Numbers, notes: tuple[str, ...]) -> Outcome:
+def _reported(fs: float, taps: Array, bands: Array, gains: Numbers, notes: tuple[str, ...]) -> DesignResult:
     facts, errors = [], _band_errors(taps, bands, gains)
     for (low, high), gain, error in zip(bands * fs, gains, errors, strict=True):
         level = 20 * math.log10(1 + error / abs(gain) if gain else max(error, 1e-20))
@@ -96,10 +96,10 @@ def _reported(fs: float, taps: Array, bands: Array, gains: Numbers, notes: tuple
         notes += (
             f"the gain peaks at {top_db:+.1f} dB at {place}, outside the bands; narrow that transition",
         )
-    return Outcome(Taps(taps), edges=tuple(bands.ravel() * fs), facts=tuple(facts), warnings=notes)
+    return DesignResult(Taps(taps), edges=tuple(bands.ravel() * fs), facts=tuple(facts), warnings=notes)
 
 
-def equiripple(fs: float, order: int, edges: Numbers, gains: Numbers, weights: Numbers) -> Outcome:
+def equiripple(fs: float, order: int, edges: Numbers, gains: Numbers, weights: Numbers) -> DesignResult:
     bands = _bands(fs, edges, gains, weights)
     order, notes = even_order(order, bands[-1, 1] == 0.5 and gains[-1] != 0)
     for end, start, (before, after) in zip(edges[1::2], edges[2::2], pairwise(gains), strict=False):
@@ -111,7 +111,7 @@ def equiripple(fs: float, order: int, edges: Numbers, gains: Numbers, weights: N
     return _reported(fs, taps, bands, gains, (*notes, warning) if warning else notes)
 
 
-def least_squares(fs: float, order: int, edges: Numbers, gains: Numbers, weights: Numbers) -> Outcome:
+def least_squares(fs: float, order: int, edges: Numbers, gains: Numbers, weights: Numbers) -> DesignResult:
     from scipy.signal import firls
 
     bands = _bands(fs, edges, gains, weights)
@@ -127,7 +127,7 @@ def least_squares(fs: float, order: int, edges: Numbers, gains: Numbers, weights
 
 def least_order(
     fs: float, shape: str, ripple: float, attenuation: float, phase: str, **named: float
-) -> Outcome:
+) -> DesignResult:
     edges = list(named.values())
     require_edges(edges, 2 if shape in ONE_EDGE else 4, fs, classic.EDGE_FIELDS)
     passing, stopping = math.tanh(ripple * math.log(10) / 40), 10 ** (-attenuation / 20)
@@ -144,7 +144,9 @@ def least_order(
     return with_phase(Taps(taps), phase, mask, edges)
 
 
-def _quadrature(fs: float, order: int, band: Numbers, kind: str, ideal: Callable[[Array], Array]) -> Outcome:
+def _quadrature(
+    fs: float, order: int, band: Numbers, kind: str, ideal: Callable[[Array], Array]
+) -> DesignResult:
     """The least relative error from `ideal`, the imaginary part of the response without its delay."""
     bands = np.array([band]) / fs
     if band[1] - band[0] < 1e-6 * fs:
@@ -171,7 +173,7 @@ def _quadrature(fs: float, order: int, band: Numbers, kind: str, ideal: Callable
         raise InputError("so few taps cannot follow this band; change the order or the band", field="order")
     fact = ("Worst error", f"{100 * error:.3g}%, from {hertz(band[0])} to {hertz(band[1])}")
     edges = tuple(edge for edge in band if 0 < edge < fs / 2)
-    return Outcome(Taps(taps), edges=edges, facts=(fact,), warnings=notes)
+    return DesignResult(Taps(taps), edges=edges, facts=(fact,), warnings=notes)
 
 
 def _longest_resolved(goal: Goal, too_long: int) -> Attempt:
@@ -182,7 +184,7 @@ def _longest_resolved(goal: Goal, too_long: int) -> Attempt:
     return good
 
 
-def hilbert(fs: float, order: int, low: float) -> Outcome:
+def hilbert(fs: float, order: int, low: float) -> DesignResult:
     """-j at positive frequencies. An even order has a zero at fs/2, so its band ends short of that."""
     if low >= fs / 4:
         raise InputError(f"the band must start below fs/4 = {hertz(fs / 4)}", field="low")
@@ -191,7 +193,7 @@ def hilbert(fs: float, order: int, low: float) -> Outcome:
     )
 
 
-def differentiator(fs: float, order: int, high: float) -> Outcome:
+def differentiator(fs: float, order: int, high: float) -> DesignResult:
     """jω: the slope per sample."""
     return _quadrature(fs, order, (0.0, high), "differentiator", lambda omega: omega)
 

@@ -10,7 +10,7 @@ import numpy as np
 from designer_core.arrays import Array
 from designer_core.designs.design import Design, Preset, choice, frequency, whole
 from designer_core.designs.handle import Handle
-from designer_core.designs.outcome import BOTH, Outcome
+from designer_core.designs.result import BOTH, DesignResult
 from designer_core.errors import InputError
 from designer_core.filters.bank import Split
 from designer_core.filters.forms import Branches, Filter, Roots, is_stable, scaled
@@ -61,16 +61,16 @@ def _quadrature_error(pair: tuple[Filter, Filter], omega: Array) -> Array:
     return np.asarray(np.abs(np.abs(phase_difference(pair, omega)) - 90))
 
 
-def _hilbert_output(pair: tuple[Filter, Filter], output: str, fact: tuple[str, str]) -> Outcome:
+def _hilbert_output(pair: tuple[Filter, Filter], output: str, fact: tuple[str, str]) -> DesignResult:
     if output == BOTH:
-        return Outcome(pair[0], pair=pair, facts=(fact,), split=Split(pair, pair))
+        return DesignResult(pair[0], pair=pair, facts=(fact,), split=Split(pair, pair))
     # The lagging branch is the imaginary part, so that positive frequencies pass.
     lag = math.copysign(0.5, phase_difference(pair, np.array([np.pi / 2]))[0])
     filters = {"a": pair[0], "b": pair[1], "analytic": Branches(pair, (1j * lag, 0.5))}
-    return Outcome(filters[output], pair=pair, facts=(fact,))
+    return DesignResult(filters[output], pair=pair, facts=(fact,))
 
 
-def geometric_hilbert(fs: float, sections: int, output: str) -> Outcome:
+def geometric_hilbert(fs: float, sections: int, output: str) -> DesignResult:
     pair, omega = _hilbert_branches(geometric_radii(sections)), np.geomspace(1e-10, np.pi / 2, 500)
     outside = np.flatnonzero(_quadrature_error(pair, omega) > 1)
     low = omega[min(int(outside.max(initial=-1)) + 1, len(omega) - 1)] / math.tau * fs
@@ -78,7 +78,7 @@ def geometric_hilbert(fs: float, sections: int, output: str) -> Outcome:
     return _hilbert_output(pair, output, ("Within 1° of 90°", band))
 
 
-def optimal_hilbert(fs: float, sections: int, low: float, output: str) -> Outcome:
+def optimal_hilbert(fs: float, sections: int, low: float, output: str) -> DesignResult:
     if low >= fs / 4:
         raise InputError(f"the band must start below fs/4 = {hertz(fs / 4)}", field="low")
     selectivity = math.tan(math.pi / 4 - math.pi * low / fs) ** 2
@@ -90,7 +90,7 @@ def optimal_hilbert(fs: float, sections: int, low: float, output: str) -> Outcom
 
 def _crossover(
     fs: float, pair: tuple[Roots, Roots], output: str, edges: tuple[float, float], *warnings: str
-) -> Outcome:
+) -> DesignResult:
     """`edges` are the angles beyond which the high-pass and the low-pass count as stopping."""
     if not all(map(is_stable, pair)):
         raise InputError("the poles come closer to the unit circle than floating point can hold")
@@ -105,13 +105,13 @@ def _crossover(
             facts.append((f"{name} attenuation", f"{min(-leak, 300):.1f} dB {side}"))
     if output == BOTH:
         split = Split((low, high), pair, ((0.5, 0.5), (-0.5, 0.5)), pair[1])
-        return Outcome(low, pair=pair, facts=tuple(facts), warnings=warnings, split=split)
+        return DesignResult(low, pair=pair, facts=tuple(facts), warnings=warnings, split=split)
     filters: dict[str, Filter] = {"lowpass": low, "highpass": high, "a": pair[0], "b": pair[1]}
     other = {"lowpass": high, "highpass": low}.get(output)
-    return Outcome(filters[output], companion=other, pair=pair, facts=tuple(facts), warnings=warnings)
+    return DesignResult(filters[output], companion=other, pair=pair, facts=tuple(facts), warnings=warnings)
 
 
-def geometric_crossover(fs: float, sections: int, fc: float, output: str) -> Outcome:
+def geometric_crossover(fs: float, sections: int, fc: float, output: str) -> DesignResult:
     angle = math.tau * fc / fs
     poles = geometric_radii(sections) * np.exp(1j * angle)
     pair = all_pass(RootSet(np.zeros(1), poles[1::2])), all_pass(RootSet(pairs=poles[::2]))
@@ -120,7 +120,7 @@ def geometric_crossover(fs: float, sections: int, fc: float, output: str) -> Out
     return _crossover(fs, pair, output, (angle - _GUARD_BAND, angle + _GUARD_BAND), *[warning] * near)
 
 
-def optimal_crossover(fs: float, sections: int, fc: float, transition: float, output: str) -> Outcome:
+def optimal_crossover(fs: float, sections: int, fc: float, transition: float, output: str) -> DesignResult:
     """The half-band pair, with fs/4 moved to `fc` by an all-pass change of variable."""
     angle, half = math.tau * fc / fs, math.pi * transition / fs
     middle = math.acos(math.cos(half) * math.cos(angle))
@@ -132,7 +132,7 @@ def optimal_crossover(fs: float, sections: int, fc: float, transition: float, ou
     return _crossover(fs, pair, output, (middle - half, middle + half))
 
 
-def halfband(fs: float, sections: int, transition: float, output: str) -> Outcome:
+def halfband(fs: float, sections: int, transition: float, output: str) -> DesignResult:
     return optimal_crossover(fs, sections, fs / 4, transition, output)
 
 

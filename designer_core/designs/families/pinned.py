@@ -9,8 +9,8 @@ from designer_core.designs.families.classic import digital
 from designer_core.designs.families.discretise import warped
 from designer_core.designs.families.prototypes import prototype
 from designer_core.designs.handle import Handle
-from designer_core.designs.outcome import Outcome
 from designer_core.designs.parameter import Parameter
+from designer_core.designs.result import DesignResult
 from designer_core.errors import InputError
 from designer_core.filters.analog import Analog
 from designer_core.quantities import counted, hertz
@@ -29,13 +29,13 @@ def pinned_prototype(order: int, peaks: float, index: int) -> Analog:
     return prototype("cheby2", order, 0.0, -20 * math.log10(peaks)).stretched(_stopband_edge(order, index))
 
 
-def pinned_notch(fs: float, order: int, peaks: float, notch: float, index: int) -> Outcome:
+def pinned_notch(fs: float, order: int, peaks: float, notch: float, index: int) -> DesignResult:
     filter_ = digital(pinned_prototype(order, peaks, index), "lowpass", [warped(notch, fs)], fs)
     edge = _stopband_edge(order, index)
     half_power = edge / cmath.cosh(cmath.acosh(math.sqrt(peaks**-2 - 1)) / order).real
     cut_off, stop = (fs / math.pi * math.atan(x * math.tan(math.pi * notch / fs)) for x in (half_power, edge))
     facts = (("Cut-off (−3 dB)", hertz(cut_off)), ("Stopband from", hertz(stop)))
-    return Outcome(filter_, edges=(cut_off, notch), facts=facts)
+    return DesignResult(filter_, edges=(cut_off, notch), facts=facts)
 
 
 PARAMETERS = (

@@ -14,8 +14,8 @@ from designer_core.designs.families.biquads import QUALITY, second_order
 from designer_core.designs.families.prototypes import prototype
 from designer_core.designs.handle import Handle
 from designer_core.designs.mask import SHAPES, require_edges
-from designer_core.designs.outcome import Outcome
 from designer_core.designs.parameter import Parameter
+from designer_core.designs.result import DesignResult
 from designer_core.filters.analog import Analog
 
 
@@ -65,7 +65,7 @@ _PROTOTYPES: dict[str, Any] = {
 }
 
 
-def ported(fs: float, circuit: str, mapping: str, warp: float = 0.0, **values: Any) -> Outcome:
+def ported(fs: float, circuit: str, mapping: str, warp: float = 0.0, **values: Any) -> DesignResult:
     analog, corner = _PROTOTYPES[circuit](fs, **values)
     if mapping == "matched":
         filter_ = discretise.matched_z(analog, fs)
@@ -74,7 +74,7 @@ def ported(fs: float, circuit: str, mapping: str, warp: float = 0.0, **values: A
     else:
         filter_ = discretise.bilinear(analog, fs, corner if mapping == "prewarped" else warp)
     warnings = () if mapping == "prewarped" else missed_prototype(filter_, analog, fs, corner)
-    return Outcome(filter_, analog=analog, warnings=warnings)
+    return DesignResult(filter_, analog=analog, warnings=warnings)
 
 
 def _under(circuit: str, *parameters: Parameter) -> list[Parameter]:

@@ -10,8 +10,8 @@ from designer_core.designs.design import Design, Preset, choice, frequency, whol
 from designer_core.designs.families.accuracy import missed_level
 from designer_core.designs.families.biquads import all_pass_bell
 from designer_core.designs.handle import Handle
-from designer_core.designs.outcome import Outcome
 from designer_core.designs.parameter import Parameter
+from designer_core.designs.result import DesignResult
 from designer_core.errors import InputError
 from designer_core.filters.forms import Feedback, Filter, Roots, Taps, scaled
 from designer_core.filters.gain import Gain
@@ -30,7 +30,7 @@ def dc_remover(fs: float, fc: float) -> Roots:
     return Roots(RootSet(np.ones(1)), RootSet(np.array([(1 - w) / (1 + w)])), Gain(1 / (1 + w)))
 
 
-def notch(fs: float, fc: float, width: float) -> Outcome:
+def notch(fs: float, fc: float, width: float) -> DesignResult:
     """Zeros on the circle, poles at radius 1 - π·width/fs, and unity at DC."""
     place = np.array([cmath.exp(1j * math.tau * fc / fs)])
     zeros, poles = RootSet(pairs=place), RootSet(pairs=place * (1 - math.pi * width / fs))
@@ -41,12 +41,12 @@ def notch(fs: float, fc: float, width: float) -> Outcome:
     elif width > _WIDEST_NOTCH * fs:
         fault = "the notch is wider than was asked"
     else:
-        return Outcome(filter_)
+        return DesignResult(filter_)
     remedy = "narrow it, or use peaking with a gain K of 0, which is exact at any width"
-    return Outcome(filter_, warnings=(f"this notch is too wide for its formula: {fault}; {remedy}",))
+    return DesignResult(filter_, warnings=(f"this notch is too wide for its formula: {fault}; {remedy}",))
 
 
-def hum_comb(fs: float, mains: float, harmonics: int, width: float) -> Outcome:
+def hum_comb(fs: float, mains: float, harmonics: int, width: float) -> DesignResult:
     """A notch on each harmonic. Unlike a delay-line comb, it keeps DC and suits any sample rate."""
     if mains >= fs / 2:
         raise InputError(f"the mains frequency must lie below fs/2 = {hertz(fs / 2)}", field="mains")
@@ -56,7 +56,7 @@ def hum_comb(fs: float, mains: float, harmonics: int, width: float) -> Outcome:
     filter_ = merged(all_pass_bell(fs, place, width, 0.0) for place in places)
     between = [place - mains / 2 for place in places]
     warnings = missed_level(filter_, fs, between, [0.0] * len(places), "the notches overlap, so narrow them")
-    return Outcome(
+    return DesignResult(
         filter_, facts=(("Notches", f"{len(places)}, up to {hertz(places[-1])}"),), warnings=warnings
     )
 

@@ -8,21 +8,21 @@ from designer_core.designs.families import classic
 from designer_core.designs.families.cic_registers import register_facts
 from designer_core.designs.families.rates import GROUP
 from designer_core.designs.mask import Mask
-from designer_core.designs.outcome import Outcome
 from designer_core.designs.parameter import Parameter
 from designer_core.designs.resampling.planner import Step, plan
 from designer_core.designs.resampling.routes import Kind
-from designer_core.designs.resampling.specification import ROUNDING, Specification, specified
+from designer_core.designs.resampling.specification import ROUNDING, ResamplingSpecification, specified
+from designer_core.designs.result import DesignResult
 from designer_core.errors import InputError
 from designer_core.filters.forms import IDENTITY, Taps, degrees
 from designer_core.filters.multirate import Multirate, chained, multiplies
 from designer_core.quantities import counted, hertz
 
 
-def resample(fs: float, method: str, **values: float) -> Outcome:
+def resample(fs: float, method: str, **values: float) -> DesignResult:
     wanted = specified(fs, **values)
     if _is_nothing_to_do(wanted, method):
-        return Outcome(IDENTITY)
+        return DesignResult(IDENTITY)
     found, edges = plan(wanted, method), (wanted.passband, wanted.stopband)
     changes, measured = tuple(step.change for step in found.steps), found.measured
     facts = [(f"Step {place}", described(step)) for place, step in enumerate(found.steps, 1)]
@@ -37,12 +37,12 @@ def resample(fs: float, method: str, **values: float) -> Outcome:
     mask = Mask(tuple(band for band in mask.bands if band.low_hz < band.high_hz))
     inside = tuple(edge for edge in edges if edge < fs / 2)
     calls = tuple(step.call for step in found.steps)
-    return Outcome(
+    return DesignResult(
         chained([Multirate(changes)]), mask, inside, facts=tuple(facts), calls=calls, resampling=wanted
     )
 
 
-def _is_nothing_to_do(wanted: Specification, method: str) -> bool:
+def _is_nothing_to_do(wanted: ResamplingSpecification, method: str) -> bool:
     if wanted.up == wanted.down and method == "cic":
         raise InputError(
             'a CIC needs a change of rate; choose another rate, or the method "fir"', field="rate"

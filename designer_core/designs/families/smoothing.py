@@ -12,8 +12,8 @@ from designer_core import limits
 from designer_core.arrays import convolve
 from designer_core.designs.design import Design, Preset, choice, whole
 from designer_core.designs.families.cic_registers import register_facts
-from designer_core.designs.outcome import Outcome
 from designer_core.designs.parameter import Parameter
+from designer_core.designs.result import DesignResult
 from designer_core.errors import InputError
 from designer_core.filters.forms import Taps
 from designer_core.filters.polynomials import roots_of_unity
@@ -40,10 +40,10 @@ def cic(fs: float, length: int, passes: int) -> Taps:
     return replace(repeated_average(fs, length, passes), cancelled=RootSet(np.ones(passes)))
 
 
-def cic_with_registers(fs: float, length: int, passes: int) -> Outcome:
+def cic_with_registers(fs: float, length: int, passes: int) -> DesignResult:
     """The registers are those of a decimator by `length`."""
     filter_, in_reach = cic(fs, length, passes), length > 1 and passes <= _MOST_PRUNED_STAGES
-    return Outcome(filter_, facts=register_facts(length, passes) if in_reach else ())
+    return DesignResult(filter_, facts=register_facts(length, passes) if in_reach else ())
 
 
 def recursive_average(fs: float, order: int) -> Taps:

@@ -12,8 +12,8 @@ from designer_core.designs.design import NYQUIST, Design, Preset, choice, whole
 from designer_core.designs.families import classic
 from designer_core.designs.families.accuracy import missed_level
 from designer_core.designs.mask import ONE_EDGE, Mask, require_edges
-from designer_core.designs.outcome import Outcome
 from designer_core.designs.parameter import Parameter
+from designer_core.designs.result import DesignResult
 from designer_core.errors import InputError
 from designer_core.filters.forms import Taps
 from designer_core.filters.transforms import minimum_phase
@@ -58,8 +58,8 @@ def passes_nyquist(shape: str) -> bool:
     return shape in ("highpass", "bandstop")
 
 
-def with_phase(taps: Taps, phase: str, mask: Mask, edges: Sequence[float]) -> Outcome:
-    return Outcome(minimum_phase(taps) if phase == "minimum" else taps, mask, tuple(edges))
+def with_phase(taps: Taps, phase: str, mask: Mask, edges: Sequence[float]) -> DesignResult:
+    return DesignResult(minimum_phase(taps) if phase == "minimum" else taps, mask, tuple(edges))
 
 
 def _centred(length: int) -> Array:
@@ -74,7 +74,9 @@ def _ideal(shape: str, cut_offs: Sequence[float], length: int) -> tuple[Array, f
     return np.asarray(taps), 0.0 if ends[0] == 0 else 0.5 if ends[1] == 0.5 else (ends[0] + ends[1]) / 2
 
 
-def windowed(fs: float, shape: str, order: int, fc: float, window: str, fc2: float | None = None) -> Outcome:
+def windowed(
+    fs: float, shape: str, order: int, fc: float, window: str, fc2: float | None = None
+) -> DesignResult:
     """6 dB down at each cut-off, and unity in the middle of the first passband."""
     edges = (fc,) if fc2 is None else (fc, fc2)
     require_edges(edges, len(edges), fs, ("fc", "fc2"))
@@ -88,7 +90,7 @@ def windowed(fs: float, shape: str, order: int, fc: float, window: str, fc2: flo
     notes += missed_level(
         filter_, fs, edges, [_HALF_DB] * len(edges), "the order is too low for this cut-off"
     )
-    return Outcome(filter_, edges=edges, warnings=notes)
+    return DesignResult(filter_, edges=edges, warnings=notes)
 
 
 def _ideal_quadrature(kind: str, low: float, high: float, length: int) -> Array:
@@ -128,7 +130,7 @@ def _kaiser_rule(attenuation: float, width: float) -> tuple[int, float]:
 
 def kaiser(
     fs: float, shape: str, edges: Sequence[float], attenuation: float, phase: str = "linear"
-) -> Outcome:
+) -> DesignResult:
     """Kaiser's rule can miss by a dB or so; it is asked for more until the mask is met."""
     require_edges(edges, 2 if shape in ONE_EDGE else 4, fs, classic.EDGE_FIELDS)
     transitions = list(pairwise(edges))[::2]
@@ -145,7 +147,7 @@ def kaiser(
     return with_phase(taps, phase, mask, edges)
 
 
-def kaiser_quadrature(fs: float, kind: str, edges: Sequence[float], attenuation: float) -> Outcome:
+def kaiser_quadrature(fs: float, kind: str, edges: Sequence[float], attenuation: float) -> DesignResult:
     """`kind` ends in the linear-phase type: 3 has an odd length and 4 an even one."""
     if len(edges) != 2 or not 0 <= edges[0] < edges[1] <= fs / 2:
         raise InputError(f"this type needs two rising edges from 0 to {hertz(fs / 2)}")
@@ -155,12 +157,12 @@ def kaiser_quadrature(fs: float, kind: str, edges: Sequence[float], attenuation:
     order, beta = _kaiser_rule(attenuation + 6, width)  # the ideal jumps by twice its height
     length = order + 1 + (order % 2 == (kind[-1] == "3"))
     ideal = _ideal_quadrature(kind[:-1], math.tau * start, math.pi, length)
-    return Outcome(Taps(ideal * np.kaiser(length, beta)), edges=tuple(edges))
+    return DesignResult(Taps(ideal * np.kaiser(length, beta)), edges=tuple(edges))
 
 
 def arbitrary(
     fs: float, order: int, levels: Sequence[float], points: Sequence[float], window: str
-) -> Outcome:
+) -> DesignResult:
     """Straight lines in linear magnitude between the points, and level beyond the ends."""
     if len(levels) != len(points) or not points:
         raise InputError(f"there are {len(levels)} levels for {len(points)} frequencies", field="levels")
@@ -178,7 +180,7 @@ def arbitrary(
         middles = [(points[index] + points[index + 1]) / 2 for index in lines]
         wanted = [20 * math.log10((gains[index] + gains[index + 1]) / 2) for index in lines]
         notes += missed_level(filter_, fs, middles, wanted, "the order is too low for these points")
-    return Outcome(filter_, warnings=notes)
+    return DesignResult(filter_, warnings=notes)
 
 
 def raised_cosine(_fs: float, kind: str, symbol: float, span: int, rolloff: float) -> Taps:
@@ -194,7 +196,7 @@ def raised_cosine(_fs: float, kind: str, symbol: float, span: int, rolloff: floa
     return Taps(taps / taps.sum())
 
 
-def _kaiser_form(fs: float, shape: str, attenuation: float, phase: str, **edges: float) -> Outcome:
+def _kaiser_form(fs: float, shape: str, attenuation: float, phase: str, **edges: float) -> DesignResult:
     return kaiser(fs, shape, list(edges.values()), attenuation, phase)
 
 

@@ -11,7 +11,7 @@ from designer_core.arrays import Array
 from designer_core.designs.equiripple.goal import Curve, Goal
 from designer_core.designs.equiripple.shortest import shortest
 from designer_core.designs.resampling.routes import MOST_ZONES, Slot, estimated_taps, kernel_rate
-from designer_core.designs.resampling.specification import ROUNDING, Specification
+from designer_core.designs.resampling.specification import ROUNDING, ResamplingSpecification
 
 _WORTH_ONE_TAP = 300
 _LONGEST_COMPENSATOR = 31
@@ -32,7 +32,7 @@ class Demand:
     """False if a later design makes up for this step's gain there."""
 
 
-def fir(slot: Slot, wanted: Specification, demand: Demand) -> Array | None:
+def fir(slot: Slot, wanted: ResamplingSpecification, demand: Demand) -> Array | None:
     """The shortest taps. All their polyphase branches have the same sum, so that a constant leaves no image."""
     if (taps := _shortest_fir(slot, wanted, demand)) is None:
         return None
@@ -45,7 +45,7 @@ def fir(slot: Slot, wanted: Specification, demand: Demand) -> Array | None:
     return np.asarray((taps + taps[::-1]) / 2)
 
 
-def _shortest_fir(slot: Slot, wanted: Specification, demand: Demand) -> Array | None:
+def _shortest_fir(slot: Slot, wanted: ResamplingSpecification, demand: Demand) -> Array | None:
     length = estimated_taps(slot, wanted, demand.passing)
     if (rate := kernel_rate(slot, length)) < slot.rate:
         return _sampled_kernel(slot, wanted, demand, rate, length)
@@ -62,7 +62,7 @@ def _shortest_fir(slot: Slot, wanted: Specification, demand: Demand) -> Array | 
     return odd if even is None else even
 
 
-def half_band(slot: Slot, wanted: Specification, demand: Demand) -> Array | None:
+def half_band(slot: Slot, wanted: ResamplingSpecification, demand: Demand) -> Array | None:
     """Half of a delay plus half of an even-length filter in z², so every other tap is exactly 0."""
     reach = slot.rate / 2 - slot.edge
 
@@ -93,7 +93,7 @@ def _taps(goal: Goal, guess: int, width: float, most: int, demand: Demand) -> Ar
     return found.taps if found else None
 
 
-def _stop_bands(slot: Slot, wanted: Specification) -> list[tuple[float, float]]:
+def _stop_bands(slot: Slot, wanted: ResamplingSpecification) -> list[tuple[float, float]]:
     """What lies between the zones does not matter, since the sharp step stops it."""
     top, reach = slot.rate / 2, wanted.stopband
     if slot.is_sharp or reach > 0.45 * slot.spacing or top / slot.spacing > MOST_ZONES:
@@ -125,7 +125,7 @@ def _stop_weight(slot: Slot, demand: Demand, zoned: bool) -> Curve:
 
 def _goal(
     slot: Slot,
-    wanted: Specification,
+    wanted: ResamplingSpecification,
     demand: Demand,
     rate: float,
     stops: list[tuple[float, float]],
@@ -156,7 +156,7 @@ def _goal(
 
 
 def _sampled_kernel(
-    slot: Slot, wanted: Specification, demand: Demand, rate: float, length: float
+    slot: Slot, wanted: ResamplingSpecification, demand: Demand, rate: float, length: float
 ) -> Array | None:
     """A filter with many phases samples a smooth kernel. That is a spline, with knots at `rate`."""
     from scipy.interpolate import BSpline

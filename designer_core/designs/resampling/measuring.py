@@ -7,9 +7,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from designer_core.arrays import Array
-from designer_core.designs.resampling.specification import ROUNDING, Specification
+from designer_core.designs.resampling.specification import ROUNDING, ResamplingSpecification
 from designer_core.filters.forms import Filter, Taps, order, pole_radius
-from designer_core.filters.multirate import Multirate, RateChange, paced
+from designer_core.filters.multirate import Multirate, RateChange, with_relative_rates
 from designer_core.filters.response import log_response
 from designer_core.filters.spectrum import Spectrum
 from designer_core.processes import effort
@@ -29,14 +29,14 @@ class Measured:
     peak: float
     """The largest gain below the stopband."""
 
-    def passband_excess(self, wanted: Specification) -> float:
+    def passband_excess(self, wanted: ResamplingSpecification) -> float:
         """As a ratio, so 1 is the limit."""
         return max(self.highest, -self.lowest) / (wanted.ripple / 2)
 
-    def overshoots(self, wanted: Specification) -> bool:
+    def overshoots(self, wanted: ResamplingSpecification) -> bool:
         return self.peak > wanted.ripple / 2 + _OVERSHOOT_DB
 
-    def meets(self, wanted: Specification) -> bool:
+    def meets(self, wanted: ResamplingSpecification) -> bool:
         level = self.passband_excess(wanted) <= 0.9995 and not self.overshoots(wanted)
         return level and self.attenuation >= wanted.attenuation + 0.002
 
@@ -76,19 +76,19 @@ def detail(filter_: Filter) -> float:
     return len(filter_.taps) if isinstance(filter_, Taps) else order(filter_) + 3 / (1 - pole_radius(filter_))
 
 
-def span(steps: Sequence[RateChange], wanted: Specification) -> float:
+def span(steps: Sequence[RateChange], wanted: ResamplingSpecification) -> float:
     """The length of the one filter that the chain equals."""
     return sum(
         detail(step.filter) * wanted.up / float(pace * step.up)
-        for step, pace in paced(Multirate(tuple(steps)))
+        for step, pace in with_relative_rates(Multirate(tuple(steps)))
     )
 
 
-def measure(steps: Sequence[RateChange], wanted: Specification) -> Measured:
+def measure(steps: Sequence[RateChange], wanted: ResamplingSpecification) -> Measured:
     from scipy.fft import next_fast_len
 
     fs, up, fast = wanted.fs, wanted.up, wanted.fs * wanted.up
-    paces = [pace * step.up for step, pace in paced(Multirate(tuple(steps)))]
+    paces = [pace * step.up for step, pace in with_relative_rates(Multirate(tuple(steps)))]
     filters = [
         Sampled(step.filter, fs * float(pace), step.up) for step, pace in zip(steps, paces, strict=True)
     ]

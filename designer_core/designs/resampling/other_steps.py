@@ -6,10 +6,10 @@ import numpy as np
 
 from designer_core.arrays import Array
 from designer_core.designs.families import classic, pairs, smoothing
-from designer_core.designs.outcome import Call
 from designer_core.designs.resampling.fir_steps import Demand
 from designer_core.designs.resampling.routes import Slot, most_cic_stages
-from designer_core.designs.resampling.specification import ROUNDING, Specification
+from designer_core.designs.resampling.specification import ROUNDING, ResamplingSpecification
+from designer_core.designs.result import Call
 from designer_core.filters.forms import Filter, scaled
 from designer_core.filters.gain import Gain
 from designer_core.filters.response import magnitude_db
@@ -18,7 +18,7 @@ _MOST_SECTIONS = 40
 Called = tuple[Filter, Call | None]
 
 
-def cic(slot: Slot, wanted: Specification, demand: Demand) -> Called | None:
+def cic(slot: Slot, wanted: ResamplingSpecification, demand: Demand) -> Called | None:
     """The fewest stages that stop the zones, once the droop has been made up for."""
     factor = slot.up * slot.down
     distance = np.linspace(0, min(wanted.stopband, slot.spacing / 2), 200)[1:]
@@ -38,7 +38,7 @@ def cic(slot: Slot, wanted: Specification, demand: Demand) -> Called | None:
     return None
 
 
-def all_pass(slot: Slot, _wanted: Specification, demand: Demand) -> Called | None:
+def all_pass(slot: Slot, _wanted: ResamplingSpecification, demand: Demand) -> Called | None:
     """Its two outputs' powers sum to 1, so the passband droops by half the square of the stopband's ripple."""
     transition = 2 * slot.edge - slot.rate / 2
     ceiling = 20 * math.log10(min(demand.stopping, math.sqrt(demand.passing)))
@@ -53,7 +53,7 @@ def all_pass(slot: Slot, _wanted: Specification, demand: Demand) -> Called | Non
     return None
 
 
-def elliptic(slot: Slot, wanted: Specification, demand: Demand) -> Called:
+def elliptic(slot: Slot, wanted: ResamplingSpecification, demand: Demand) -> Called:
     """DC is at the top or the bottom of the ripple, and is set to 1, so the ripple has half of the room."""
     ripple = 20 * math.log10(1 + demand.passing)
     attenuation = max(-20 * math.log10(demand.stopping / math.sqrt(slot.up)) + ripple, ripple + 1)

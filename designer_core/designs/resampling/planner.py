@@ -11,7 +11,6 @@ from designer_core import limits
 from designer_core.arrays import Array
 from designer_core.designs.equiripple.goal import Curve, Goal
 from designer_core.designs.equiripple.shortest import estimated_length, shortest
-from designer_core.designs.outcome import Call
 from designer_core.designs.resampling import fir_steps, other_steps
 from designer_core.designs.resampling.fir_steps import Demand
 from designer_core.designs.resampling.measuring import Measured, Sampled, detail, measure, span
@@ -25,7 +24,8 @@ from designer_core.designs.resampling.routes import (
     routes,
     with_overhead,
 )
-from designer_core.designs.resampling.specification import Specification
+from designer_core.designs.resampling.specification import ResamplingSpecification
+from designer_core.designs.result import Call
 from designer_core.errors import InputError
 from designer_core.filters.forms import Filter, Taps, degrees, scaled
 from designer_core.filters.gain import Gain
@@ -58,13 +58,13 @@ class Plan:
     measured: Measured
 
 
-def plan(wanted: Specification, method: str) -> Plan:
+def plan(wanted: ResamplingSpecification, method: str) -> Plan:
     effort.heavy()
     return _plan(wanted, method)
 
 
 @lru_cache(maxsize=8)
-def _plan(wanted: Specification, method: str) -> Plan:
+def _plan(wanted: ResamplingSpecification, method: str) -> Plan:
     search, untried = _Search(wanted), routes(wanted, method)
     best: Plan | None = None
     price, search.too_long = (math.inf, 0), not untried
@@ -85,7 +85,7 @@ def _price(steps: Sequence[Step]) -> tuple[float, int]:
     return round(cost, 9), sum(sum(degrees(each.filter)) for each in steps)
 
 
-def _refusal(wanted: Specification, method: str, too_long: bool) -> InputError:
+def _refusal(wanted: ResamplingSpecification, method: str, too_long: bool) -> InputError:
     advice = "widen the gap from passband to stopband, ask for less attenuation, or allow more ripple"
     if method == "cic":
         return InputError(
@@ -110,7 +110,7 @@ def _refusal(wanted: Specification, method: str, too_long: bool) -> InputError:
 class _Search:
     """Routes share most of their steps, so those are kept."""
 
-    def __init__(self, wanted: Specification) -> None:
+    def __init__(self, wanted: ResamplingSpecification) -> None:
         self.wanted, self.work, self.too_long = wanted, 0.0, False
         self._steps: dict[object, Step | None] = {}
         self._costs: dict[Slot, float] = {}
@@ -249,7 +249,7 @@ class _Search:
         return self._transition
 
 
-def _step(slot: Slot, wanted: Specification, demand: Demand) -> Step | None:
+def _step(slot: Slot, wanted: ResamplingSpecification, demand: Demand) -> Step | None:
     if slot.kind in (Kind.FIR, Kind.HALF_BAND):
         taps = (fir_steps.fir if slot.kind is Kind.FIR else fir_steps.half_band)(slot, wanted, demand)
         return None if taps is None else Step(slot, Taps(taps))

@@ -9,7 +9,7 @@ from itertools import product
 
 from designer_core import limits
 from designer_core.designs.equiripple.shortest import estimated_length
-from designer_core.designs.resampling.specification import ROUNDING, Specification
+from designer_core.designs.resampling.specification import ROUNDING, ResamplingSpecification
 from designer_core.processes import effort
 
 LOOSE = 0.03
@@ -59,7 +59,7 @@ _Place = tuple[int, int]
 _Ranked = list[tuple[float, Route]]
 
 
-def estimated_taps(slot: Slot, wanted: Specification, passing: float = LOOSE) -> float:
+def estimated_taps(slot: Slot, wanted: ResamplingSpecification, passing: float = LOOSE) -> float:
     """`passing` is for an FIR that is not the sharp step."""
     if slot.kind is Kind.HALF_BAND:
         ripple = min(wanted.passing, wanted.stopping)
@@ -77,7 +77,7 @@ def estimated_taps(slot: Slot, wanted: Specification, passing: float = LOOSE) ->
     return max(math.ceil(dolph * (0.88 if zoned else 1)) + 1, herrmann, slot.up, slot.down)
 
 
-def _felt_edge(slot: Slot, wanted: Specification) -> float:
+def _felt_edge(slot: Slot, wanted: ResamplingSpecification) -> float:
     """The sharp step's transition helps with the rim of each zone."""
     return max(slot.edge, slot.spacing - 0.3 * wanted.passband - 0.7 * wanted.stopband)
 
@@ -98,12 +98,12 @@ def boxcar_gain(slot: Slot, frequency: float) -> float:
     return abs(math.sin(factor * angle) / (factor * math.sin(angle)))
 
 
-def most_cic_stages(slot: Slot, wanted: Specification) -> int:
+def most_cic_stages(slot: Slot, wanted: ResamplingSpecification) -> int:
     droop = math.log(_DEEPEST_DROOP) / min(math.log(boxcar_gain(slot, wanted.passband)), -1e-9)
     return int(min(MOST_CIC_STAGES, MOST_CIC_GROWTH / math.log2(slot.up * slot.down), droop))
 
 
-def estimated_cost(slot: Slot, wanted: Specification) -> float:
+def estimated_cost(slot: Slot, wanted: ResamplingSpecification) -> float:
     """Multiplies for each sample at the chain's input; infinite if the step is out of reach."""
     pace = slot.rate / wanted.fs
     if slot.kind is Kind.CIC:
@@ -127,7 +127,7 @@ def with_overhead(cost: float, steps: int) -> float:
     return cost * 1.01**steps
 
 
-def routes(wanted: Specification, method: str) -> list[Route]:
+def routes(wanted: ResamplingSpecification, method: str) -> list[Route]:
     """The most promising routes, cheapest first."""
     first, last = (1, 1), (wanted.up, wanted.down)
 

@@ -13,7 +13,7 @@ ROUNDING = 1e-9
 
 
 @dataclass(frozen=True)
-class Specification:
+class ResamplingSpecification:
     fs: float
     up: int
     down: int
@@ -39,9 +39,11 @@ class Specification:
 
 def specified(
     fs: float, rate: float, passband: float, stopband: float, ripple: float, attenuation: float
-) -> Specification:
+) -> ResamplingSpecification:
     ratio, lower = _ratio(fs, rate), min(fs, rate)
-    found = Specification(fs, ratio.numerator, ratio.denominator, passband, stopband, ripple, attenuation)
+    found = ResamplingSpecification(
+        fs, ratio.numerator, ratio.denominator, passband, stopband, ripple, attenuation
+    )
     if passband >= lower / 2:
         cause = f"the passband must end below half the lower rate, {hertz(lower / 2, 8)}"
         raise InputError(f"{cause}, not at {hertz(passband, 8)}", field="passband")

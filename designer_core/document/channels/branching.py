@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
-from designer_core.designs.outcome import Outcome
+from designer_core.designs.result import DesignResult
 from designer_core.document.channels.tree import SIDES, Channel
 from designer_core.document.document import Document, Stage
 from designer_core.filters.bank import THE_INPUT, Bank, Mix, Split, Step, Through, Tree
@@ -11,14 +11,14 @@ from designer_core.filters.forms import IDENTITY, Filter, in_series
 from designer_core.filters.multirate import Multirate, System, at_one_rate, chained
 
 
-def one_side(outcome: Outcome, side: str) -> Outcome:
+def one_side(outcome: DesignResult, side: str) -> DesignResult:
     """What a pair gives to one of its channels."""
     if outcome.split is None:
         return outcome
     return replace(outcome, system=outcome.split.outputs[SIDES.get(side, 0)], split=None)
 
 
-def splits_of(active: Sequence[tuple[Stage, Outcome]]) -> dict[int | None, Split]:
+def splits_of(active: Sequence[tuple[Stage, DesignResult]]) -> dict[int | None, Split]:
     """By the channel that each splits."""
     return {stage.channel: outcome.split for stage, outcome in active if outcome.split}
 
@@ -30,7 +30,7 @@ def all_passes(document: Document, channel: Channel, splits: Mapping[int | None,
 
 
 class Branching:
-    def __init__(self, document: Document, active: Sequence[tuple[Stage, Outcome]]) -> None:
+    def __init__(self, document: Document, active: Sequence[tuple[Stage, DesignResult]]) -> None:
         self._document = document
         self._splits = splits_of(active)
         self._own: dict[int | None, list[System]] = {}

@@ -8,8 +8,8 @@ from designer_core import limits
 from designer_core.designs.catalogue import CATALOGUE
 from designer_core.designs.design import round_down
 from designer_core.designs.families.allpass import GAIN
-from designer_core.designs.outcome import ONE_OUTPUT
 from designer_core.designs.parameter import Parameter
+from designer_core.designs.result import ONE_OUTPUT
 from designer_core.document.channels.tree import (
     ALL_PASS,
     DELAY,

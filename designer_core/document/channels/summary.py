@@ -13,7 +13,7 @@ from designer_core.building.quality.overload import overload_figures
 from designer_core.building.trees import BuiltBank, built_bank
 from designer_core.document.channels.tree import Channel
 from designer_core.document.document import Document
-from designer_core.document.evaluation import Cascade
+from designer_core.document.evaluation import EvaluatedDesign
 from designer_core.document.summary import ARITHMETIC_SECONDS, PENDING, Rows, decibels
 from designer_core.filters import together
 from designer_core.filters.bank import Bank, all_filters
@@ -41,48 +41,48 @@ def summed(document: Document, channel: Channel) -> Sequence[Channel]:
     return sharing if len(sharing) > 1 and not quadrature(document, channel) else ()
 
 
-def _surveyed(cascade: Cascade, channels: Sequence[Channel]) -> tuple[Array, list[Array]]:
+def _surveyed(evaluated: EvaluatedDesign, channels: Sequence[Channel]) -> tuple[Array, list[Array]]:
     """Angles, and each one's response there."""
-    paths = [cascade.bank.paths[cascade.document.outputs.index(each)] for each in channels]
+    paths = [evaluated.bank.paths[evaluated.document.outputs.index(each)] for each in channels]
     beside_ends = np.geomspace(1e-5, np.pi / 2, 1000)
     omega = np.unique(
         np.concatenate([beside_ends, np.pi - beside_ends, *(survey_grid(each, 300) for each in paths)])
     )
-    omega = omega[omega <= np.pi * min(float(ratio_of(cascade.bank.front)), 1.0)]
+    omega = omega[omega <= np.pi * min(float(ratio_of(evaluated.bank.front)), 1.0)]
     return omega, [Response(each, omega).values for each in paths]
 
 
-def _quadrature(cascade: Cascade, pair: Sequence[Channel]) -> tuple[str, str]:
+def _quadrature(evaluated: EvaluatedDesign, pair: Sequence[Channel]) -> tuple[str, str]:
     """The image rejection and the phase difference, over the band that is no worse than its own ripples."""
-    omega, (i, q) = _surveyed(cascade, pair)
+    omega, (i, q) = _surveyed(evaluated, pair)
     image = np.nan_to_num(together.image_db(i, q), nan=0.0, neginf=-300.0)
     peaks = image[1:-1][(image[1:-1] > image[:-2]) & (image[1:-1] > image[2:])]
     worst = max(peaks[peaks < _USEFUL_IMAGE_DB], default=_USEFUL_IMAGE_DB)
     if not len(inside := np.flatnonzero(image <= worst)):
         return f"less than {-_USEFUL_IMAGE_DB:g} dB", "far from 90°"
     band = slice(inside[0], inside[-1] + 1)
-    low, high = (hertz(each / math.tau * cascade.document.fs, 4) for each in omega[inside[[0, -1]]])
+    low, high = (hertz(each / math.tau * evaluated.document.fs, 4) for each in omega[inside[[0, -1]]])
     miss = np.abs(np.abs(together.phase_degrees(i[band], q[band])) - 90).max()
     return f"{decibels(-image[band].max(), 1)} from {low} to {high}", f"90° ± {miss:.2g}° there"
 
 
-def _flatness(cascade: Cascade, channels: Sequence[Channel]) -> str:
-    levels = together.decibels(np.sum(_surveyed(cascade, channels)[1], axis=0))
+def _flatness(evaluated: EvaluatedDesign, channels: Sequence[Channel]) -> str:
+    levels = together.decibels(np.sum(_surveyed(evaluated, channels)[1], axis=0))
     low, high = (float(each(levels[~np.isnan(levels)], initial=levels[0])) for each in (np.min, np.max))
     if math.isfinite(high) and high - low < 0.005:
         return f"flat at {decibels(high)}"
     return f"from {decibels(low)} to {decibels(high)}"
 
 
-def channel_rows(cascade: Cascade, quick: bool = False) -> Rows:
-    document, bank = cascade.document, cascade.bank
+def channel_rows(evaluated: EvaluatedDesign, quick: bool = False) -> Rows:
+    document, bank = evaluated.document, evaluated.bank
     rows = [("Channels", f"{', '.join(bank.names)}, from {counted(bank.inputs, 'input')}")]
     for group in dict.fromkeys(tuple(summed(document, each)) for each in document.outputs):
         if group:
             name = "Sum" if bank.inputs == 1 else f"Sum of {', '.join(each.name for each in group)}"
-            rows.append((name, PENDING if quick else _flatness(cascade, group)))
+            rows.append((name, PENDING if quick else _flatness(evaluated, group)))
     for pair in filter(None, dict.fromkeys(tuple(quadrature(document, each)) for each in document.outputs)):
-        texts = (PENDING, PENDING) if quick else _quadrature(cascade, pair)
+        texts = (PENDING, PENDING) if quick else _quadrature(evaluated, pair)
         rows += zip(("Image rejection", "Phase difference"), texts, strict=True)
     for each in document.channels:
         if each.delay_ms:
@@ -90,13 +90,13 @@ def channel_rows(cascade: Cascade, quick: bool = False) -> Rows:
     return rows
 
 
-def whole_rows(cascade: Cascade, rounded: Filter | None = None) -> Rows:
+def whole_rows(evaluated: EvaluatedDesign, rounded: Filter | None = None) -> Rows:
     """For the commands, which show no one channel. `rounded` is all its filters as they run."""
-    document, filters = cascade.document, all_filters(cascade.bank)
+    document, filters = evaluated.document, all_filters(evaluated.bank)
     return [
         ("Sample rate", hertz(document.fs, 12)),
-        *[("Output rate", hertz(document.output_fs, 12))] * cascade.changes_rate,
-        *channel_rows(cascade),
+        *[("Output rate", hertz(document.output_fs, 12))] * evaluated.changes_rate,
+        *channel_rows(evaluated),
         ("Order", f"{order(filters):,} in all"),
         ("Stability", "stable" if is_stable(rounded or filters) else "UNSTABLE"),
     ]

@@ -17,7 +17,7 @@ from designer_core.dsp.zero_phase import Pass, forward_and_back, padding_for
 from designer_core.errors import InputError, within
 from designer_core.files import replacing, same_file
 from designer_core.filters.forms import is_real
-from designer_core.filters.multirate import System, lumped, ratio_of
+from designer_core.filters.multirate import System, ratio_of, stage_product
 from designer_core.formats.logs.dialect import LABELS, SPACES, Dialect
 from designer_core.formats.logs.filtering import SignalFilter
 from designer_core.formats.logs.layout import Layout
@@ -100,7 +100,7 @@ def render_log(
             with within(target):  # this writes the last rows, and must succeed before the old file goes
                 file.close()
     notes = []
-    if not is_real(lumped(system)):
+    if not is_real(stage_product(system)):
         notes.append("the filter is complex; the file holds the real part of its output")
     if ratio != 1:
         notes.append(

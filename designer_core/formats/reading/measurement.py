@@ -10,8 +10,8 @@ from designer_core.arrays import Array
 from designer_core.designs.target import LARGEST_DB, Target
 from designer_core.errors import InputError, within
 from designer_core.files import decode, read_bytes
+from designer_core.formats.reading.coverage import coverage_of
 from designer_core.formats.reading.equalisers.graphic import graphic_points
-from designer_core.formats.reading.ledger import ledger_of
 from designer_core.formats.tables import workbook
 from designer_core.formats.tables.text_table import TextTable, read_table
 from designer_core.quantities import counted
@@ -165,13 +165,13 @@ def _from_table(text: str) -> Measured:
     ):
         if wrong.any():
             raise InputError(cause, line=table.lines[wrong.argmax()])
-    ledger = ledger_of(table, text)
-    notes = [*table.left_out(columns), *ledger.notes()]
+    coverage = coverage_of(table, text)
+    notes = [*table.left_out(columns), *coverage.notes()]
     says_db = re.search("(?i)db|spl", " ".join([table.heading(columns[1]), *cell_units]))
     if units.startswith("dB") and not says_db and 0 <= levels.min() < levels.max() <= 10:
         notes.append("the levels are taken as dB; if they are linear, add (V/V) to their heading")
     degrees = phases[::step] if phases is not None and phases.any() else None
-    understood = (counted(len(hertz), "point"), f"read as {unit}, {units}", *ledger.remarks())
+    understood = (counted(len(hertz), "point"), f"read as {unit}, {units}", *coverage.remarks())
     return Measured(Target(hertz[::step], levels[::step], degrees), understood, tuple(notes))
 
 

@@ -11,7 +11,7 @@ from designer_core.document.sources import Imported
 from designer_core.errors import InputError
 from designer_core.filters.forms import Filter, Roots, parts_of, scaled
 from designer_core.filters.gain import Gain
-from designer_core.formats.reading.ledger import Ledger
+from designer_core.formats.reading.coverage import Coverage
 
 
 @dataclass(frozen=True)
@@ -35,11 +35,11 @@ class Reading:
     took_channel: bool = False
     """Whether the reader itself chose the channel that was asked for."""
 
-    def with_account(self, ledger: Ledger) -> "Reading":
+    def with_account(self, coverage: Coverage) -> "Reading":
         return replace(
             self,
-            notes=(*self.notes, *ledger.omissions, *ledger.notes()),
-            understood=(*self.understood, *ledger.remarks()),
+            notes=(*self.notes, *coverage.omissions, *coverage.notes()),
+            understood=(*self.understood, *coverage.remarks()),
         )
 
     def times(self, gain: float) -> "Reading":

@@ -6,9 +6,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from designer_core.designs.outcome import Outcome
+from designer_core.designs.result import DesignResult
 from designer_core.document.document import Stage
-from designer_core.document.evaluation import Cascade
+from designer_core.document.evaluation import EvaluatedDesign
 from designer_core.document.sources import Designed, number
 from designer_core.filters.forms import Roots
 from designer_core.filters.gain import Gain
@@ -59,7 +59,7 @@ def _linkwitz_riley(output: str, order: int, fc: float) -> list[str]:
     return [_band(output, fc, q) for q in qs] + inversion
 
 
-def _for_any_rate(stage: Stage, outcome: Outcome, job: Job) -> list[str]:
+def _for_any_rate(stage: Stage, outcome: DesignResult, job: Job) -> list[str]:
     """The stage as commands that APO works out for the device's rate. Empty if there are none."""
     source = stage.source
     if outcome.filter == _INVERSION:
@@ -82,7 +82,7 @@ def _for_any_rate(stage: Stage, outcome: Outcome, job: Job) -> list[str]:
 
 
 def write(job: Job) -> str:
-    lines = _channels(job) if job.cascade.has_channels else _lines(job)
+    lines = _channels(job) if job.evaluated.has_channels else _lines(job)
     return "\n".join([*(f"# {line}" for line in job.description("")), *lines]) + "\n"
 
 
@@ -94,12 +94,12 @@ def _channels(job: Job) -> list[str]:
     def label(index: int) -> str:
         return outputs[index].name if is_named and index < len(outputs) else str(index + 1)
 
-    needed = max(len(outputs), job.cascade.bank.inputs)
+    needed = max(len(outputs), job.evaluated.bank.inputs)
     lines = [f"# For a device with {needed} channels. Any further ones play unfiltered."]
     if is_routed(outputs):
         copies = (f"{label(index)}={label(output.input)}" for index, output in enumerate(outputs))
         lines.append(f"Copy: {' '.join(copies)}")
-        if job.cascade.bank.inputs > 2:
+        if job.evaluated.bank.inputs > 2:
             job.warnings.append(
                 f"the device must have {needed} channels: APO copies one that is missing as full-scale DC"
             )
@@ -112,7 +112,7 @@ def _lines(job: Job) -> list[str]:
     require_real(job)
     warn_of_gain(job, "a Gain stage becomes the Preamp")
     portable, others = [], {}
-    for stage, outcome in job.cascade.active:
+    for stage, outcome in job.evaluated.active:
         if found := _for_any_rate(stage, outcome, job):
             portable += found
         else:
@@ -122,7 +122,9 @@ def _lines(job: Job) -> list[str]:
     lines += [f"Filter {index}: {band}" for index, band in enumerate(bands, 1)]
     lines += [line for line in portable if not line.startswith(("ON ", "Preamp"))]
     if others:
-        lines += _at_its_rate(job, commands(replace(job, cascade=Cascade(job.cascade.document, others))))
+        lines += _at_its_rate(
+            job, commands(replace(job, evaluated=EvaluatedDesign(job.evaluated.document, others)))
+        )
     return lines or [gain_line(1.0)]
 
 

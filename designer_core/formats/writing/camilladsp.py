@@ -60,7 +60,7 @@ def _channels(job: Job) -> list[str]:
     lines, pipeline = [line for definitions, _ in filters for line in definitions], ["pipeline:"]
     if is_routed(outputs):
         lines += ["mixers:", f"  {job.name}_routing:"]
-        lines += [f"    channels: {{in: {job.cascade.bank.inputs}, out: {len(outputs)}}}", "    mapping:"]
+        lines += [f"    channels: {{in: {job.evaluated.bank.inputs}, out: {len(outputs)}}}", "    mapping:"]
         for place, each in enumerate(outputs):
             lines += [f"      - dest: {place}", f"        sources: [{{channel: {each.input}, gain: 0}}]"]
         pipeline += ["  - type: Mixer", f"    name: {job.name}_routing"]
@@ -70,7 +70,7 @@ def _channels(job: Job) -> list[str]:
 
 
 def write(job: Job) -> str:
-    if job.cascade.has_channels:
+    if job.evaluated.has_channels:
         lines = _channels(job)
     else:
         definitions, names = _filters(job.fs, job.name, _steps(job))

@@ -25,9 +25,11 @@ def each_channel(job: Job, write: Callable[[Job], Written]) -> list[Output[Writt
     """`write` gets each as a plain design, with a name of its own. Its warnings join the job's."""
     outputs, warned = [], dict[str, list[str]]()
     for place, (channel, source) in enumerate(
-        zip(job.cascade.document.outputs, job.cascade.bank.sources, strict=True), 1
+        zip(job.evaluated.document.outputs, job.evaluated.bank.sources, strict=True), 1
     ):
-        own = replace(job, cascade=job.cascade.alone(channel), name=f"{job.name[:42]}_ch{place}", warnings=[])
+        own = replace(
+            job, evaluated=job.evaluated.alone(channel), name=f"{job.name[:42]}_ch{place}", warnings=[]
+        )
         outputs.append(Output(channel.name, source, write(own)))
         for text in own.warnings:
             warned.setdefault(text, []).append(channel.name)
@@ -40,16 +42,16 @@ def each_channel(job: Job, write: Callable[[Job], Written]) -> list[Output[Writt
 
 def delays_of(job: Job) -> list[int]:
     """For each output, the samples by which its channels are set to wait."""
-    document = job.cascade.document
+    document = job.evaluated.document
     return [
         sum(e.delay_at(document.output_fs) for e in document.lineage(each.key)) for each in document.outputs
     ]
 
 
 def without_delays(job: Job) -> Job:
-    document = job.cascade.document
+    document = job.evaluated.document
     channels = tuple(replace(each, delay_ms=0.0) for each in document.channels)
-    return replace(job, cascade=replace(job.cascade, document=replace(document, channels=channels)))
+    return replace(job, evaluated=replace(job.evaluated, document=replace(document, channels=channels)))
 
 
 def is_routed(outputs: list[Output[Written]]) -> bool:

@@ -30,7 +30,7 @@ class Flat:
 
 
 def require_real(job: Job) -> None:
-    if not is_real(job.cascade.filter):
+    if not is_real(job.evaluated.filter):
         raise CannotHold("it has real coefficients only, and this filter is complex")
 
 

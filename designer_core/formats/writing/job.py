@@ -19,15 +19,15 @@ from designer_core.building.quality.overload import overload_figures
 from designer_core.building.quality.verdicts import verdicts
 from designer_core.building.quantise import network
 from designer_core.building.trees import BuiltBank, built_design
-from designer_core.designs.outcome import Outcome
+from designer_core.designs.result import DesignResult
 from designer_core.document.channels.summary import built_rows
 from designer_core.document.document import Document, Stage
-from designer_core.document.evaluation import Cascade
+from designer_core.document.evaluation import EvaluatedDesign
 from designer_core.document.sources import Designed, Imported, Scripted
 from designer_core.document.summary import verdict_text
 from designer_core.errors import InputError
 from designer_core.filters.forms import Filter, is_stable, order
-from designer_core.filters.multirate import System, lumped
+from designer_core.filters.multirate import System, stage_product
 from designer_core.filters.specification import Verdict
 
 DEFAULT_NAME = "filter"
@@ -39,7 +39,7 @@ class CannotHold(InputError):
 
 @dataclass(frozen=True)
 class Job:
-    cascade: Cascade
+    evaluated: EvaluatedDesign
     arithmetic: Arithmetic = FLOAT64
     name: str = DEFAULT_NAME
     layout: str | None = None
@@ -54,7 +54,7 @@ class Job:
     """Variables as --set names them, perhaps with commas between; or "all"."""
 
     def __post_init__(self) -> None:
-        assert not self.cascade.focus, "a view of one channel is no design; export `alone`"
+        assert not self.evaluated.focus, "a view of one channel is no design; export `alone`"
         if not re.fullmatch(r"[A-Za-z][A-Za-z0-9_]{0,47}", self.name):
             raise InputError(
                 f"the name {self.name!r} must start with a letter and hold up to 48 letters, digits and underscores",
@@ -63,14 +63,14 @@ class Job:
 
     @property
     def fs(self) -> float:
-        return self.cascade.document.fs
+        return self.evaluated.document.fs
 
     def of_filter(self, filter_: Filter) -> "Job":
         """For a part of the design, at the rate of its output."""
-        document = Document(self.cascade.output_fs).appended("Part", Imported(filter_))
+        document = Document(self.evaluated.output_fs).appended("Part", Imported(filter_))
         return replace(
             self,
-            cascade=Cascade(document, {0: Outcome(filter_)}),
+            evaluated=EvaluatedDesign(document, {0: DesignResult(filter_)}),
             own_build=None,
             arithmetic=replace(self.arithmetic, specifications=()),
         )
@@ -86,28 +86,28 @@ class Job:
 
     @property
     def build(self) -> Build:
-        return built(self.cascade.filter, self.arithmetic)
+        return built(self.evaluated.filter, self.arithmetic)
 
     @property
     def chain(self) -> Chain:
-        return network(self.cascade.filter, self.arithmetic)
+        return network(self.evaluated.filter, self.arithmetic)
 
     @property
     def filter(self) -> Filter:
         """With its coefficients rounded for the arithmetic."""
-        return quantised(self.cascade.filter, self.arithmetic)
+        return quantised(self.evaluated.filter, self.arithmetic)
 
     @property
     def system(self) -> System:
         """As `filter`, for a format that can change the rate."""
         if isinstance(self.own_build, BuiltChain):
             return self.own_build.system
-        return self.own_build.filter if self.own_build else quantised(self.cascade.system, self.arithmetic)
+        return self.own_build.filter if self.own_build else quantised(self.evaluated.system, self.arithmetic)
 
     @cached_property
     def built(self) -> Built | BuiltBank:
         """What the target computes."""
-        return self.own_build or built_design(self.cascade.whole, self.arithmetic)
+        return self.own_build or built_design(self.evaluated.whole, self.arithmetic)
 
     @cached_property
     def verdicts(self) -> dict[int, Verdict]:
@@ -115,20 +115,22 @@ class Job:
 
     def description(self, convention: str, figures: Sequence[str] = ()) -> list[str]:
         """Lines that are safe inside a comment of any language. `figures` take the place of the usual ones."""
-        stages = ", ".join(stage.name for stage, _ in self.cascade.active) or "No stages"
+        stages = ", ".join(stage.name for stage, _ in self.evaluated.active) or "No stages"
         lines = [f"Polewright filter: {stages}", f"Sample rate: {self.fs:.12g} Hz"]
-        lines += [f"Output rate: {self.cascade.output_fs:.12g} Hz"] * self.cascade.changes_rate
-        if self.cascade.has_channels:
-            lines.append(f"Channels: {', '.join(each.replace(',', ' ') for each in self.cascade.bank.names)}")
+        lines += [f"Output rate: {self.evaluated.output_fs:.12g} Hz"] * self.evaluated.changes_rate
+        if self.evaluated.has_channels:
             lines.append(
-                f"Inputs of the channels: {', '.join(str(each + 1) for each in self.cascade.bank.sources)}"
+                f"Channels: {', '.join(each.replace(',', ' ') for each in self.evaluated.bank.names)}"
+            )
+            lines.append(
+                f"Inputs of the channels: {', '.join(str(each + 1) for each in self.evaluated.bank.sources)}"
             )
         lines += [
-            _settings(stage, self.cascade.document.rate_at(stage.key))
-            for stage, _ in self.cascade.active
-            if len(self.cascade.active) <= 4
+            _settings(stage, self.evaluated.document.rate_at(stage.key))
+            for stage, _ in self.evaluated.active
+            if len(self.evaluated.active) <= 4
         ]
-        lines += figures or (self._channel_figures if self.cascade.has_channels else self._figures)(
+        lines += figures or (self._channel_figures if self.evaluated.has_channels else self._figures)(
             convention
         )
         lines += [
@@ -136,11 +138,11 @@ class Job:
             for each in self.arithmetic.specifications
         ]
         lines += [f"Warning: {text}" for text in self.warnings]
-        lines += [f"Note: {line}" for line in self.cascade.document.note.splitlines() if line.strip()]
+        lines += [f"Note: {line}" for line in self.evaluated.document.note.splitlines() if line.strip()]
         return [comment_text(line) for line in lines if line]
 
     def _channel_figures(self, convention: str) -> list[str]:
-        bank = self.cascade.bank
+        bank = self.evaluated.bank
         rows = (
             [
                 ("Arithmetic", str(self.arithmetic)),
@@ -153,28 +155,28 @@ class Job:
 
     def _figures(self, convention: str) -> list[str]:
         lines = [
-            f"Order: {order(lumped(self.cascade.system))}",
+            f"Order: {order(stage_product(self.evaluated.system))}",
             f"Arithmetic: {self.arithmetic}",
             convention,
         ]
         if not self.arithmetic.is_direct:
             lines += [
-                f"Structure: {(self.own_build or built_system(self.cascade.system, self.arithmetic)).summary}"
+                f"Structure: {(self.own_build or built_system(self.evaluated.system, self.arithmetic)).summary}"
             ]
         if not (self.arithmetic.is_direct or self.arithmetic.is_exact) and is_stable(
-            lumped(self.cascade.system)
+            stage_product(self.evaluated.system)
         ):
-            level = whole_error(self.cascade.system, self.arithmetic, self.built_line).level_db
+            level = whole_error(self.evaluated.system, self.arithmetic, self.built_line).level_db
             lines += [f"Whole error: {level:.0f} dBFS rms, for an input at -26 dBFS"]
         if not self.arithmetic.is_exact:
-            rows = [*compare(self.cascade.system, self.system).figures(), *overload_figures(self.built)]
+            rows = [*compare(self.evaluated.system, self.system).figures(), *overload_figures(self.built)]
             lines += [f"{label}: {text}" for label, text in rows]
         return lines
 
 
 def as_asked(job: Job) -> tuple[Job, str | None]:
     """For a target that computes just what the job says: the job, and a warning if that spoils the filter."""
-    return job, warning_for(job.cascade.whole, job.arithmetic)
+    return job, warning_for(job.evaluated.whole, job.arithmetic)
 
 
 def _settings(stage: Stage, fs: float) -> str:

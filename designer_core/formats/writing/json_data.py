@@ -55,7 +55,7 @@ def _filter_data(job: Job) -> dict[str, Any]:
 
 def write(job: Job) -> str:
     data: dict[str, Any] = {"fs": job.fs}
-    if job.cascade.has_channels:
+    if job.evaluated.has_channels:
         outputs = each_channel(job, _filter_data)
         data["channels"] = [{"name": each.name, "input": each.input} | each.written for each in outputs]
     else:

@@ -18,7 +18,7 @@ def _number(value: float) -> str:
 
 
 def write(job: Job) -> str:
-    if not job.cascade.has_channels:
+    if not job.evaluated.has_channels:
         return _block(job)
     outputs = each_channel(job, _block)
     job.warnings.extend(

@@ -8,7 +8,7 @@ from designer_core.building.quality.banks import rounded_filters
 from designer_core.document.channels.edits import which_channel
 from designer_core.errors import InputError
 from designer_core.filters.forms import is_stable, pole_radius
-from designer_core.filters.multirate import lumped
+from designer_core.filters.multirate import stage_product
 from designer_core.formats.writing import (
     apo,
     binary_arrays,
@@ -189,12 +189,12 @@ def _adapted(target: Format, asked: Arithmetic) -> tuple[Arithmetic, str]:
 
 def _fitted(target: Format, asked: Job) -> Job:
     job, harm = target.fit(asked)
-    if job.cascade.has_channels:
+    if job.evaluated.has_channels:
         rounded = (
-            job.built_bank.filter if job.built_bank else rounded_filters(job.cascade.bank, job.arithmetic)
+            job.built_bank.filter if job.built_bank else rounded_filters(job.evaluated.bank, job.arithmetic)
         )
     else:
-        rounded = lumped(job.system)
+        rounded = stage_product(job.system)
     if not is_stable(rounded):
         harm = harm or f"the filter is unstable: it has a pole at radius {pole_radius(rounded):.9g}"
         if not job.allow_unstable:
@@ -208,7 +208,7 @@ def export(target: Format, request: Job) -> Exported:
     arithmetic, change = _adapted(target, request.arithmetic)
     job = replace(
         request,
-        arithmetic=request.cascade.constrained(arithmetic),
+        arithmetic=request.evaluated.constrained(arithmetic),
         warnings=[change] if change else [],
         companions={},
     )
@@ -219,11 +219,11 @@ def export(target: Format, request: Job) -> Exported:
         raise InputError(
             f"the {target.key} format has constant coefficients; {able} can be tunable", field="tunable"
         )
-    if job.cascade.has_channels and not target.has_channels:
+    if job.evaluated.has_channels and not target.has_channels:
         raise which_channel(
-            job.cascade.document, f"the {target.key} format holds one channel, but the design has more"
+            job.evaluated.document, f"the {target.key} format holds one channel, but the design has more"
         )
-    if job.cascade.changes_rate and not target.changes_rate:
+    if job.evaluated.changes_rate and not target.changes_rate:
         *others, last = (each.key for each in FORMATS.values() if each.changes_rate)
         raise InputError(
             f"the {target.key} format has one sample rate, but this design changes its rate. "
@@ -235,7 +235,7 @@ def export(target: Format, request: Job) -> Exported:
         job = _fitted(target, job)
         return Exported(target.write(job), tuple(job.warnings), job.companions)
     except CannotHold as refusal:
-        able = "python and matlab" if job.cascade.changes_rate else "c, python and json"
+        able = "python and matlab" if job.evaluated.changes_rate else "c, python and json"
         raise InputError(
             f"the {target.key} format cannot hold this filter: {refusal.cause}. The {able} formats can"
         ) from None

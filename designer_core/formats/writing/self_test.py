@@ -14,11 +14,11 @@ import numpy as np
 from designer_core.arrays import Array
 from designer_core.building.arithmetic import Arithmetic
 from designer_core.errors import InputError
+from designer_core.filters.aliases import sine_peak
 from designer_core.filters.bank import Bank, all_filters, paths_of
 from designer_core.filters.forms import degrees, is_stable
 from designer_core.filters.measure import settling_samples
 from designer_core.filters.multirate import System, period_of, ratio_of
-from designer_core.filters.strays import sine_peak
 
 MODULUS, MULTIPLIER, OFFSET = 65_521, 40_503, 16_384
 _LONGEST_DECAY = 1 << 18

@@ -5,8 +5,8 @@ A script has one sample rate, so the designs that change it are left out.
 
 from designer_core.designs.catalogue import CATALOGUE
 from designer_core.designs.design import Design
-from designer_core.designs.outcome import BOTH, Outcome
 from designer_core.designs.parameter import Parameter, Value
+from designer_core.designs.result import BOTH, DesignResult
 from designer_core.errors import InputError
 from designer_core.script.builtins.registry import Builtin, Context, wrong_count
 from designer_core.script.values import Item, as_real, as_reals, as_text
@@ -19,7 +19,7 @@ def _value(parameter: Parameter, item: Item) -> Value:
 
 
 def _builtin(design: Design) -> Builtin:
-    def call(context: Context, arguments: list[Item]) -> Outcome:
+    def call(context: Context, arguments: list[Item]) -> DesignResult:
         given: dict[str, Value] = {}
         for item in arguments:
             parameters = design.settle(given, context.fs)[0]

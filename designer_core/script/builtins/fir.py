@@ -7,7 +7,7 @@ import numpy as np
 from designer_core.arrays import Array
 from designer_core.designs.families import classic, windowed
 from designer_core.designs.mask import ONE_EDGE, require_edges
-from designer_core.designs.outcome import Outcome
+from designer_core.designs.result import DesignResult
 from designer_core.errors import InputError
 from designer_core.filters.forms import Filter, Taps
 from designer_core.filters.transforms import minimum_phase, taps_of
@@ -29,7 +29,7 @@ def _shape(kind: str, others: tuple[str, ...]) -> str:
     "firwin(Order, Freqs, Window, Type)",
     'A windowed FIR of the four types, or "hilbert". Given both edges of a transition, it cuts midway',
 )
-def _firwin(context: Context, order: int, edges: Reals, window: str, kind: str) -> Outcome | Filter:
+def _firwin(context: Context, order: int, edges: Reals, window: str, kind: str) -> DesignResult | Filter:
     shape = _shape(kind, ("hilbert",))
     windowed.ORDER.checked(order)
     if shape == "hilbert":
@@ -46,7 +46,7 @@ def _firwin(context: Context, order: int, edges: Reals, window: str, kind: str) 
     "A Kaiser-window FIR that finds its own order. The four types, or hilbert, differentiator or integrator "
     "with the suffix 3 or 4",
 )
-def _firkaiser(context: Context, edges: Reals, attenuation: float, kind: str) -> Outcome:
+def _firkaiser(context: Context, edges: Reals, attenuation: float, kind: str) -> DesignResult:
     shape = _shape(kind, windowed.QUADRATURE_KINDS)
     classic.attenuation_parameter().checked(attenuation)
     design = windowed.kaiser_quadrature if shape in windowed.QUADRATURE_KINDS else windowed.kaiser
@@ -56,7 +56,7 @@ def _firkaiser(context: Context, edges: Reals, attenuation: float, kind: str) ->
 @table.define(
     "firlp2notch(Hd)", "2·H - 1: a notch where a low-pass FIR is 6 dB down. An even length gains one tap"
 )
-def _firlp2notch(digital: Outcome) -> Filter:
+def _firlp2notch(digital: DesignResult) -> Filter:
     taps: Array = taps_of(digital.filter)
     if len(taps) % 2 == 0:  # half a sample of delay gives it a centre tap
         taps = np.convolve(taps, [0.5, 0.5])
@@ -65,5 +65,5 @@ def _firlp2notch(digital: Outcome) -> Filter:
 
 
 @table.define("firminphase(Hd)", "The same magnitude, with minimum phase")
-def _firminphase(digital: Outcome) -> Filter:
+def _firminphase(digital: DesignResult) -> Filter:
     return minimum_phase(digital.filter)

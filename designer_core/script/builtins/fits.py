@@ -4,7 +4,7 @@ import numpy as np
 
 from designer_core.designs.fitting.iir import fit_iir
 from designer_core.designs.fitting.phase_equaliser import equalise
-from designer_core.designs.outcome import Outcome
+from designer_core.designs.result import DesignResult
 from designer_core.designs.target import Target
 from designer_core.errors import InputError
 from designer_core.filters.forms import Filter
@@ -50,7 +50,7 @@ def _arbmagphase(
     "phaseeq(Hd, Sections, Band)",
     "The all-pass alone that best flattens the group delay of Hd over Band = {F1, F2}",
 )
-def _phaseeq(context: Context, digital: Outcome, sections: int, band: Reals) -> Filter:
+def _phaseeq(context: Context, digital: DesignResult, sections: int, band: Reals) -> Filter:
     if len(band) != 2:
         raise InputError(f"Band must be two frequencies, not {len(band)}")
     return all_pass(equalise(digital.filter, sections, band[0], band[1], context.fs).poles)

@@ -8,7 +8,7 @@ from typing import Any, TypeAlias, TypeVar
 import numpy as np
 
 from designer_core.arrays import Array
-from designer_core.designs.outcome import Outcome
+from designer_core.designs.result import DesignResult
 from designer_core.errors import InputError
 from designer_core.filters.analog import Analog
 from designer_core.filters.forms import Filter
@@ -29,7 +29,7 @@ _CONVERTERS: dict[Any, Callable[[Item, str], Any]] = {
     Array: values.as_matrix,
     Gain: values.as_gain,
     Polynomial: values.as_polynomial,
-    Outcome: values.as_digital,
+    DesignResult: values.as_digital,
     Analog: values.as_analog,
 }
 
@@ -63,22 +63,24 @@ class Builtin:
             result = _as_item(self.function(context, arguments))
         except InputError as error:
             raise InputError(f"{self.name}: {error.cause}") from None
-        if isinstance(result, Outcome):
+        if isinstance(result, DesignResult):
             context.warnings.extend(result.warnings)
             context.edges = result.edges or context.edges
-        if display and isinstance(result, Outcome | Analog):
-            context.printed.append(display(result.filter if isinstance(result, Outcome) else result) + "\n")
+        if display and isinstance(result, DesignResult | Analog):
+            context.printed.append(
+                display(result.filter if isinstance(result, DesignResult) else result) + "\n"
+            )
         return result
 
 
 def _as_item(result: Any) -> Item:
     if isinstance(result, Filter):
-        return Outcome(result)
+        return DesignResult(result)
     if isinstance(result, Polynomial):
         return Factored(result)
     if isinstance(result, Gain):
         return values.from_gain(result)
-    if isinstance(result, Outcome | Analog | Factored):
+    if isinstance(result, DesignResult | Analog | Factored):
         return result
     return values.from_array(np.asarray(result))
 

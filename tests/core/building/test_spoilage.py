@@ -76,7 +76,7 @@ def test_a_word_length_whose_coefficients_do_but_whose_noise_does_not_is_no_reme
 
 def test_ringing_that_outlasts_the_trial_is_no_limit_cycle():
     resonance = designed("biquad", kind="bandpass", fc=6001.0, q=100.0).filter
-    slow = designer_core.from_script("Main() Num = 1e-6; Den = {1, -0.7, 0.999999};")._cascade.filter
+    slow = designer_core.from_script("Main() Num = 1e-6; Den = {1, -0.7, 0.999999};")._evaluated.filter
     assert [warning(each, Arithmetic("q31")) for each in (resonance, slow)] == [None, None]
 
 

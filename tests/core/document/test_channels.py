@@ -86,9 +86,9 @@ def test_the_all_pass_keeps_three_and_four_ways_flat(second):
 @pytest.mark.parametrize("name", ["float64", "float32", "q15", "q31"])
 @pytest.mark.parametrize("design", ["allpasspair", "crossoveropt", "halfband"])
 def test_both_outputs_cost_at_most_two_multiplies_more_than_one(design, name, structure):
-    arithmetic, cascade = replace(Arithmetic.named(name), structure=structure), evaluate(pair(design))
-    one = cost_of(built(cascade.bank.paths[0], arithmetic))
-    assert built_bank(cascade.bank, arithmetic).cost.multiplies <= one.multiplies + 2
+    arithmetic, evaluated = replace(Arithmetic.named(name), structure=structure), evaluate(pair(design))
+    one = cost_of(built(evaluated.bank.paths[0], arithmetic))
+    assert built_bank(evaluated.bank, arithmetic).cost.multiplies <= one.multiplies + 2
 
 
 @pytest.mark.parametrize("order", [2, 4, 8])

@@ -32,17 +32,17 @@ def test_a_stage_after_a_change_keeps_its_frequencies():
 
 def test_a_bypassed_change_leaves_one_rate():
     document = Document().appended("Down", Designed("downsample", {"factor": 4}), bypass=True)
-    cascade = evaluate(document.appended("Notch", NOTCH))
-    assert cascade.document.output_fs == 48_000
-    assert cascade.filter == NOTCH.outcome(48_000).filter
+    evaluated = evaluate(document.appended("Notch", NOTCH))
+    assert evaluated.document.output_fs == 48_000
+    assert evaluated.filter == NOTCH.outcome(48_000).filter
 
 
 def test_code_for_one_rate_is_refused_a_chain():
-    cascade = evaluate(chain_of(48_000, ("downsample", 2), ("upsample", 2)))
+    evaluated = evaluate(chain_of(48_000, ("downsample", 2), ("upsample", 2)))
     with pytest.raises(InputError, match="changes its rate"):
-        _ = cascade.filter
+        _ = evaluated.filter
     with pytest.raises(TypeError):
-        processor_for(cascade.system)
+        processor_for(evaluated.system)
 
 
 def test_a_setting_is_read_at_the_rate_of_its_stage():
@@ -54,9 +54,11 @@ def test_a_setting_is_read_at_the_rate_of_its_stage():
 
 def test_a_script_sees_its_own_rate_and_cannot_clear_a_change():
     script = Scripted("ClearH1;\nMain()\nNum = {1};\nDen = {1};\nGain = fs;")
-    cascade = evaluate(chain_of(48_000, ("downsample", 4), script))
-    assert cascade.steps[-1].filter == script.result(12_000).outcome.filter != script.result(1).outcome.filter
-    assert "cannot bypass" in cascade.warnings[0]
+    evaluated = evaluate(chain_of(48_000, ("downsample", 4), script))
+    assert (
+        evaluated.steps[-1].filter == script.result(12_000).outcome.filter != script.result(1).outcome.filter
+    )
+    assert "cannot bypass" in evaluated.warnings[0]
 
 
 def test_a_script_that_tries_to_change_the_rate_is_told_how():
@@ -73,10 +75,10 @@ def test_a_rate_past_the_limits_names_the_stage():
 def test_an_opened_plan_is_the_same_chain_at_the_same_cost(method):
     values = {"rate": 12_000, "passband": 4000, "stopband": 7000, "attenuation": 70, "method": method}
     document = chain_of(192_000, NOTCH, Designed.new("resample", 192_000, values), NOTCH)
-    cascade = evaluate(document)
-    stage, plan = cascade.active[1]
+    evaluated = evaluate(document)
+    stage, plan = evaluated.active[1]
     opened = evaluate(project_from(json.loads(project_text(with_plan_opened(document, stage, plan)))))
-    assert opened.system == cascade.system
+    assert opened.system == evaluated.system
     assert [each.key for each in opened.document.stages[:: len(opened.document.stages) - 1]] == [0, 2]
     assert not any(is_plan(*each) for each in opened.active)
     assert cost_of(built_chain(plan.system, FLOAT64)).multiplies == pytest.approx(multiplies(plan.steps))

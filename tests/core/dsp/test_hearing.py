@@ -42,12 +42,12 @@ def test_bypass_and_what_is_removed():
 
 @pytest.mark.parametrize("make", [trimmed, decimated])
 def test_a_player_gives_each_channel_its_own_output(make):
-    cascade, tone = evaluate(make()), 0.1 * np.sin(2 * np.pi * 1200 * np.arange(48_000) / FS)
-    monitor = Monitor(cascade.bank, hearing=Hearing(is_apart=True))
-    player = Player(Samples(tone[None], FS), FS, FS, False, 256, cascade.changes_rate, monitor.widths)
+    evaluated, tone = evaluate(make()), 0.1 * np.sin(2 * np.pi * 1200 * np.arange(48_000) / FS)
+    monitor = Monitor(evaluated.bank, hearing=Hearing(is_apart=True))
+    player = Player(Samples(tone[None], FS), FS, FS, False, 256, evaluated.changes_rate, monitor.widths)
     player.volume.target = 1.0
     player.hear(monitor)
     output = np.concatenate([player.next_block() for _ in range(80)], axis=1)[:, -4000:]
-    design = Design(cascade.document)
+    design = Design(evaluated.document)
     gains = [abs(design.channel(name).response([1200])[0]) for name in design.channels]
     np.testing.assert_allclose(output.std(axis=1) / tone.std(), gains, rtol=2e-3)

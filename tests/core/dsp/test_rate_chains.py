@@ -18,7 +18,7 @@ from designer_core.dsp.player import Player
 from designer_core.dsp.render import render
 from designer_core.dsp.sources import Samples
 from designer_core.errors import InputError
-from designer_core.filters.strays import strays_db
+from designer_core.filters.aliases import aliases_db
 from designer_core.formats.logs.rendering import render_log
 from designer_core.formats.logs.sensor_log import read_log
 from tests.support.filters import designed
@@ -103,7 +103,7 @@ def test_the_strongest_stray_is_the_one_that_tones_show(name, lands, tones):
     system, time = evaluate(document).system, np.arange(48_000) / 48_000
     outputs = (run(system, np.cos(2 * np.pi * hertz * time))[200:] for hertz in tones)
     measured = max(level_at(each, lands, document.output_fs) for each in outputs)
-    assert strays_db(system, np.array([2 * np.pi * lands / 48_000]))[0] == pytest.approx(measured, abs=0.05)
+    assert aliases_db(system, np.array([2 * np.pi * lands / 48_000]))[0] == pytest.approx(measured, abs=0.05)
 
 
 def player_of(hertz, fs=48_000):

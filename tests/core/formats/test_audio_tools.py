@@ -20,7 +20,7 @@ from designer_core.formats.writing.registry import FORMATS, export
 from designer_core.formats.writing.saving import save
 from tests.support import filters
 from tests.support.apo_player import play
-from tests.support.exports import exported, hostile_cascade, saved
+from tests.support.exports import exported, hostile_design, saved
 from tests.support.filters import FORMS, REAL_FORMS, designed, noise, random_filter
 from tests.support.programs import call
 
@@ -99,7 +99,7 @@ def test_octave_matches_render(case, rendered, tmp_path):
     expected = rendered(filter_)
     saved(
         tmp_path / "exported.m",
-        export(FORMATS["matlab"], Job(hostile_cascade(filter_), self_test=True)).content,
+        export(FORMATS["matlab"], Job(hostile_design(filter_), self_test=True)).content,
     )
     script = "exported; y = real(filter_process(audioread('in.wav'))); save -ascii -double theirs.txt y"
     call("octave", "--no-gui", "--norc", "--eval", script, cwd=tmp_path)
@@ -118,7 +118,7 @@ def test_octave_runs_a_script_that_is_named_filter(case, tmp_path):
 @pytest.mark.parametrize("case", CASES)
 def test_camilladsp_is_yaml_whose_pipeline_makes_the_filter(case):
     config, samples = (
-        yaml.safe_load(export(FORMATS["camilladsp"], Job(hostile_cascade(CASES[case]))).content),
+        yaml.safe_load(export(FORMATS["camilladsp"], Job(hostile_design(CASES[case]))).content),
         IMPULSE,
     )
     assert set(config) == {"filters", "pipeline"}
@@ -148,7 +148,7 @@ LONG = {
 
 @pytest.mark.parametrize("case", [*CASES, *LONG])
 def test_apo_takes_every_line_and_they_make_the_filter_at_its_own_rate_only(case, tmp_path):
-    result = export(FORMATS["apo"], Job(hostile_cascade((CASES | LONG)[case])))
+    result = export(FORMATS["apo"], Job(hostile_design((CASES | LONG)[case])))
     save(FORMATS["apo"], result, tmp_path / "config.txt")
     expected = impulse_response_of(case) if case in CASES else filters.run(LONG[case], IMPULSE).real
     np.testing.assert_allclose(play(tmp_path / "config.txt", IMPULSE)[0], expected, atol=3e-6)

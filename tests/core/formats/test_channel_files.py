@@ -81,9 +81,9 @@ def test_a_mix_of_inputs_asks_for_a_path(tmp_path):
 def test_python(name, tmp_path):
     document = ALL[name]()
     document = document.with_channel(replace(document.outputs[0], name=HOSTILE))
-    text = export(FORMATS["python"], Job(cascade := evaluate(document), self_test=True)).content
+    text = export(FORMATS["python"], Job(evaluated := evaluate(document), self_test=True)).content
     module = runpy.run_path(saved(tmp_path / "out.py", text), run_name="__main__")
-    samples, run = frames(500, cascade.bank.inputs), module["stream"]()
+    samples, run = frames(500, evaluated.bank.inputs), module["stream"]()
     assert module["channels"] == Design(document).channels
     output = np.concatenate([run(samples[:77]), run(samples[77:])])
     np.testing.assert_allclose(output, Design(document).stream()(samples), atol=1e-11)
@@ -94,9 +94,9 @@ def test_python(name, tmp_path):
 @pytest.mark.slow
 @pytest.mark.parametrize("name", ALL)
 def test_matlab(name, tmp_path):
-    cascade = evaluate(document := ALL[name]())
-    saved(tmp_path / "ways.m", export(FORMATS["matlab"], Job(cascade, self_test=True)).content)
-    np.savetxt(tmp_path / "x.txt", samples := frames(300, cascade.bank.inputs))
+    evaluated = evaluate(document := ALL[name]())
+    saved(tmp_path / "ways.m", export(FORMATS["matlab"], Job(evaluated, self_test=True)).content)
+    np.savetxt(tmp_path / "x.txt", samples := frames(300, evaluated.bank.inputs))
     script = "ways; printf('%.17g\\n', filter_process(load('x.txt')).')"
     output = np.array(call("octave", "--no-gui", "-q", "--eval", script, cwd=tmp_path).split(), float)
     np.testing.assert_allclose(output, Design(document).stream()(samples).ravel(), atol=1e-11)

@@ -103,13 +103,13 @@ def test_the_c_gives_the_frames_of_the_simulation(design, name, structure, tmp_p
 
 @pytest.mark.parametrize(("design", "name", "structure"), cases([*NUMBERS, ("q15", "wide")]))
 def test_arms_library_gives_the_frames_of_the_simulation(design, name, structure, arm, tmp_path):
-    arithmetic, cascade = structured(name, structure), evaluate(document := ALL[design]())
+    arithmetic, evaluated = structured(name, structure), evaluate(document := ALL[design]())
     run = compiled(document, arithmetic, tmp_path, "cmsis", [*arm, "-O2", *SANITISED])
     samples, own = (
-        frames(1500, cascade.bank.inputs),
-        FORMATS["cmsis"].fit(Job(cascade, arithmetic))[0].own_build,
+        frames(1500, evaluated.bank.inputs),
+        FORMATS["cmsis"].fit(Job(evaluated, arithmetic))[0].own_build,
     )
-    expected = bank_processor(cascade.bank, arithmetic, built=None if structure == "direct" else own)(
+    expected = bank_processor(evaluated.bank, arithmetic, built=None if structure == "direct" else own)(
         samples.T
     ).T
     np.testing.assert_allclose(run(samples), expected, rtol=0, atol=2e-4 * (name == "float32"))

@@ -17,8 +17,8 @@ from designer_core.formats.writing.registry import FORMATS, export
 from tests.support import filters
 from tests.support.building import Compiled, samples_of, structured
 from tests.support.cmsis import build_library
-from tests.support.exports import exported, hostile_cascade
-from tests.support.filters import REAL_FORMS, cascade_of, designed, noise, random_filter
+from tests.support.exports import exported, hostile_design
+from tests.support.filters import REAL_FORMS, designed, evaluated_filter, noise, random_filter
 from tests.support.programs import run_c
 
 Q15 = Arithmetic.named("q15")
@@ -68,12 +68,14 @@ def test_an_odd_fir_is_padded_before_it_is_reversed():
 
 
 def test_a_filter_that_q15_silences_gets_a_warning_that_names_q31():
-    cascade = cascade_of(designed("biquad", kind="lowpass", fc=50).filter)
-    assert "use q31" in export(FORMATS["cmsis"], Job(cascade, Q15, allow_unstable=True)).warnings[0]
+    evaluated = evaluated_filter(designed("biquad", kind="lowpass", fc=50).filter)
+    assert "use q31" in export(FORMATS["cmsis"], Job(evaluated, Q15, allow_unstable=True)).warnings[0]
 
 
 def test_another_rounding_is_replaced_with_a_warning():
-    result = export(FORMATS["cmsis"], Job(cascade_of(random_filter("iir")), Arithmetic("q15", "nearest")))
+    result = export(
+        FORMATS["cmsis"], Job(evaluated_filter(random_filter("iir")), Arithmetic("q15", "nearest"))
+    )
     assert "truncate" in result.warnings[0]
     assert "Arithmetic: q15 (truncate, saturate)" in result.content
 
@@ -87,7 +89,7 @@ def test_what_the_library_cannot_run_is_refused_with_a_format_that_can(form, nam
 
 
 def test_no_name_or_note_breaks_out_of_the_comment(arm, tmp_path):
-    header = export(FORMATS["cmsis"], Job(hostile_cascade(Taps(signal.firwin(9, 0.3))))).content
+    header = export(FORMATS["cmsis"], Job(hostile_design(Taps(signal.firwin(9, 0.3))))).content
     output = run_c(header, np.eye(1, 9, dtype="float32")[0], tmp_path, flags=arm)
     np.testing.assert_allclose(output, signal.firwin(9, 0.3), atol=1e-7)
 
@@ -122,7 +124,9 @@ def test_the_automatic_structure_takes_the_wide_biquad_where_it_helps(name, limi
 
 
 def test_an_easy_filter_keeps_the_plain_biquad():
-    result = export(FORMATS["cmsis"], Job(cascade_of(designed("biquad", fc=9000).filter), structured("q31")))
+    result = export(
+        FORMATS["cmsis"], Job(evaluated_filter(designed("biquad", fc=9000).filter), structured("q31"))
+    )
     assert "32x64" not in result.content
     assert not result.warnings
 
@@ -130,7 +134,7 @@ def test_an_easy_filter_keeps_the_plain_biquad():
 @pytest.mark.parametrize("name", ["q31", "float32"])
 def test_it_says_when_the_c_format_would_do_much_better(name):
     filter_ = designed("iir", family="butter", shape="bandpass", order=3, fc=22.4, fc2=28.2).filter
-    (warning,) = export(FORMATS["cmsis"], Job(cascade_of(filter_), structured(name))).warnings
+    (warning,) = export(FORMATS["cmsis"], Job(evaluated_filter(filter_), structured(name))).warnings
     assert re.search(r"the c format reaches -1[4-9]\d dBFS", warning)
 
 

@@ -76,10 +76,10 @@ def test_any_sequence_of_lengths_is_filtered_rightly(case, name, build, flags, r
 @pytest.mark.parametrize("chain", CHAINS)
 @pytest.mark.parametrize("name", WORDS)
 def test_any_sequence_of_lengths_is_converted_rightly(chain, name, helium, tmp_path):
-    cascade, arithmetic = evaluate(chain_of(48_000, *CHAINS[chain])), Arithmetic.named(name)
-    header = export(FORMATS["cmsis"], Job(cascade, arithmetic, self_test=True)).content
+    evaluated, arithmetic = evaluate(chain_of(48_000, *CHAINS[chain])), Arithmetic.named(name)
+    header = export(FORMATS["cmsis"], Job(evaluated, arithmetic, self_test=True)).content
     samples, scale = noise(sum(LENGTHS)), arithmetic.full_scale if arithmetic.is_fixed else 1
-    expected = chain_processor(cascade.system, 1, arithmetic)(samples[None])[0] * scale
+    expected = chain_processor(evaluated.system, 1, arithmetic)(samples[None])[0] * scale
     samples = words_of(samples, arithmetic) if arithmetic.is_fixed else samples
     status, output = helium.run(header, samples.astype(WORDS[name]), LENGTHS, tmp_path, "-DSELF_TEST")
     assert status == 0 and len(expected) - len(output) <= 1

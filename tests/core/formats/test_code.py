@@ -9,7 +9,7 @@ from designer_core.building.running.processors import processor_for
 from designer_core.formats.writing.job import Job
 from designer_core.formats.writing.registry import FORMATS, export
 from tests.support import filters
-from tests.support.exports import exported, hostile_cascade
+from tests.support.exports import exported, hostile_design
 from tests.support.filters import FORMS, noise, random_filter
 from tests.support.programs import run_c
 
@@ -73,7 +73,7 @@ def test_python_matches_the_filter_whole_and_in_blocks(form, tmp_path):
 
 def test_no_name_or_note_breaks_out_of_a_comment(tmp_path):
     filter_, signal = random_filter("iir"), noise(100)
-    job, expected = Job(hostile_cascade(filter_)), filters.run(filter_, signal).real
+    job, expected = Job(hostile_design(filter_)), filters.run(filter_, signal).real
     np.testing.assert_allclose(
         run_c(export(FORMATS["c"], job).content, signal, tmp_path), expected, atol=1e-12
     )

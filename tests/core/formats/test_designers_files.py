@@ -165,9 +165,9 @@ def test_a_workbook_reads_like_its_table(tmp_path):
     for row in [["fs = 8000"], ["b0", "b1", "b2", "a0", "a1", "a2"], *TWO]:
         book.active.append(row)
     book.save(content)
-    cascade, notes = read_back(tmp_path / "x.xlsx", content.getvalue())
-    assert Response(cascade.filter, OMEGA).values == pytest.approx(signal.sosfreqz(TWO, OMEGA)[1])
-    assert (cascade.document.fs, notes) == (8000, ())
+    evaluated, notes = read_back(tmp_path / "x.xlsx", content.getvalue())
+    assert Response(evaluated.filter, OMEGA).values == pytest.approx(signal.sosfreqz(TWO, OMEGA)[1])
+    assert (evaluated.document.fs, notes) == (8000, ())
 
 
 def test_a_remark_in_a_coe_file_is_no_script():

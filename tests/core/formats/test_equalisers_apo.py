@@ -24,14 +24,14 @@ Filter  4: ON  HSC Fc 9000 Hz Gain 4 dB Q 0.7071
 
 
 def test_equaliser_text_becomes_bands_with_sliders(tmp_path):
-    cascade = read_back(tmp_path / "f.txt", REW)[0]
-    assert [(stage.name, stage.bypass) for stage in cascade.document.stages] == [
+    evaluated = read_back(tmp_path / "f.txt", REW)[0]
+    assert [(stage.name, stage.bypass) for stage in evaluated.document.stages] == [
         ("Preamp", False),
         ("Bell 63.5 Hz", False),
         ("Bell 500 Hz", True),
         ("High shelf 9 kHz", False),
     ]
-    levels = response_at(cascade.filter, [0, 63.5, 9000, 24_000], 48_000).magnitude_db
+    levels = response_at(evaluated.filter, [0, 63.5, 9000, 24_000], 48_000).magnitude_db
     np.testing.assert_allclose(levels, [-3.5, -9.5, -1.5, 0.5], atol=1e-3)
 
 

@@ -98,8 +98,8 @@ TEXTS = {
 ALL_TEXTS = [(kind, text) for kind, texts in TEXTS.items() for text in texts]
 
 
-def response(cascade):
-    return Response(cascade.filter, OMEGA).values
+def response(evaluated):
+    return Response(evaluated.filter, OMEGA).values
 
 
 @pytest.mark.parametrize(("kind", "text"), ALL_TEXTS, ids=range(len(ALL_TEXTS)))
@@ -167,20 +167,20 @@ def test_matlab_files(arrays, expected, tmp_path):
 
 
 def test_hexadecimal_words_are_signed_and_their_unknown_scale_is_pointed_out(tmp_path):
-    cascade, notes = read_back(tmp_path / "f.coe", "radix=16;\ncoefdata=FD, 28, 7F;")
-    assert cascade.filter.taps.tolist() == [-3, 40, 127]
+    evaluated, notes = read_back(tmp_path / "f.coe", "radix=16;\ncoefdata=FD, 28, 7F;")
+    assert evaluated.filter.taps.tolist() == [-3, 40, 127]
     assert "no scale" in notes[0]
 
 
 def test_q15_words_are_fractions(tmp_path):
-    cascade = read_back(tmp_path / "f.h", "const q15_t lp[4] = {8192, -16384, 4096, 0};")[0]
-    assert cascade.filter.taps.tolist() == [0.25, -0.5, 0.125, 0]
+    evaluated = read_back(tmp_path / "f.h", "const q15_t lp[4] = {8192, -16384, 4096, 0};")[0]
+    assert evaluated.filter.taps.tolist() == [0.25, -0.5, 0.125, 0]
 
 
 def test_an_impulse_response_brings_its_rate(tmp_path):
     soundfile.write(tmp_path / "room.wav", np.c_[TAPS, TAPS[::-1]], 44_100, "DOUBLE")
-    cascade, notes = read_back(tmp_path / "f.wav", (tmp_path / "room.wav").read_bytes())
-    assert (cascade.document.fs, cascade.filter.taps.tolist()) == (44_100, TAPS)
+    evaluated, notes = read_back(tmp_path / "f.wav", (tmp_path / "room.wav").read_bytes())
+    assert (evaluated.document.fs, evaluated.filter.taps.tolist()) == (44_100, TAPS)
     assert "first" in notes[0]
 
 

@@ -15,8 +15,8 @@ from designer_core.filters.rootset import RootSet
 from designer_core.formats.writing.job import Job
 from designer_core.formats.writing.registry import FORMATS, export
 from designer_core.formats.writing.saving import save
-from tests.support.exports import exported, hostile_cascade, read_back
-from tests.support.filters import FORMS, REAL_FORMS, cascade_of, designed, random_filter
+from tests.support.exports import exported, hostile_design, read_back
+from tests.support.filters import FORMS, REAL_FORMS, designed, evaluated_filter, random_filter
 
 OMEGA = np.linspace(-3.1, 3.13, 200)
 SHORT = [form for form in FORMS if form != "long fir"]
@@ -28,27 +28,27 @@ HELD = [
 ]
 
 
-def assert_same(cascade, filter_, tolerance=1e-8):
+def assert_same(evaluated, filter_, tolerance=1e-8):
     np.testing.assert_allclose(
-        Response(cascade.filter, OMEGA).values, Response(filter_, OMEGA).values, atol=tolerance
+        Response(evaluated.filter, OMEGA).values, Response(filter_, OMEGA).values, atol=tolerance
     )
 
 
 @pytest.mark.parametrize(("key", "layout", "form"), HELD)
 def test_the_response_comes_back(key, layout, form, tmp_path):
     filter_ = random_filter(form)
-    result = export(FORMATS[key], Job(cascade_of(filter_, 44_100.0), layout=layout))
+    result = export(FORMATS[key], Job(evaluated_filter(filter_, 44_100.0), layout=layout))
     save(FORMATS[key], result, path := tmp_path / f"f{FORMATS[key].suffix}")
-    cascade, notes = read_back(path, result.content)
-    assert_same(cascade, filter_, 1e-6 if key == "wav" or result.companions else 1e-8)
-    assert cascade.document.fs == (48_000 if key in ("csv", "minidsp") else 44_100)
+    evaluated, notes = read_back(path, result.content)
+    assert_same(evaluated, filter_, 1e-6 if key == "wav" or result.companions else 1e-8)
+    assert evaluated.document.fs == (48_000 if key in ("csv", "minidsp") else 44_100)
     assert not notes
 
 
 @pytest.mark.parametrize("key", ["json", "csv", "npz", "mat", "script", "apo", "minidsp", "wav"])
 def test_two_samples_of_delay_survive(key, tmp_path):
     content = export(
-        FORMATS[key], Job(hostile_cascade(Roots(poles=RootSet(np.array([0.5])), delay=2)))
+        FORMATS[key], Job(hostile_design(Roots(poles=RootSet(np.array([0.5])), delay=2)))
     ).content
     values = Response(read_back(tmp_path / f"f{FORMATS[key].suffix}", content)[0].filter, OMEGA).values
     np.testing.assert_allclose(values, np.exp(-2j * OMEGA) / (1 - 0.5 * np.exp(-1j * OMEGA)), atol=1e-6)
@@ -81,7 +81,7 @@ def test_a_script_keeps_its_sliders_where_they_were_left(tmp_path):
 
 def test_b_and_a_warn_where_they_lose_the_filter():
     narrow = designed("iir", 200, shape="bandpass", order=5, fc=1, fc2=2).filter
-    assert "unstable" in export(FORMATS["csv"], Job(cascade_of(narrow, 200), layout="ba")).warnings[0]
+    assert "unstable" in export(FORMATS["csv"], Job(evaluated_filter(narrow, 200), layout="ba")).warnings[0]
 
 
 @pytest.mark.parametrize("key", FORMATS)
@@ -90,4 +90,7 @@ def test_an_unstable_filter_is_exported_only_on_request(key):
     with pytest.raises(InputError, match="unstable"):
         exported(key, unstable)
     if key not in ("wav", "coe"):
-        assert "unstable" in export(FORMATS[key], Job(cascade_of(unstable), allow_unstable=True)).warnings[0]
+        assert (
+            "unstable"
+            in export(FORMATS[key], Job(evaluated_filter(unstable), allow_unstable=True)).warnings[0]
+        )

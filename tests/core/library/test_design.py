@@ -32,7 +32,8 @@ def test_a_design_from_script_to_file_and_back(tmp_path):
     np.testing.assert_allclose(loaded.group_delay(0), [3])
     stream = loaded.stream()
     np.testing.assert_allclose([*stream([1, 0]), *stream([0])], [1, 0.75, 0.5625])
-    assert "smooth_process" in loaded.export("c", name="smooth", arithmetic="q31")
+    with pytest.warns(UserWarning, match="flips its sign"):
+        assert "smooth_process" in loaded.export("c", name="smooth", arithmetic="q31")
 
 
 def test_bad_input_is_an_input_error():

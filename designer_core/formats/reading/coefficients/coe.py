@@ -7,7 +7,7 @@ import numpy as np
 from designer_core import limits
 from designer_core.errors import InputError
 from designer_core.formats.reading.coefficients import found
-from designer_core.formats.reading.ledger import Ledger
+from designer_core.formats.reading.coverage import Coverage
 from designer_core.formats.reading.result import Reading
 from designer_core.formats.tables.cells import finite_number, stated_rate
 
@@ -18,10 +18,10 @@ def recognises(text: str) -> bool:
     return bool(_DATA.search(text))
 
 
-def _whole(ledger: Ledger, pattern: str) -> int | None:
-    if not (stated := re.search(rf"(?im)^[ \t]*{pattern}\s*(\d{{1,3}})\b", ledger.text)):
+def _whole(coverage: Coverage, pattern: str) -> int | None:
+    if not (stated := re.search(rf"(?im)^[ \t]*{pattern}\s*(\d{{1,3}})\b", coverage.text)):
         return None
-    ledger.use(*stated.span())
+    coverage.use(*stated.span())
     return int(stated[1])
 
 
@@ -33,14 +33,14 @@ def _signed(item: str, radix: int, width: int) -> int:
 
 
 def read(text: str) -> Reading:
-    ledger, data = Ledger(text), _DATA.search(text)
+    coverage, data = Coverage(text), _DATA.search(text)
     if not data:
         raise InputError("there is no 'coefdata=' in it")
     limits.require_taps(data[1].count(","))
     items = list(re.finditer(r"[^\s,]+", data[1].replace("−", "-")))
     limits.require_taps(len(items))
-    radix = _whole(ledger, r"(?:memory_initialization_)?radix\s*=")
-    width, fraction = _whole(ledger, r"coefficient_width\s*="), _whole(ledger, "; Fraction bits:")
+    radix = _whole(coverage, r"(?:memory_initialization_)?radix\s*=")
+    width, fraction = _whole(coverage, r"coefficient_width\s*="), _whole(coverage, "; Fraction bits:")
     if radix not in (2, 10, 16):
         raise InputError("it needs a line radix=2; radix=10; or radix=16; ahead of the data")
     digits = max((len(item[0].lower().removeprefix("0x")) for item in items), default=1)
@@ -50,16 +50,16 @@ def read(text: str) -> Reading:
         try:
             taps[place] = finite_number(item[0]) if radix == 10 else _signed(item[0], radix, width)
         except InputError as error:
-            raise InputError(error.cause, line=ledger.line_at(data.start(1) + item.start())) from None
-    ledger.use(*data.span())
+            raise InputError(error.cause, line=coverage.line_at(data.start(1) + item.start())) from None
+    coverage.use(*data.span())
     rate = None
-    for number, line in enumerate(ledger.lines, 1):
+    for number, line in enumerate(coverage.lines, 1):
         if line.startswith("; Sample rate") and rate is None and (rate := stated_rate(line)):
-            ledger.use_line(number)
+            coverage.use_line(number)
         elif line.lstrip().startswith(";"):
-            (ledger.use_line if text.startswith("; Polewright") else ledger.remark_line)(number)
+            (coverage.use_line if text.startswith("; Polewright") else coverage.remark_line)(number)
     whole = found.taps(taps / 2.0 ** (fraction or 0)).saying(
         *([] if radix == 10 else [f"signed words of {width} bits"]),
         *([] if fraction is None else [f"{fraction} fraction bits"]),
     )
-    return whole.reading(rate).with_account(ledger)
+    return whole.reading(rate).with_account(coverage)

@@ -10,7 +10,7 @@ from designer_core.errors import InputError
 from designer_core.formats.reading.coefficients.literals import Literal
 from designer_core.formats.reading.coefficients.named_arrays import Named, split_role
 from designer_core.formats.reading.coefficients.numbered import split_name
-from designer_core.formats.reading.ledger import Ledger
+from designer_core.formats.reading.coverage import Coverage
 
 _STATED = (
     (r"(?i)fixed[ -]point precision:\s*(\d{1,2}) bits", -1),
@@ -31,30 +31,30 @@ def _is_whole(literal: Literal) -> bool:
     return values.size > 1 and np.array_equal(values, np.round(values)) and np.abs(values).max() > 1
 
 
-def stated_bits(ledger: Ledger) -> int | None:
+def stated_bits(coverage: Coverage) -> int | None:
     """The fraction bits, if the text states them in one way only."""
     for pattern, offset in _STATED:
-        stated = list(re.finditer(pattern, ledger.text[:100_000]))
+        stated = list(re.finditer(pattern, coverage.text[:100_000]))
         if len({each[1] for each in stated}) == 1:
             for each in stated:
-                ledger.use(*each.span())
+                coverage.use(*each.span())
             return int(stated[0][1]) + offset
     return None
 
 
-def _cmsis_sections(literal: Literal, bits: int, ledger: Ledger) -> tuple[Literal, str]:
-    shifts = list(_POST_SHIFT.finditer(ledger.text))
+def _cmsis_sections(literal: Literal, bits: int, coverage: Coverage) -> tuple[Literal, str]:
+    shifts = list(_POST_SHIFT.finditer(coverage.text))
     if len({each[1] or each[2] for each in shifts}) != 1:
         cause = "fixed-point sections depend on a postShift; add a line such as `postShift = 1`"
         raise InputError(cause, line=literal.line)
-    ledger.use(*shifts[0].span())
+    coverage.use(*shifts[0].span())
     shift, values = int(shifts[0][1] or shifts[0][2]), literal.values.ravel()
     if bits == 15 and not values.size % 6 and not values[1::6].any():
         values = np.delete(values, slice(1, None, 6))
     return replace(literal, values=values * 2.0 ** (shift - bits)), f"q{bits} with a postShift of {shift}"
 
 
-def _shifted_bits(literals: list[Literal], code: str, ledger: Ledger) -> int | None:
+def _shifted_bits(literals: list[Literal], code: str, coverage: Coverage) -> int | None:
     """The shift of a sum of products with the only list of words."""
     lists = [each for each in literals if each.values.any()]
     if len(lists) != 1:
@@ -66,11 +66,11 @@ def _shifted_bits(literals: list[Literal], code: str, ledger: Ledger) -> int | N
     )
     if len(shifts) != 1 or code.count(">>") != 1:
         return None
-    ledger.use(*shifts[0].span())
+    coverage.use(*shifts[0].span())
     return int(shifts[0][1])
 
 
-def _confirmed_bits(literal: Literal, ledger: Ledger) -> int | None:
+def _confirmed_bits(literal: Literal, coverage: Coverage) -> int | None:
     """The fraction bits that give these taps a gain of about 1, if the text has that number, in whatever words."""
     taps = literal.values
     if taps.ndim != 1 or not np.isfinite(taps).all() or not np.array_equal(np.abs(taps), np.abs(taps[::-1])):
@@ -78,11 +78,11 @@ def _confirmed_bits(literal: Literal, ledger: Ledger) -> int | None:
     exact = np.log2(np.abs(np.fft.fft(taps, 4 * len(taps))).max())
     bits = round(exact)
     stated = re.search(
-        rf"(?i)(?:\bq|bit|precision|frac|shift)[^\d\n\[]{{0,20}}({bits})(?!\.?\d)", ledger.text[:100_000]
+        rf"(?i)(?:\bq|bit|precision|frac|shift)[^\d\n\[]{{0,20}}({bits})(?!\.?\d)", coverage.text[:100_000]
     )
     if not stated or abs(exact - bits) > 0.2:
         return None
-    ledger.use(*stated.span(1))
+    coverage.use(*stated.span(1))
     return int(bits)
 
 
@@ -111,7 +111,7 @@ def without_unit(entries: list[Named]) -> tuple[list[Named], list[str]]:
 
 
 def scaled(
-    literals: list[Literal], are_sections: bool, code: str, ledger: Ledger
+    literals: list[Literal], are_sections: bool, code: str, coverage: Coverage
 ) -> tuple[list[Literal], list[str]]:
     """The arrays as fractions, and what was done. A ratio of two arrays of one scale does not change."""
     results, clauses = [], list[str]()
@@ -119,14 +119,14 @@ def scaled(
     for literal in literals:
         typed = re.search(r"\bq(7|15|31)_t\b", literal.kind)
         if typed and are_sections and _is_whole(literal):
-            literal, clause = _cmsis_sections(literal, int(typed[1]), ledger)
+            literal, clause = _cmsis_sections(literal, int(typed[1]), coverage)
             clauses.append(clause)
         elif _is_whole(literal) and (
             bits := int(typed[1])
             if typed
-            else (are_words and stated_bits(ledger))
-            or _shifted_bits(literals, code, ledger)
-            or (are_words and _confirmed_bits(literal, ledger))
+            else (are_words and stated_bits(coverage))
+            or _shifted_bits(literals, code, coverage)
+            or (are_words and _confirmed_bits(literal, coverage))
         ):
             literal = replace(literal, values=literal.values / 2.0**bits)
             clauses.append(f"words with {bits} fraction bits")

@@ -10,7 +10,7 @@ from designer_core.arrays import Array, real_if_possible
 from designer_core.errors import InputError
 from designer_core.formats.reading.coefficients.named_arrays import Named, padded, split_role
 from designer_core.formats.reading.coefficients.numbered import split_name
-from designer_core.formats.reading.ledger import Ledger
+from designer_core.formats.reading.coverage import Coverage
 from designer_core.formats.tables.cells import number_in
 
 _LABEL = r"-?[^\W\d][\w ]{0,60}?(?:[ ]?[\[(][\w =]{1,12}[\])])?"
@@ -115,9 +115,9 @@ class _Block:
 
 
 class _Scanner:
-    def __init__(self, code: str, ledger: Ledger) -> None:
+    def __init__(self, code: str, coverage: Coverage) -> None:
         self.blocks: list[_Block] = []
-        self._ledger = ledger
+        self._coverage = coverage
         self._open: _Block | None = None
         self.headings: list[int] = []
         self._has_points = bool(re.search(r"\d\.\d", code))
@@ -126,13 +126,13 @@ class _Scanner:
     def take(self, number: int, line: str) -> None:
         block = self._open
         if not line.strip(' \t,;"'):
-            is_blank = not self._ledger.lines[number - 1].strip(' \t,;"')
+            is_blank = not self._coverage.lines[number - 1].strip(' \t,;"')
             if block and block.pages[-1] and is_blank and not self._double_spaced:
                 self._open = None
         elif (row := _numbers(line, self._has_points)) is not None:
             (block or self._start("", number)).pages[-1].append((number, row))
-            self._ledger.use(
-                self._ledger.start_of(number), self._ledger.start_of(number) + len(line.rstrip())
+            self._coverage.use(
+                self._coverage.start_of(number), self._coverage.start_of(number) + len(line.rstrip())
             )
         elif not self._printed(number, line):
             self._labels(number, line)
@@ -154,15 +154,15 @@ class _Scanner:
             (self._open if self._open and is_fresh else self._start("", number)).factor *= float(factor[1])
         elif not _SHAPE.fullmatch(line):
             return False
-        self._ledger.use_line(number)
+        self._coverage.use_line(number)
         return True
 
     def _labels(self, number: int, line: str) -> None:
-        offset, block = self._ledger.start_of(number), self._open
+        offset, block = self._coverage.start_of(number), self._open
         if heading := _SECTION.match(line):
             self.headings.append(number)
             self._open = None
-            self._ledger.use(offset, offset + heading.end())
+            self._coverage.use(offset, offset + heading.end())
             line = " " * heading.end() + line[heading.end() :]
         labels = list(_ASSIGNED.finditer(line)) or list(filter(None, [_ROW_LABEL.match(line)]))
         labels = [
@@ -190,13 +190,13 @@ class _Scanner:
                     raise InputError(f"the value of {label[1].strip()} is not a number", line=number)
                 continue
             self._start(label[1], number).pages[0].extend([(number, values)] if values else [])
-            self._ledger.use(offset + label.start(), offset + end)
+            self._coverage.use(offset + label.start(), offset + end)
             self._open = None if len(values) == 1 else self._open
 
 
-def entries(code: str, ledger: Ledger) -> tuple[list[Named], list[int]]:
+def entries(code: str, coverage: Coverage) -> tuple[list[Named], list[int]]:
     """With the lines of the sections' headings. `code` is the ledger's text, less what is read elsewhere."""
-    scanner = _Scanner(code, ledger)
+    scanner = _Scanner(code, coverage)
     for number, line in enumerate(code.split("\n"), 1):
         scanner.take(number, line)
     blocks = [each for each in scanner.blocks if any(each.pages)]
@@ -204,10 +204,10 @@ def entries(code: str, ledger: Ledger) -> tuple[list[Named], list[int]]:
     for block in scanner.blocks:
         is_code = re.search(
             r"[\[{]|^\s*(?:if|elif|while|for|real|complex|void)\b|^\W*\w[\w ]*\(.*\)",
-            ledger.lines[block.line - 1],
+            coverage.lines[block.line - 1],
         )
         if not any(block.pages) and not is_code and (_is_known(block.name) or block.factor != 1):
-            ledger.note(block.line, "no numbers follow this")
+            coverage.note(block.line, "no numbers follow this")
     found = [Named(each.name, each.values(), each.line, each.section) for each in blocks]
     lists = [each for each in found if each.values.size > 1 or split_name(each.name)]
     for each in lists if any(each.name for each in lists) else ():

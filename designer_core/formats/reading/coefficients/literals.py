@@ -12,7 +12,7 @@ from designer_core.arrays import Array
 from designer_core.errors import InputError
 from designer_core.formats.reading.coefficients.labelled import joined_complex
 from designer_core.formats.reading.coefficients.named_arrays import padded, split_role
-from designer_core.formats.reading.ledger import Ledger
+from designer_core.formats.reading.coverage import Coverage
 from designer_core.formats.tables.cells import number_in
 
 _OPENING = re.compile(
@@ -159,16 +159,16 @@ def _is_data(body: str, bracket: str) -> bool:
     return 2 * numbers > len(items) or (not items and bracket == "[")
 
 
-def find(code: str, ledger: Ledger) -> Iterator[Literal]:
+def find(code: str, coverage: Coverage) -> Iterator[Literal]:
     """`code` is the ledger's text, with spaces for its comments."""
     code = _CAST.sub(lambda cast: " " * len(cast[0]), code)
     factors = {code.index("[", each.end()): float(each[1]) for each in _FACTOR_BEFORE.finditer(code)}
     code = _FACTOR_BEFORE.sub(lambda each: " " * len(each[0]), code)
     if found := re.search(r"=[ \t]*[-+\w.]+[ \t]*\.?[*/][ \t]*[\w.]*\(?[\[{][-+\d. ]+[, ;]", code):
-        raise InputError(_ARITHMETIC, line=ledger.line_at(found.start()))
+        raise InputError(_ARITHMETIC, line=coverage.line_at(found.start()))
     position, last_end, waiting = 0, 0, list[str]()
     while found := _OPENING.search(code, position):
-        start, line = found.start(1), ledger.line_at(found.start(1))
+        start, line = found.start(1), coverage.line_at(found.start(1))
         end = _end(code, start)
         position = start + 1
         if not _is_data(code[start + 1 : end], found[1]):
@@ -198,7 +198,7 @@ def find(code: str, ledger: Ledger) -> Iterator[Literal]:
         yield Literal(
             name,
             values,
-            ledger.line_at(first + head.start("name") if head else start),
+            coverage.line_at(first + head.start("name") if head else start),
             (begin, last),
             kind,
             sizes,

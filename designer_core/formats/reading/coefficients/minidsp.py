@@ -8,7 +8,7 @@ import numpy as np
 from designer_core import limits
 from designer_core.errors import InputError
 from designer_core.formats.reading.coefficients import channel_blocks, found
-from designer_core.formats.reading.ledger import Ledger
+from designer_core.formats.reading.coverage import Coverage
 from designer_core.formats.reading.questions import Answers
 from designer_core.formats.reading.result import Reading
 from designer_core.formats.tables.cells import finite_number, stated_rate
@@ -26,42 +26,42 @@ def recognises(text: str) -> bool:
     return bool((has_biquads or has_taps) and _ITEM.search(text) and not re.search(r"(?i)\ba0\s*=", text))
 
 
-def _values(ledger: Ledger, start: int, end: int) -> dict[str, float]:
+def _values(coverage: Coverage, start: int, end: int) -> dict[str, float]:
     values = {}
-    for item in _ITEM.finditer(ledger.text, start, end):
+    for item in _ITEM.finditer(coverage.text, start, end):
         try:
             if item[1].lower() in values:
                 raise InputError(f"{item[1]} is given twice")
             values[item[1].lower()] = finite_number(item[2])
             limits.require_taps(len(values))
         except InputError as error:
-            raise InputError(error.cause, line=ledger.line_at(item.start())) from None
-        ledger.use(*item.span())
+            raise InputError(error.cause, line=coverage.line_at(item.start())) from None
+        coverage.use(*item.span())
     return values
 
 
-def _taps(ledger: Ledger) -> found.Found:
-    values = _values(ledger, 0, len(ledger.text))
+def _taps(coverage: Coverage) -> found.Found:
+    values = _values(coverage, 0, len(coverage.text))
     if missing := next((name for place in range(len(values)) if (name := f"b{place}") not in values), None):
         raise InputError(f"the tap {missing} is missing")
     return found.taps(np.array([values[f"b{place}"] for place in range(len(values))]))
 
 
-def _biquads(ledger: Ledger, headings: list[re.Match[str]]) -> found.Found:
+def _biquads(coverage: Coverage, headings: list[re.Match[str]]) -> found.Found:
     limits.require_at_most(len(headings), limits.IIR_ORDER, "the number of biquads")
-    rows, ends = [], [*(each.start() for each in headings[1:]), len(ledger.text)]
+    rows, ends = [], [*(each.start() for each in headings[1:]), len(coverage.text)]
     for heading, end in zip(headings, ends, strict=True):
-        values = _values(ledger, heading.start(), end)
+        values = _values(coverage, heading.start(), end)
         if set(values) != set(_NAMES):
             raise InputError(
-                f"a biquad needs exactly {', '.join(_NAMES)}", line=ledger.line_at(heading.start())
+                f"a biquad needs exactly {', '.join(_NAMES)}", line=coverage.line_at(heading.start())
             )
         rows.append([values[name] for name in _NAMES])
-        ledger.use(*heading.span())
+        coverage.use(*heading.span())
     for before, heading in pairwise(headings):
         if int(heading[1]) != int(before[1]) + 1:
-            ledger.note(
-                ledger.line_at(heading.start()), "the numbering jumps here; all biquads are in series"
+            coverage.note(
+                coverage.line_at(heading.start()), "the numbering jumps here; all biquads are in series"
             )
     return found.sections(np.insert(np.array(rows), 3, 1, axis=1), negated=True)
 
@@ -88,11 +88,11 @@ def read(text: str, answers: Answers) -> Reading:
 
 
 def _one_block(text: str) -> Reading:
-    ledger, headings = Ledger(text), list(_BLOCK.finditer(text))
-    whole = _biquads(ledger, headings) if headings else _taps(ledger)
+    coverage, headings = Coverage(text), list(_BLOCK.finditer(text))
+    whole = _biquads(coverage, headings) if headings else _taps(coverage)
     line, rate = next(
-        ((at, fs) for at, each in enumerate(ledger.lines[:40], 1) if (fs := stated_rate(each))), (0, None)
+        ((at, fs) for at, each in enumerate(coverage.lines[:40], 1) if (fs := stated_rate(each))), (0, None)
     )
     if rate:
-        ledger.use_line(line)
-    return whole.reading(rate).with_account(ledger)
+        coverage.use_line(line)
+    return whole.reading(rate).with_account(coverage)

@@ -48,7 +48,7 @@ def _rows(values: Array) -> list[Array]:
     return list(values.reshape(1, -1) if values.size == max(values.shape, default=1) else values)
 
 
-def _cascade(pairs: list[tuple[Array, Array]], meaning: str | None) -> Found:
+def _evaluated(pairs: list[tuple[Array, Array]], meaning: str | None) -> Found:
     """MATLAB's headers give each scale value a row of its own."""
     steps, gains = [], []
     for top, bottom in pairs:
@@ -92,7 +92,7 @@ def _ratios(left: Arrays, meaning: str | None) -> Found:
             notes.append(
                 "the denominator is taken as it stands; if it lacks a leading 1, use --table sections"
             )
-    return left.scale(_cascade(pairs, meaning), count).noting(*notes)
+    return left.scale(_evaluated(pairs, meaning), count).noting(*notes)
 
 
 def _sections(left: Arrays, meaning: str | None) -> Found:

@@ -23,7 +23,7 @@ from designer_core.formats.reading.coefficients import (
 from designer_core.formats.reading.coefficients.literals import Literal
 from designer_core.formats.reading.coefficients.named_arrays import Named, padded, split_role
 from designer_core.formats.reading.coefficients.numbered import split_name
-from designer_core.formats.reading.ledger import Ledger
+from designer_core.formats.reading.coverage import Coverage
 from designer_core.formats.reading.questions import Answers, table_question
 from designer_core.formats.reading.result import Reading
 from designer_core.formats.tables.cells import PLAIN_CHARACTERS, stated_rate
@@ -58,29 +58,29 @@ def recognises(text: str) -> bool:
     return literals.recognises(code) or labelled.recognises(code)
 
 
-def _rate(ledger: Ledger) -> tuple[float | None, list[tuple[int, int]]]:
+def _rate(coverage: Coverage) -> tuple[float | None, list[tuple[int, int]]]:
     """The first that a line states, and the places of the lines that state it."""
     stated = {
         number: fs
-        for number, line in enumerate(ledger.lines[:_RATE_LINES], 1)
+        for number, line in enumerate(coverage.lines[:_RATE_LINES], 1)
         if not re.search(r"[\[{]\s*[-+.\d]+[, ]|[=!]=\s*\d", line) and (fs := stated_rate(line))
     }
     first = next(iter(stated.values()), None)
     lines = [number for number, fs in stated.items() if fs == first]
-    return first, [(ledger.start_of(each), ledger.start_of(each + 1) - 1) for each in lines]
+    return first, [(coverage.start_of(each), coverage.start_of(each + 1) - 1) for each in lines]
 
 
-def _checked_sizes(arrays: list[Literal], values: list[Named], ledger: Ledger) -> list[Named]:
+def _checked_sizes(arrays: list[Literal], values: list[Named], coverage: Coverage) -> list[Named]:
     """Notes each array that is not as long as it is declared. Returns the values that are not such lengths."""
     constants = {each.name: float(each.values.real[0]) for each in values if each.values.size == 1}
     for array in arrays:
         size, count = array.declared_size(constants), int(np.isfinite(array.values).sum())
         if re.search(r"\d\.\d", array.sizes):
-            ledger.note(array.line, f"the size of '{array.name}' is no whole number")
+            coverage.note(array.line, f"the size of '{array.name}' is no whole number")
         elif size is not None and size != count and array.values.any():
             defined = {each.line or 0 for each in values if each.name in re.findall(r"\w+", array.sizes)}
             where = f" ({line_list(defined)})" if defined else ""
-            ledger.note(
+            coverage.note(
                 array.line, f"'{array.name}' is declared with {size:g} values{where}, and has {count}"
             )
     used = {word for array in arrays for word in re.findall(r"\w+", array.sizes)}
@@ -164,22 +164,22 @@ def read(text: str, answers: Answers) -> Reading:
         len(text.replace(",", " ").split()), limits.VECTOR_LENGTH, "the number of elements"
     )
     text, clauses = fcf.in_decimal(_as_c(text))
-    ledger = Ledger(text)
+    coverage = Coverage(text)
     comments = [each.span() for each in _COMMENTS.finditer(text)]
     code = _blanked(text, comments)
-    arrays = list(literals.find(code, ledger)) if literals.recognises(code) else []
-    fs, rate_spans = _rate(ledger)
+    arrays = list(literals.find(code, coverage)) if literals.recognises(code) else []
+    fs, rate_spans = _rate(coverage)
     spans = [each.span for each in arrays]
     for start, end in spans:
         opening = code.find("{", start, end)
         if opening >= 0 and (branch := _CONDITIONAL.search(text, opening, end)):
             cause = "this #if is inside an array, and is not worked out; keep only the numbers that apply"
-            raise InputError(cause, line=ledger.line_at(branch.start()))
+            raise InputError(cause, line=coverage.line_at(branch.start()))
     arrays = [each for each in arrays if not _LENGTH.fullmatch(each.name)]
     rest = _blanked(code, spans)
-    values, headings = labelled.entries(rest, ledger)
-    values = _checked_sizes(arrays, values, ledger)
-    rate_lines = {ledger.line_at(start) for start, _ in rate_spans}
+    values, headings = labelled.entries(rest, coverage)
+    values = _checked_sizes(arrays, values, coverage)
+    rate_lines = {coverage.line_at(start) for start, _ in rate_spans}
     values = [
         each
         for each in values
@@ -188,11 +188,11 @@ def read(text: str, answers: Answers) -> Reading:
     are_sections = answers.table in ("sections", "negated") or bool(
         re.search(r"(?i)biquad|post_?shift", text)
     )
-    arrays, scales = fixed_words.scaled(arrays, are_sections, rest, ledger)
+    arrays, scales = fixed_words.scaled(arrays, are_sections, rest, coverage)
     values = [value for value in values if value.values.size != 1 or not _states_bits(value, scales)]
     entries = sorted(_named(arrays, headings) + values, key=lambda each: each.line or 0)
-    entries = statements.without_bookkeeping(statements.as_used(entries, rest, ledger), rest, ledger)
-    entries, units = fixed_words.without_unit(statements.with_owners(entries, code, ledger))
+    entries = statements.without_bookkeeping(statements.as_used(entries, rest, coverage), rest, coverage)
+    entries, units = fixed_words.without_unit(statements.with_owners(entries, code, coverage))
     if answers.table != "taps":
         entries, orders = _reordered(
             entries, "\n".join(text[start:end] for start, end in comments), answers.table is None
@@ -205,15 +205,15 @@ def read(text: str, answers: Answers) -> Reading:
         answers = replace(answers, table=answers.table or _meaning(entries, text))
         has_alternatives = bool(_ALTERNATIVES.search(code) or _CONDITIONAL.search(text))
         reading = grouping.read(entries, answers, bool(arrays) and not has_alternatives, has_alternatives)
-    answers.require_complete(ledger.omissions)
+    answers.require_complete(coverage.omissions)
     for start, end in spans:
         for piece in re.finditer(r"\S+", code[start:end]):
-            ledger.use(start + piece.start(), start + piece.end())
+            coverage.use(start + piece.start(), start + piece.end())
     for span in rate_spans:
-        ledger.use(*span)
+        coverage.use(*span)
     if arrays or any(entry.owner for entry in entries):
-        statements.strike_bookkeeping(rest, ledger)
+        statements.strike_bookkeeping(rest, coverage)
     for span in comments:
-        ledger.remark(*span)
+        coverage.remark(*span)
     understood = (*reading.understood, *clauses, *scales, *units)
-    return replace(reading, fs=reading.fs or fs, understood=understood).with_account(ledger)
+    return replace(reading, fs=reading.fs or fs, understood=understood).with_account(coverage)

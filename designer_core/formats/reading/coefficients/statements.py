@@ -7,7 +7,7 @@ import numpy as np
 
 from designer_core.formats.reading.coefficients.named_arrays import Named, split_role
 from designer_core.formats.reading.coefficients.numbered import split_name
-from designer_core.formats.reading.ledger import Ledger
+from designer_core.formats.reading.coverage import Coverage
 
 _COUNT = re.compile(
     r"(?i:size|len(?:gth)?|order|count|index|(?:n|num)_?(?:taps|coeff?s?|zeros|poles|stages|sections|samples))$"
@@ -25,7 +25,7 @@ _MOST_VARIABLES = 2000
 _IS_CODE = re.compile(r"[^\W\d].*[;{][ \t]*$|^[ \t]*(?:for|if|while|do|integer|real|complex)\b|\w\(.*\)")
 
 
-def as_used(entries: list[Named], code: str, ledger: Ledger) -> list[Named]:
+def as_used(entries: list[Named], code: str, coverage: Coverage) -> list[Named]:
     """The code may divide by a gain, or go on to change an array."""
     for each in entries[:100]:
         name = re.escape(each.name)
@@ -33,7 +33,9 @@ def as_used(entries: list[Named], code: str, ledger: Ledger) -> list[Named]:
         element = rf"(?:^|[;){{])[ \t]*{name}[\[(][^\n=]*[\])][ \t]*[-+*/]?=(?!=)"
         is_list = each.name and each.values.size > 1 and each.values.any()
         if is_list and (changed := re.search(f"(?m){whole}|{element}", code)):
-            ledger.omit(ledger.line_at(changed.start()), f"this change to '{each.name}' is not worked out")
+            coverage.omit(
+                coverage.line_at(changed.start()), f"this change to '{each.name}' is not worked out"
+            )
     return [
         replace(each, name="gain", values=1 / each.values)
         if (split_role(each.name) == ("gain", "") or re.fullmatch("(?i)dc_?gain", each.name))
@@ -44,13 +46,13 @@ def as_used(entries: list[Named], code: str, ledger: Ledger) -> list[Named]:
     ]
 
 
-def _is_inside_a_function(entry: Named, code: str, ledger: Ledger) -> bool:
-    start = ledger.start_of(entry.line or 1)
+def _is_inside_a_function(entry: Named, code: str, coverage: Coverage) -> bool:
+    start = coverage.start_of(entry.line or 1)
     opened = code.count("{", 0, start) - code.count("}", 0, start)
-    return opened > 0 and ";" in ledger.lines[(entry.line or 1) - 1]
+    return opened > 0 and ";" in coverage.lines[(entry.line or 1) - 1]
 
 
-def _is_other_variable(entry: Named, roles: set[str], code: str, ledger: Ledger) -> bool:
+def _is_other_variable(entry: Named, roles: set[str], code: str, coverage: Coverage) -> bool:
     """A program's own k or a is no part of the filter, unless the arrays that go with it are there."""
     if entry.values.size > 1 or not (role := split_role(entry.name)) or role[1] or role[0] == "fs":
         return False
@@ -66,10 +68,10 @@ def _is_other_variable(entry: Named, roles: set[str], code: str, ledger: Ledger)
     }
     if len(entry.name) > 1 or roles & partners.get(role[0], set()):
         return False
-    return _is_inside_a_function(entry, code, ledger)
+    return _is_inside_a_function(entry, code, coverage)
 
 
-def without_bookkeeping(entries: list[Named], code: str, ledger: Ledger) -> list[Named]:
+def without_bookkeeping(entries: list[Named], code: str, coverage: Coverage) -> list[Named]:
     """Counts, and variables and buffers that start at 0, are summed up with the comments."""
     lists = [each for each in entries if each.values.size > 1 and each.values.any()]
     if not lists or len(entries) > _MOST_VARIABLES:
@@ -82,30 +84,30 @@ def without_bookkeeping(entries: list[Named], code: str, ledger: Ledger) -> list
         may_be_zero = split_name(each.name) or (role and (role != "zeros" or "poles" in roles))
         if not (each.name and each.line):
             kept.append(each)
-        elif _is_other_variable(each, roles, code, ledger):
-            ledger.note(each.line, f"'{each.name}' is not used")
+        elif _is_other_variable(each, roles, code, coverage):
+            coverage.note(each.line, f"'{each.name}' is not used")
         elif is_count or not (each.values.any() or may_be_zero):
-            ledger.code_line(each.line)
+            coverage.code_line(each.line)
         else:
             kept.append(each)
     return kept
 
 
-def with_owners(entries: list[Named], code: str, ledger: Ledger) -> list[Named]:
+def with_owners(entries: list[Named], code: str, coverage: Coverage) -> list[Named]:
     """Tells apart members of one name, as in `bass[0].b0` and `bass[1].b0`, or in two structs' initialisers."""
     if len(entries) > _MOST_VARIABLES:
         return entries
     structs, opened = [], []
     for brace in _INITIALISER.finditer(code):
         if brace[0] != "}":
-            opened.append((brace[1], ledger.line_at(brace.start())))
+            opened.append((brace[1], coverage.line_at(brace.start())))
         elif opened and (struct := opened.pop())[0]:
-            structs.append((*struct, ledger.line_at(brace.start())))
+            structs.append((*struct, coverage.line_at(brace.start())))
 
     def owner(entry: Named) -> str:
         line = entry.line or 1
         member = rf"(\w+(?:\[\w+\])*)(?:\.|->){re.escape(entry.name)}(?!\w)"
-        if entry.name and (qualified := re.search(member, ledger.lines[line - 1][:300])):
+        if entry.name and (qualified := re.search(member, coverage.lines[line - 1][:300])):
             return re.sub(r"\W+", " ", qualified[1]).strip()
         return next(
             (name for name, first, last in structs if first <= line <= last and name != entry.name), ""
@@ -144,10 +146,10 @@ def in_stated_order(entry: Named, comments: str, takes_signs: bool) -> tuple[Nam
     ), f"in the order {' '.join(order)}"
 
 
-def strike_bookkeeping(code: str, ledger: Ledger) -> None:
+def strike_bookkeeping(code: str, coverage: Coverage) -> None:
     """Loops, subscripts, and the 0 and 1 of statements. Any other number in them is still reported."""
     for number, line in enumerate(code.split("\n"), 1):
         if _IS_CODE.search(line[:300]):
-            start = ledger.start_of(number)
+            start = coverage.start_of(number)
             for each in _BOOKKEEPING.finditer(line):
-                ledger.code(start + each.start(), start + each.end())
+                coverage.code(start + each.start(), start + each.end())

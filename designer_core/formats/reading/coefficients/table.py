@@ -23,7 +23,7 @@ from designer_core.formats.reading.coefficients.assembly import of_roots
 from designer_core.formats.reading.coefficients.found import Found
 from designer_core.formats.reading.coefficients.named_arrays import Named, split_role
 from designer_core.formats.reading.coefficients.one_filter import at_line
-from designer_core.formats.reading.ledger import ledger_of
+from designer_core.formats.reading.coverage import coverage_of
 from designer_core.formats.reading.questions import Answers, table_question
 from designer_core.formats.reading.result import Reading
 from designer_core.formats.tables.cells import number_in, plain_name
@@ -290,17 +290,17 @@ def read(text: str, answers: Answers) -> Reading:
         raise
     if table.doubtful_commas and answers.table is None:
         raise table_question("the commas could be decimal marks, or part two columns", "taps", "ba-columns")
-    reading, ledger = _interpreted(table, rest.split("\n"), answers), ledger_of(table, text)
+    reading, coverage = _interpreted(table, rest.split("\n"), answers), coverage_of(table, text)
     if table.starts_empty:
-        ledger.note(
+        coverage.note(
             table.lines[0] - 1, "this empty cell is taken for a blank row, not for a first coefficient"
         )
     for gain in gains:
-        line, factor = ledger.line_at(gain.start(1)), float(gain[2].replace(",", "."))
+        line, factor = coverage.line_at(gain.start(1)), float(gain[2].replace(",", "."))
         source = reading.parts[0].source
         if isinstance(source, Imported) and found.has_gain(source.filter, factor):
-            ledger.note(line, found.GAIN_INCLUDED)
+            coverage.note(line, found.GAIN_INCLUDED)
         else:
-            ledger.note(line, f"the filter is multiplied by this {gain[1].lower()}")
+            coverage.note(line, f"the filter is multiplied by this {gain[1].lower()}")
             reading = reading.times(factor)
-    return replace(reading, fs=reading.fs or table.fs).with_account(ledger)
+    return replace(reading, fs=reading.fs or table.fs).with_account(coverage)

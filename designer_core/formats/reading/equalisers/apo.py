@@ -225,14 +225,14 @@ def read(text: str, fs: float, answers: Answers, files: NamedFiles) -> Equaliser
     return Equaliser(
         {name: engine.signals[name] for name in layout[: last + 1]},
         rate,
-        tuple(note for file in configuration.files for note in file.named(file.ledger.notes())),
+        tuple(note for file in configuration.files for note in file.named(file.coverage.notes())),
         (
             "REW's filter settings" if "Filter Settings file" in text[:200] else "Equalizer APO",
             *([f"for {shortened(choice)}"] if choice else []),
             *engine.understood,
             *_idle_lines(configuration, active),
-            *(clause for file in configuration.files for clause in file.named(file.ledger.remarks())),
+            *(clause for file in configuration.files for clause in file.named(file.coverage.remarks())),
         ),
         layout,
-        omissions=tuple(text for file in configuration.files for text in file.named(file.ledger.omissions)),
+        omissions=tuple(text for file in configuration.files for text in file.named(file.coverage.omissions)),
     )

@@ -9,10 +9,10 @@ from pathlib import Path
 from designer_core import limits
 from designer_core.errors import InputError, within
 from designer_core.files import decode, read_bytes
+from designer_core.formats.reading.coverage import Coverage
 from designer_core.formats.reading.equalisers.bands import at_line
 from designer_core.formats.reading.equalisers.named_files import NamedFiles, NotRead
 from designer_core.formats.reading.equalisers.rew_bands import doubt_about
-from designer_core.formats.reading.ledger import Ledger
 from designer_core.formats.tables.cells import PLAIN_CHARACTERS
 from designer_core.formats.tables.lines import shortened
 
@@ -37,7 +37,7 @@ class File:
     name: str
     """Empty for the one that was opened."""
     folder: Path | None
-    ledger: Ledger
+    coverage: Coverage
 
     def named(self, texts: Iterable[str]) -> list[str]:
         return [f"{self.name}: {text}" if self.name else text for text in texts]
@@ -54,11 +54,11 @@ class Command:
     """Why an Include was not followed."""
 
     def note(self, text: str) -> None:
-        self.file.ledger.note(self.line, text)
+        self.file.coverage.note(self.line, text)
 
     def omit(self, text: str) -> None:
         """Record that this command changes the sound, and was not applied."""
-        self.file.ledger.omit(self.line, text)
+        self.file.coverage.omit(self.line, text)
 
     @contextmanager
     def blamed(self) -> Iterator[None]:
@@ -87,14 +87,14 @@ class Configuration:
     ) -> tuple[Command, ...]:
         self._size += len(text)
         limits.require_at_most(self._size, limits.FILE_BYTES, "the number of characters")
-        file = File(name, folder, Ledger(text))
+        file = File(name, folder, Coverage(text))
         self.files.append(file)
         commands, in_heading = [], False
-        for place, written in enumerate(file.ledger.lines, 1):
+        for place, written in enumerate(file.coverage.lines, 1):
             line = written.translate(PLAIN_CHARACTERS)
             if not (found := _COMMAND.match(line)):
                 in_heading = in_heading or bool(_REW_HEADING.match(line) or _REW_UNIT.match(line))
-                _account_for(line, place, file.ledger, in_heading)
+                _account_for(line, place, file.coverage, in_heading)
                 continue
             in_heading, word = False, (found[1] or found[2]).lower()
             self._count += 1
@@ -103,14 +103,14 @@ class Configuration:
                 rest = written.partition(":")[2].strip().strip('"')
             else:
                 rest = found[3].partition("#")[0].strip()
-                _comment(written, place, file.ledger)
+                _comment(written, place, file.coverage)
                 if word == "filter" and re.search(r"#.*\sQ\s*\d", line) and not re.search(r"Q\s*\d", rest):
-                    file.ledger.note(place, "the Q in the comment is left out; Equalizer APO would use it")
+                    file.coverage.note(place, "the Q in the comment is left out; Equalizer APO would use it")
             if misspelt := _in_wrong_case(line, word, rest):
-                file.ledger.note(
+                file.coverage.note(
                     place, f"Equalizer APO skips this line, as it takes only {misspelt}; it is read here"
                 )
-            file.ledger.use_line(place)
+            file.coverage.use_line(place)
             command = Command(file, place, word, rest)
             commands.append(self._with_included(command, trail) if word == "include" else command)
         return tuple(commands)
@@ -142,20 +142,20 @@ def _in_wrong_case(line: str, word: str, rest: str) -> str:
     )
 
 
-def _comment(line: str, place: int, ledger: Ledger) -> None:
+def _comment(line: str, place: int, coverage: Coverage) -> None:
     if "#" in line:
-        ledger.comment(ledger.start_of(place) + line.index("#"), ledger.start_of(place) + len(line))
+        coverage.comment(coverage.start_of(place) + line.index("#"), coverage.start_of(place) + len(line))
 
 
-def _account_for(line: str, place: int, ledger: Ledger, in_heading: bool) -> None:
+def _account_for(line: str, place: int, coverage: Coverage, in_heading: bool) -> None:
     """A line that is no command. The ledger reports it if it holds a number."""
     if line.lstrip().startswith("#"):
-        _comment(ledger.lines[place - 1], place, ledger)
+        _comment(coverage.lines[place - 1], place, coverage)
     elif re.search(r"(?i)\bFc\s*\d.*Hz", line[:1000]) and not _REW_HEADING.match(line):
         raise InputError("a band's line must start with 'Filter:'", line=place)
     elif (unit := _REW_UNIT.match(line)) and (doubt := doubt_about(unit[1].strip())):
-        ledger.note(place, doubt)
+        coverage.note(place, doubt)
     elif in_heading and not re.match(r"(?i)\s*(pre|filter\s*\d)|.*\d\s*dB\s*$", line[:1000]):
-        ledger.remark_line(place)
+        coverage.remark_line(place)
     elif _LIKE_A_COMMAND.match(line):
-        ledger.note(place, f"left out: '{shortened(line.strip())}'")
+        coverage.note(place, f"left out: '{shortened(line.strip())}'")

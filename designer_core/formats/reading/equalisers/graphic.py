@@ -8,7 +8,7 @@ from designer_core.arrays import Array
 from designer_core.errors import InputError
 from designer_core.filters.forms import Taps
 from designer_core.filters.gain import DB_PER_NEPER
-from designer_core.formats.reading.ledger import Ledger
+from designer_core.formats.reading.coverage import Coverage
 from designer_core.formats.tables.cells import finite_number
 
 _LINE = re.compile(r"(?im)^[ \t]*GraphicEQ[ \t]*:([^#\n]*)")
@@ -39,15 +39,15 @@ def graphic_points(text: str) -> tuple[Array, Array, list[str]] | None:
     """The frequencies and levels of a text's first GraphicEQ line, and notes on the rest. None if it has none."""
     if not (found := _LINE.search(text)):
         return None
-    ledger = Ledger(text)
+    coverage = Coverage(text)
     try:
         hertz, decibels = points_of(found[1])
     except InputError as error:
-        raise InputError(error.cause, line=ledger.line_at(found.start())) from None
-    ledger.use(*found.span())
+        raise InputError(error.cause, line=coverage.line_at(found.start())) from None
+    coverage.use(*found.span())
     for comment in re.finditer("#.*", text):
-        ledger.remark(*comment.span())
-    return hertz, decibels, ledger.notes()
+        coverage.remark(*comment.span())
+    return hertz, decibels, coverage.notes()
 
 
 def graphic_filter(hertz: Array, decibels: Array, fs: float) -> Taps:

@@ -3,10 +3,10 @@
 import re
 
 from designer_core.errors import InputError
+from designer_core.formats.reading.coverage import Coverage
 from designer_core.formats.reading.equalisers import rew_bands
 from designer_core.formats.reading.equalisers.bands import at_line, bypassed
 from designer_core.formats.reading.equalisers.routing import Equaliser, inputs, through
-from designer_core.formats.reading.ledger import Ledger
 from designer_core.formats.reading.result import Part
 from designer_core.formats.tables.cells import PLAIN_CHARACTERS, finite_number, number_in, split_cells
 
@@ -66,34 +66,34 @@ def _band(word: str, cells: list[str], columns: list[str], is_spaced: bool, fs: 
 
 
 def read(text: str, fs: float) -> Equaliser:
-    ledger = Ledger(text.translate(PLAIN_CHARACTERS))
+    coverage = Coverage(text.translate(PLAIN_CHARACTERS))
     signal, mark, columns = inputs(["all"])["all"], "", list[str]()
-    for place, line in enumerate(ledger.lines, 1):
+    for place, line in enumerate(coverage.lines, 1):
         if _HEADER.match(line):
             mark = next((each for each in "\t;," if each in line), " ")
             headings = split_cells(re.sub(r" +\(", "(", line), mark)[_LEADING:]
             columns = [_COLUMNS.get(each.lower(), each.lower()) for each in headings]
-            ledger.use_line(place)
+            coverage.use_line(place)
         elif not mark:
             if _ROW.match(line):
                 raise InputError(
                     "the row has no headings above it: Number Enabled Control Type …", line=place
                 )
-            is_name = place < len(ledger.lines) and _HEADER.match(ledger.lines[place])
+            is_name = place < len(coverage.lines) and _HEADER.match(coverage.lines[place])
             if is_name and (doubt := rew_bands.doubt_about(line.strip(' \t,;"'))):
-                ledger.note(place, doubt)
-            ledger.remark_line(place)
+                coverage.note(place, doubt)
+            coverage.remark_line(place)
         elif len(cells := split_cells(line, mark)) >= _LEADING and cells[1].lower() in _SWITCHES:
             with at_line(place):
-                signal = through(signal, _row(cells, columns, mark == " ", fs, ledger, place))
-    understood = ("REW's table", *ledger.remarks())
-    return Equaliser({"all": signal}, None, tuple(ledger.notes()), understood)
+                signal = through(signal, _row(cells, columns, mark == " ", fs, coverage, place))
+    understood = ("REW's table", *coverage.remarks())
+    return Equaliser({"all": signal}, None, tuple(coverage.notes()), understood)
 
 
 def _row(
-    cells: list[str], columns: list[str], is_spaced: bool, fs: float, ledger: Ledger, place: int
+    cells: list[str], columns: list[str], is_spaced: bool, fs: float, coverage: Coverage, place: int
 ) -> list[Part]:
-    ledger.use_line(place)
+    coverage.use_line(place)
     if cells[3].lower() == "none":
         return []
     word, values, is_off = cells[3], cells[_LEADING:], not _SWITCHES[cells[1].lower()]
@@ -105,8 +105,8 @@ def _row(
     except InputError as error:
         if not is_off:
             raise
-        ledger.note(place, f"the band is off, and is left out: {error.cause}")
+        coverage.note(place, f"the band is off, and is left out: {error.cause}")
         return []
     for note in band.notes:
-        ledger.note(place, note)
+        coverage.note(place, note)
     return bypassed(parts, is_off)

@@ -8,8 +8,8 @@ import yaml
 
 from designer_core import limits
 from designer_core.errors import InputError
+from designer_core.formats.reading.coverage import Coverage
 from designer_core.formats.reading.equalisers.tree import Node
-from designer_core.formats.reading.ledger import Ledger
 
 _TOKEN = re.compile(r'\n|#.*|"(?:[^"\\]|\\.)*"|[\[\]{}"]|[^\s\[\]{}:=,"#]+')
 _NULLS = ("", "~", "null", "Null", "NULL")
@@ -129,7 +129,7 @@ def of_loose_json(text: str) -> Node:
 
 def comments(text: str) -> list[str]:
     """A clause on the comments that hold numbers."""
-    ledger = Ledger(text)
+    coverage = Coverage(text)
     for found in re.finditer(r"(?m)(?<!\S)#.*", text):
-        ledger.comment(*found.span())
-    return ledger.remarks()
+        coverage.comment(*found.span())
+    return coverage.remarks()

@@ -12,9 +12,9 @@ from designer_core.formats.writing.job import CannotHold, Job
 
 def _with_sliders(job: Job) -> str | None:
     """A lone stage keeps its own wording, if that gives the same filter."""
-    if len(job.cascade.active) != 1 or not job.arithmetic.is_exact:
+    if len(job.evaluated.active) != 1 or not job.arithmetic.is_exact:
         return None
-    source = job.cascade.active[0][0].source
+    source = job.evaluated.active[0][0].source
     if isinstance(source, Designed):
         return script_of_design(source, job.fs)
     if not isinstance(source, Scripted) or source.tables:

@@ -37,7 +37,7 @@ def _write_chain(job: Job) -> str:
         name=job.name,
         description=job.description(PLAIN_SIGNS),
         fs=job.fs,
-        output_fs=job.cascade.output_fs,
+        output_fs=job.evaluated.output_fs,
         changes=named_steps(job, []),
         texts=_texts,
         test=float_test(job),
@@ -50,8 +50,8 @@ def _write_channels(job: Job) -> str:
         name=job.name,
         description=job.description(PLAIN_SIGNS),
         fs=job.fs,
-        output_fs=job.cascade.output_fs if job.cascade.changes_rate else None,
-        inputs=job.cascade.bank.inputs,
+        output_fs=job.evaluated.output_fs if job.evaluated.changes_rate else None,
+        inputs=job.evaluated.bank.inputs,
         outputs=each_channel(job, partial(named_steps, taken=[])),
         texts=_texts,
         test=float_test(job),
@@ -59,9 +59,9 @@ def _write_channels(job: Job) -> str:
 
 
 def write(job: Job) -> str:
-    if job.cascade.has_channels:
+    if job.evaluated.has_channels:
         return _write_channels(job)
-    if job.cascade.changes_rate:
+    if job.evaluated.changes_rate:
         return _write_chain(job)
     flat = flattened(job)
     return fill(

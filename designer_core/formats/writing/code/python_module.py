@@ -26,13 +26,13 @@ def float_test(job: Job) -> dict[str, Any] | None:
     """The self-test of a target that runs each output's rounded coefficients in double precision."""
     if not job.self_test:
         return None
-    has_channels = job.cascade.has_channels
+    has_channels = job.evaluated.has_channels
     outputs = each_channel(job, lambda own: own.system) if has_channels else [Output("", 0, job.system)]
 
     def run(signal: Array) -> Array:
         return np.concatenate([chain_processor(each.written)(signal[[each.input]]) for each in outputs])
 
-    test = checks.self_test(job.cascade.whole, FLOAT64, run)
+    test = checks.self_test(job.evaluated.whole, FLOAT64, run)
     return asdict(test) | {
         "noise": (checks.MODULUS, checks.MULTIPLIER),
         "offset": checks.OFFSET,
@@ -74,7 +74,7 @@ def named_steps(job: Job, taken: list[str]) -> NamedSteps:
 
 
 def write(job: Job) -> str:
-    outputs = each_channel(job, partial(named_steps, taken=[])) if job.cascade.has_channels else []
+    outputs = each_channel(job, partial(named_steps, taken=[])) if job.evaluated.has_channels else []
     steps = [step for each in outputs for step in each.written] if outputs else named_steps(job, [])
     return filled(job, steps, job.description(PLAIN_SIGNS), outputs=outputs)
 
@@ -87,14 +87,14 @@ def filled(job: Job, steps: NamedSteps, description: list[str], **wiring: object
         "python.py.jinja",
         description=description,
         fs=job.fs,
-        output_fs=job.cascade.output_fs if job.cascade.changes_rate else None,
+        output_fs=job.evaluated.output_fs if job.evaluated.changes_rate else None,
         changes=steps,
         blocks=blocks,
         kinds={each.kind for each in plain},
         variables={each.name: each.name.replace("sections", "sos").replace("fir", "taps") for each in blocks},
         texts=lambda values: map(number_text, values),
-        names=ascii(list(job.cascade.bank.names)) if job.cascade.has_channels else "",
-        inputs=job.cascade.bank.inputs if job.cascade.has_channels else 1,
+        names=ascii(list(job.evaluated.bank.names)) if job.evaluated.has_channels else "",
+        inputs=job.evaluated.bank.inputs if job.evaluated.has_channels else 1,
         test=float_test(job),
         **wiring,
     )

@@ -16,7 +16,7 @@ from designer_core.dsp import pdm
 from designer_core.dsp.signals import PDM
 from designer_core.filters.bank import Bank, all_filters, paths_of
 from designer_core.filters.forms import is_real
-from designer_core.filters.multirate import Multirate, lumped, ratio_of
+from designer_core.filters.multirate import Multirate, ratio_of, stage_product
 from designer_core.formats.writing import self_test as checks
 from designer_core.formats.writing.code.c.chain import ChainProgram, CodeOf
 from designer_core.formats.writing.code.c.channels import BankProgram
@@ -34,7 +34,7 @@ def self_test(job: Job) -> dict[str, Any] | None:
     """What the template of the self-test needs. Checksums are whole numbers, also for floats."""
     if not job.self_test:
         return None
-    design, arithmetic, word = job.cascade.whole, job.arithmetic, Word.sample(job.arithmetic)
+    design, arithmetic, word = job.evaluated.whole, job.arithmetic, Word.sample(job.arithmetic)
     is_complex = not is_real(all_filters(design))
 
     def run(signal: Array) -> Array:
@@ -53,7 +53,7 @@ def self_test(job: Job) -> dict[str, Any] | None:
         "outputs": test.outputs,
         "widths": (test.inputs, len(paths_of(design))),
         "is_complex": is_complex,
-        "changes_rate": job.cascade.changes_rate,
+        "changes_rate": job.evaluated.changes_rate,
         "piece": max(1, min(48, int(4096 / ratio))),
         "sample": f"({sample})" if arithmetic.is_fixed else f"{sample} * {literal(2.0**-test.shift, word)}",
         "checksums": [str(round(each * scale)) for each in test.checksums],
@@ -65,10 +65,10 @@ def self_test(job: Job) -> dict[str, Any] | None:
 
 
 def write_chain(job: Job, system: Multirate, code_of: CodeOf = LinkCode) -> str:
-    if not is_real(lumped(system)):
+    if not is_real(stage_product(system)):
         raise CannotHold("it changes the rate of real signals only, and this filter is complex")
     could_be_pdm = job.fs >= pdm.LOWEST_RATE and ratio_of(system) * _LEAST_PDM_FACTOR <= 1
-    takes_bits = could_be_pdm or job.cascade.document.sound.kind == PDM
+    takes_bits = could_be_pdm or job.evaluated.document.sound.kind == PDM
     chain = job.own_build if isinstance(job.own_build, BuiltChain) else built_chain(system, job.arithmetic)
     program = ChainProgram(chain, job.name, takes_bits=takes_bits, code_of=code_of)
     uses_cmsis = any(code.starts for code in program.codes)
@@ -80,10 +80,10 @@ def write_chain(job: Job, system: Multirate, code_of: CodeOf = LinkCode) -> str:
 
 
 def write(job: Job) -> str:
-    if job.cascade.has_channels:
-        program = BankProgram(built_bank(job.cascade.bank, job.arithmetic), job.name)
+    if job.evaluated.has_channels:
+        program = BankProgram(built_bank(job.evaluated.bank, job.arithmetic), job.name)
         return header(job, program, ADDED_SIGNS if job.arithmetic.is_direct else "")
-    if isinstance(system := job.cascade.system, Multirate):
+    if isinstance(system := job.evaluated.system, Multirate):
         return write_chain(job, system)
     return header(job, Program(job.build, job.name), ADDED_SIGNS if job.arithmetic.is_direct else "")
 

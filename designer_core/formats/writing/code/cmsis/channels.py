@@ -62,7 +62,7 @@ def _part(step: Step, asked: Arithmetic, is_wide: bool) -> _Part:
 
 
 def _with_build(job: Job, is_wide: bool) -> Job:
-    bank, asked = job.cascade.bank, job.arithmetic
+    bank, asked = job.evaluated.bank, job.arithmetic
     front = built_chain(bank.front, asked, has_routine) if isinstance(bank.front, Multirate) else None
     trees = list(map(with_own_ends, bank.trees))
     parts = tuple([_part(step, asked, is_wide) for step in tree.steps] for tree in trees)
@@ -74,13 +74,13 @@ def _level_db(job: Job) -> float:
     assert isinstance(job.own_build, BuiltBank)
     if not is_stable(job.own_build.filter):
         return math.inf
-    return max(each.level_db for each in channel_errors(job.cascade.bank, job.arithmetic, job.own_build))
+    return max(each.level_db for each in channel_errors(job.evaluated.bank, job.arithmetic, job.own_build))
 
 
 def fit(job: Job) -> tuple[Job, str | None]:
-    if not job.cascade.has_channels:
+    if not job.evaluated.has_channels:
         return choice.fit(job)
-    bank, asked = job.cascade.bank, job.arithmetic
+    bank, asked = job.evaluated.bank, job.arithmetic
     require_real(bank)
     if asked.is_direct or not is_stable(all_filters(bank)):
         return as_asked(_with_build(replace(job, arithmetic=asked.direct), is_wide=False))

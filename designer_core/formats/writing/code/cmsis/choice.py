@@ -13,7 +13,7 @@ from designer_core.building.quality.overload import overload_warning
 from designer_core.building.quality.verdicts import specification_warning
 from designer_core.errors import InputError
 from designer_core.filters.forms import is_stable
-from designer_core.filters.multirate import Multirate, System, lumped
+from designer_core.filters.multirate import Multirate, System, stage_product
 from designer_core.formats.writing.code.cmsis.links import has_routine
 from designer_core.formats.writing.flattening import flattened, require_real
 from designer_core.formats.writing.job import Job, as_asked
@@ -23,9 +23,9 @@ _WORTHWHILE_DB = 3.0
 
 def fit(job: Job) -> tuple[Job, str | None]:
     """The job that the header really does, and its warning."""
-    asked, system = job.arithmetic, job.cascade.system
+    asked, system = job.arithmetic, job.evaluated.system
     plain = replace(job, arithmetic=asked.direct)
-    if asked.is_direct or not is_stable(lumped(system)):
+    if asked.is_direct or not is_stable(stage_product(system)):
         return as_asked(plain)
     if isinstance(system, Multirate):  # the steps for which Arm has no routine are our own C
         plain = replace(job, own_build=built_chain(system, asked, has_routine))
@@ -47,7 +47,7 @@ def better_biquad(
 ) -> tuple[Job, str | None]:
     """The 32x64 one only where it is asked for, or needed and of help."""
     asked = job.arithmetic
-    if asked.structure not in (AUTO, "wide") and not job.cascade.changes_rate:
+    if asked.structure not in (AUTO, "wide") and not job.evaluated.changes_rate:
         job.warnings.append(f"CMSIS-DSP has no structure {asked.structure}, so the choice is automatic")
     chosen, level, limit = plain, level_db(plain), round(asked.error_limit_db)
     is_asked_for = asked.structure == "wide"
@@ -56,7 +56,7 @@ def better_biquad(
         if is_asked_for or wide_level < level - _WORTHWHILE_DB or _passes(wide) > _passes(plain):
             chosen, level = wide, wide_level
     if level < math.inf:
-        missed = specification_warning(job.cascade.whole, chosen.arithmetic, chosen.built.responses)
+        missed = specification_warning(job.evaluated.whole, chosen.arithmetic, chosen.built.responses)
         job.warnings.extend(
             f"with CMSIS-DSP {text}" for text in (missed, overload_warning(chosen.built)) if text
         )
@@ -79,17 +79,17 @@ def _passes(job: Job) -> bool:
 
 
 def _wide(job: Job) -> Job | None:
-    if job.cascade.changes_rate or not job.arithmetic.is_fixed:
+    if job.evaluated.changes_rate or not job.arithmetic.is_fixed:
         return None
     flattened(replace(job, arithmetic=Q31), loops=False, delay=True)  # it refuses combs and branches
-    build = build_wide(job.cascade.filter, job.arithmetic)
+    build = build_wide(job.evaluated.filter, job.arithmetic)
     return replace(job, arithmetic=build.arithmetic, own_build=build) if build else None
 
 
 def _level_db(job: Job) -> float:
-    system = job.cascade.system if job.cascade.changes_rate else _as_run(job)
+    system = job.evaluated.system if job.evaluated.changes_rate else _as_run(job)
     try:
-        is_bounded = is_stable(lumped(job.system))
+        is_bounded = is_stable(stage_product(job.system))
     except InputError:  # a coefficient does not fit the word
         return math.inf
     return whole_error(system, job.arithmetic, job.built_line).level_db if is_bounded else math.inf
@@ -100,7 +100,7 @@ def _as_run(job: Job) -> System:
     require_real(job)
     exact = replace(job, arithmetic=FLOAT64)
     if job.arithmetic.is_fixed or not any(isinstance(block, Loop | Parallel) for block in exact.chain):
-        return job.cascade.filter
+        return job.evaluated.filter
     flat = flattened(exact, loops=False)
     return filter_of(
         (

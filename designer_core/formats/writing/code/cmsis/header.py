@@ -66,7 +66,7 @@ def arrays_of(job: Job) -> Arrays:
 
 
 def write(job: Job) -> str:
-    if isinstance(system := job.cascade.system, Multirate):
+    if isinstance(system := job.evaluated.system, Multirate):
         return write_chain(job, system, arm_code)
     values = filter_values(job, job.name)
     convention = ADDED_SIGNS if values["rows"] else "Taps are stored last first"

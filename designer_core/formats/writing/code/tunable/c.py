@@ -34,7 +34,7 @@ def _figures(job: Job, plan: Plan) -> list[str]:
     if bank := job.built_bank:
         level = max(each.level_db for each in channel_errors(bank.bank, job.arithmetic, bank))
     else:
-        level = whole_error(job.cascade.system, job.arithmetic, job.built_line).level_db
+        level = whole_error(job.evaluated.system, job.arithmetic, job.built_line).level_db
     if limit is None:
         limit = max(job.arithmetic.error_limit_db + _SLACK_DB, _NOTABLE_DB)
     if level > limit:
@@ -74,16 +74,19 @@ def write(job: Job) -> str:
         job.warnings.append(f"the structure {asked} cannot glide, so only the constant stages have it")
     constant = job.arithmetic if not job.arithmetic.is_direct else replace(job.arithmetic, structure=AUTO)
     if constant.specifications:  # the stages that have one are constant, and are built as without setters
-        built = built_design(job.cascade.whole, constant)
+        built = built_design(job.evaluated.whole, constant)
         job.warnings.extend(
-            filter(None, [specification_warning(job.cascade.whole, constant, built.responses)])
+            filter(None, [specification_warning(job.evaluated.whole, constant, built.responses)])
         )
         weight = built.arithmetic.coefficient_weight
         job = replace(job, arithmetic=replace(job.arithmetic, specifications=(), coefficient_weight=weight))
-    plan = Plan(job.cascade, job.tunable, job.arithmetic)
+    plan = Plan(job.evaluated, job.tunable, job.arithmetic)
     arithmetic = plan.arithmetic
     job.warnings.extend(plan.warnings)
-    builds, bank = tuple(each.build for each in plan.networks), job.cascade.has_channels and job.cascade.bank
+    builds, bank = (
+        tuple(each.build for each in plan.networks),
+        job.evaluated.has_channels and job.evaluated.bank,
+    )
     job = replace(job, arithmetic=arithmetic, own_build=BuiltBank(bank, None, builds) if bank else builds[0])
     (core, programs), real = _core(job, plan), DOUBLE if plan.is_double else SINGLE
     parts, stores = [], {}

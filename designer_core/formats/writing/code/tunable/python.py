@@ -32,13 +32,13 @@ def write(job: Job) -> str:
             f"tunable Python computes in float64, and rounds nothing to {job.arithmetic.name}"
         )
     job = replace(job, arithmetic=FLOAT64)
-    plan = Plan(job.cascade, job.tunable, FLOAT64)
+    plan = Plan(job.evaluated, job.tunable, FLOAT64)
     job.warnings.extend(plan.warnings)
     constant: python_module.NamedSteps = []
     steps: list[dict[str, Any]] = []
     parts, taken, ends = [], list[str](), dict[int, str]()
     for wiring in plan.wirings:
-        wires = {THE_INPUT: f"x[:, {wiring.input}]" if job.cascade.has_channels else "x"}
+        wires = {THE_INPUT: f"x[:, {wiring.input}]" if job.evaluated.has_channels else "x"}
         for at, step in enumerate(wiring.steps):
             name = wires[at] = f"y{len(steps) + 1}"
             own: dict[str, Any] = {"name": name, "source": wires[step.sources[0]]}

@@ -5,7 +5,7 @@ from typing import TypeAlias
 
 from designer_core.designs.mask import Mask
 from designer_core.designs.parameter import Values
-from designer_core.designs.resampling.specification import Specification
+from designer_core.designs.resampling.specification import ResamplingSpecification
 from designer_core.errors import InputError
 from designer_core.filters.analog import Analog
 from designer_core.filters.bank import Split
@@ -21,7 +21,7 @@ ONE_OUTPUT = {"low": "lowpass", "high": "highpass", "a": "a", "b": "b"}
 
 
 @dataclass(frozen=True)
-class Outcome:
+class DesignResult:
     system: System
     mask: Mask | None = None
     edges: tuple[float, ...] = ()
@@ -41,7 +41,7 @@ class Outcome:
     """For each step of a plan, what makes its filter with a gain of 1, if the catalogue can."""
     split: Split | None = None
     """For a pair with both outputs. `system` is then the first of them."""
-    resampling: Specification | None = None
+    resampling: ResamplingSpecification | None = None
     """What a planned change of rate must do. The mask knows nothing of its images."""
 
     @property

@@ -15,7 +15,7 @@ _BEARS_ON_THE_FILTER = re.compile(
 _MOST_QUOTED = 5
 
 
-class Ledger:
+class Coverage:
     """Lines count from 1. Places are offsets into `text`."""
 
     def __init__(self, text: str) -> None:
@@ -112,11 +112,11 @@ class Ledger:
         )
 
 
-def ledger_of(table: TextTable, text: str) -> Ledger:
+def coverage_of(table: TextTable, text: str) -> Coverage:
     """With the table's rows struck out. Columns that go unused are for its reader to report."""
-    ledger = Ledger(text)
+    coverage = Coverage(text)
     for line in (*table.lines, *table.rate_lines):
-        ledger.use_line(line)
+        coverage.use_line(line)
     for line in table.comment_lines:
-        ledger.remark_line(line)
-    return ledger
+        coverage.remark_line(line)
+    return coverage

@@ -27,7 +27,7 @@ def landing(system: Multirate, omega: Array) -> Array:
     return np.asarray(folded(angles * step.down) * float(ratio_of(system)))
 
 
-def strays_db(system: Multirate, omega: Array) -> Array:
+def aliases_db(system: Multirate, omega: Array) -> Array:
     """For each frequency of the output, as an angle at the input's rate, the gain of the strongest stray."""
     angles = (omega / float(ratio_of(system)))[:, None]
     levels, direct = np.zeros(angles.shape), np.ones(angles.shape, bool)
