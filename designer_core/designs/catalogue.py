@@ -1,6 +1,6 @@
 """Every design, by its key."""
 
-from designer_core.designs.design import Design
+from designer_core.designs.design import CatalogueEntry
 from designer_core.designs.families import (
     allpass,
     audio_standards,
@@ -33,4 +33,6 @@ _FAMILIES = (
     rates,
 )
 
-CATALOGUE: dict[str, Design] = {design.key: design for family in _FAMILIES for design in family.DESIGNS}
+CATALOGUE: dict[str, CatalogueEntry] = {
+    design.key: design for family in _FAMILIES for design in family.DESIGNS
+}

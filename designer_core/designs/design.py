@@ -29,7 +29,7 @@ class Preset:
 
 
 @dataclass(frozen=True)
-class Design:
+class CatalogueEntry:
     key: str
     """Its name in project files and, as a function, in scripts."""
     group: str
@@ -44,7 +44,7 @@ class Design:
     output_rate: Callable[..., float] | None = None
     """For a design that changes the rate. It takes `fs` and the first parameter's value, and must be quick."""
 
-    def settle(self, given: Values, fs: float) -> tuple[tuple[Parameter, ...], dict[str, Value]]:
+    def resolve(self, given: Values, fs: float) -> tuple[tuple[Parameter, ...], dict[str, Value]]:
         """The parameters that apply, with their ranges at this rate, and a value for each."""
         scale = self._default_scale(fs)
         parameters: list[Parameter] = []
@@ -69,13 +69,13 @@ class Design:
     def _checked_rate_after(self, given: Values, fs: float) -> float:
         if self.output_rate is None:
             return fs
-        (first, *_), values = self.settle(given, fs)
+        (first, *_), values = self.resolve(given, fs)
         rate = self.output_rate(fs, first.checked(values[first.name]))
         limits.require_rate(rate, first.name)
         return rate
 
     def evaluate(self, given: Values, fs: float) -> DesignResult:
-        parameters, values = self.settle(given, fs)
+        parameters, values = self.resolve(given, fs)
         checked = {each.name: each.checked(values[each.name]) for each in parameters}
         rate = self._checked_rate_after(given, fs)
         try:

@@ -7,12 +7,12 @@ from difflib import get_close_matches
 import numpy as np
 
 from designer_core.designs.catalogue import CATALOGUE
-from designer_core.designs.design import Design
+from designer_core.designs.design import CatalogueEntry
 from designer_core.designs.parameter import Parameter, Value
 from designer_core.errors import InputError, suggestion
 
 
-def entry_named(name: str) -> Design:
+def entry_named(name: str) -> CatalogueEntry:
     if (key := name.strip().lower()) in CATALOGUE:
         return CATALOGUE[key]
     ways = _ways_by_word()
@@ -40,7 +40,7 @@ def _ways_by_word() -> dict[str, list[str]]:
 
 
 def given_values(
-    entry: Design, fs: float, in_order: Sequence[object], by_name: Mapping[str, object]
+    entry: CatalogueEntry, fs: float, in_order: Sequence[object], by_name: Mapping[str, object]
 ) -> dict[str, Value]:
     """Checked. Those `in_order` go to the parameters that apply, as in a script. Text is read as in a field."""
     names = list(dict.fromkeys(each.name for each in entry.templates))
@@ -49,7 +49,7 @@ def given_values(
         raise InputError(f"{entry.key} has no value '{wrong[0]}'{hint} It has {', '.join(names)}")
     given: dict[str, Value] = {}
     place = 0
-    while place < len(parameters := entry.settle(given, fs)[0]):
+    while place < len(parameters := entry.resolve(given, fs)[0]):
         parameter = parameters[place]
         if place < len(in_order) and parameter.name in by_name:
             raise InputError(f"{parameter.name} is given twice")

@@ -12,7 +12,7 @@ from designer_core.filters.bank import Split
 from designer_core.filters.forms import Filter
 from designer_core.filters.multirate import RateChange, System, at_one_rate, steps_of
 
-Call: TypeAlias = tuple[str, Values]
+CatalogueCall: TypeAlias = tuple[str, Values]
 """A design of the catalogue, by its key, with its values."""
 BOTH = "both"
 """The choice of `output` with which a pair feeds two channels."""
@@ -37,7 +37,7 @@ class DesignResult:
     printed: str = ""
     clears_first: bool = False
     """Whether a script asked for the cascade's first stage to be bypassed."""
-    calls: tuple[Call | None, ...] = field(default=(), compare=False)
+    calls: tuple[CatalogueCall | None, ...] = field(default=(), compare=False)
     """For each step of a plan, what makes its filter with a gain of 1, if the catalogue can."""
     split: Split | None = None
     """For a pair with both outputs. `system` is then the first of them."""

@@ -12,7 +12,7 @@ from designer_core.document.channels.branching import Branching, all_passes, one
 from designer_core.document.channels.edits import plain, which_channel
 from designer_core.document.channels.tree import Channel
 from designer_core.document.document import Document, Stage, StageSource
-from designer_core.document.sources import Designed, Imported, Result, Scripted
+from designer_core.document.sources import Designed, Imported, Scripted, SourceResult
 from designer_core.document.specification import StageSpecification
 from designer_core.errors import InputError, within
 from designer_core.filters.bank import Bank
@@ -29,13 +29,13 @@ from designer_core.filters.multirate import (
 from designer_core.processes.worker import run_safely
 
 
-def evaluate_source(source: StageSource, fs: float) -> Result:
+def evaluate_source(source: StageSource, fs: float) -> SourceResult:
     if isinstance(source, Scripted):
         return source.result(fs)
     try:
-        return Result(source.controls(fs), source.outcome(fs))
+        return SourceResult(source.controls(fs), source.outcome(fs))
     except InputError as error:
-        return Result(source.controls(fs), error=error.with_traceback(None))
+        return SourceResult(source.controls(fs), error=error.with_traceback(None))
 
 
 @dataclass(frozen=True, eq=False)
@@ -219,7 +219,7 @@ def evaluate(document: Document) -> EvaluatedDesign:
                     partial(evaluate_source, stage.source, document.rate_at(stage.key)), stage.time_limit
                 )
             except InputError as error:
-                result = Result(None, error=error)
+                result = SourceResult(None, error=error)
             if result.outcome:
                 outcomes[stage.key] = result.outcome
             elif result.error:

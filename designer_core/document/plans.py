@@ -5,7 +5,7 @@ from dataclasses import replace
 from itertools import zip_longest
 
 from designer_core import limits
-from designer_core.designs.result import Call, DesignResult
+from designer_core.designs.result import CatalogueCall, DesignResult
 from designer_core.document.document import Document, Stage, StageSource
 from designer_core.document.sources import Designed, Imported
 from designer_core.filters.forms import IDENTITY, Taps, degrees
@@ -28,7 +28,7 @@ def with_plan_opened(document: Document, stage: Stage, outcome: DesignResult) ->
     return replace(opened, stages=(*kept[:place], *made, *kept[place:]))
 
 
-def _stages(step: RateChange, call: Call | None) -> Iterator[tuple[str, StageSource]]:
+def _stages(step: RateChange, call: CatalogueCall | None) -> Iterator[tuple[str, StageSource]]:
     limits.require_at_most(max(step.up, step.down), limits.RATE_FACTOR, "the factor of one of its steps")
     if step.up > 1:
         yield "Upsample", Designed("upsample", {"factor": step.up})

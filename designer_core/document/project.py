@@ -26,7 +26,7 @@ from designer_core.document.plain_data import (
     numbers_field,
     parse_json,
 )
-from designer_core.document.sources import Designed, Imported, Scripted, Table
+from designer_core.document.sources import Designed, Imported, Scripted, ScriptTable
 from designer_core.errors import InputError, suggestion, within
 from designer_core.files import decode, read_bytes, write_atomically
 
@@ -265,7 +265,9 @@ def _recipe(data: dict[str, Any]) -> Designed | Scripted | Imported:
     if "script" in data:
         text = "\n".join(checked(line, str, "script") for line in field(data, "script", list))
         tables = field(data, "tables", dict, {})
-        return Scripted(text, _values(data), {name: Table(numbers_field(tables, name, 2)) for name in tables})
+        return Scripted(
+            text, _values(data), {name: ScriptTable(numbers_field(tables, name, 2)) for name in tables}
+        )
     if (design := field(data, "design", str)) not in CATALOGUE:
         raise InputError(f"the design '{design}' is unknown; it may come from a newer Polewright")
     values = _values(data)

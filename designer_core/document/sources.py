@@ -21,7 +21,7 @@ Controls: TypeAlias = tuple[tuple[Parameter, ...], Values]
 
 
 @dataclass(frozen=True)
-class Result:
+class SourceResult:
     """A source at one sample rate. It has an outcome or an error; `controls` is None if even they failed."""
 
     controls: Controls | None
@@ -37,15 +37,15 @@ class Designed:
     @staticmethod
     def new(design: str, fs: float, values: Values | None = None) -> "Designed":
         """Every value is written out, so that a project never depends on a default."""
-        return Designed(design, CATALOGUE[design].settle(values or {}, fs)[1])
+        return Designed(design, CATALOGUE[design].resolve(values or {}, fs)[1])
 
     def controls(self, fs: float) -> Controls:
-        return CATALOGUE[self.design].settle(self.values, fs)
+        return CATALOGUE[self.design].resolve(self.values, fs)
 
     def with_values(self, changes: Values, fs: float) -> "Designed":
         before = self.controls(fs)[1]
         merged = {**self.values, **changes}
-        parameters, values = CATALOGUE[self.design].settle(merged, fs)
+        parameters, values = CATALOGUE[self.design].resolve(merged, fs)
         rated = {
             each.name for each in CATALOGUE[self.design].templates if follows_rate(each) and each.is_number
         }
@@ -85,7 +85,7 @@ def _above(low: Value, high: Value, lower: Parameter, upper: Parameter) -> Value
 
 
 @dataclass(frozen=True, eq=False)
-class Table(ArrayValue):
+class ScriptTable(ArrayValue):
     """A matrix that a script imports. It is kept in the document, so that a project is whole."""
 
     matrix: Array
@@ -96,12 +96,12 @@ class Scripted:
     text: str
     values: Values = field(default_factory=dict)
     """Only the interface variables that have been moved."""
-    tables: Mapping[str, Table] = field(default_factory=dict)
+    tables: Mapping[str, ScriptTable] = field(default_factory=dict)
 
     def with_values(self, changes: Values, _fs: float) -> "Scripted":
         return replace(self, values={**self.values, **changes})
 
-    def result(self, fs: float, whole: bool = True) -> Result:
+    def result(self, fs: float, whole: bool = True) -> SourceResult:
         from designer_core.script.evaluator import Run
 
         run = Run(self.text, fs, self.values, {name: table.matrix for name, table in self.tables.items()})
@@ -113,7 +113,7 @@ class Scripted:
                 run.declare()
         except InputError as failure:
             error = failure.with_traceback(None)
-        return Result((tuple(run.parameters), run.values) if run.declared_all else None, outcome, error)
+        return SourceResult((tuple(run.parameters), run.values) if run.declared_all else None, outcome, error)
 
     def controls(self, fs: float) -> Controls:
         result = self.result(fs, whole=False)

@@ -11,7 +11,7 @@ from designer_core.designs.parameter import Parameter
 from designer_core.document.channels.branching import one_side
 from designer_core.document.evaluation import evaluate_source
 from designer_core.document.placed import POLE
-from designer_core.document.sources import Designed, Result, Scripted, number
+from designer_core.document.sources import Designed, Scripted, SourceResult, number
 from designer_core.errors import InputError
 from designer_core.filters.forms import Roots, is_real, is_stable
 from designer_core.filters.zeros import findable_roots
@@ -28,7 +28,7 @@ _DIGITS, _UNSEEN_PIXELS = (4, 5, 6), 0.02
 _LOCUS_POINTS = 120
 
 
-def _evaluated(source: Designed | Scripted, fs: float, side: str) -> tuple[Result, Roots | None]:
+def _evaluated(source: Designed | Scripted, fs: float, side: str) -> tuple[SourceResult, Roots | None]:
     effort.checkpoint()
     result = evaluate_source(source, fs)
     try:
@@ -80,7 +80,7 @@ class _Pose:
     """One setting of the sliders."""
 
     source: Designed | Scripted
-    result: Result
+    result: SourceResult
     roots: Roots
     root: complex
     places: Array
@@ -115,7 +115,7 @@ class Steering:
     _is_prepared: bool = False
 
     @property
-    def result(self) -> Result | None:
+    def result(self) -> SourceResult | None:
         """Of `source`, once it has been steered."""
         return self._poses[1].result if self._poses else None
 

@@ -18,7 +18,7 @@ from designer_core.processes import effort
 from designer_core.script import operators
 from designer_core.script.builtins import BUILTINS
 from designer_core.script.builtins.registry import Context
-from designer_core.script.parser import Step, parse
+from designer_core.script.parser import Instruction, parse
 from designer_core.script.values import (
     Factored,
     Item,
@@ -49,7 +49,7 @@ class Run:
             zip(map(str.lower, CONSTANTS), (float(fs), math.pi, math.tau, 1 / fs, 1j, 1j, 1.0), strict=True)
         )
         self._variables: dict[str, Item] = {}
-        self._assigned_at: dict[str, Step] = {}
+        self._assigned_at: dict[str, Instruction] = {}
         self._directives: set[str] = set()
         self._stack: list[Item] = []
 
@@ -66,7 +66,7 @@ class Run:
             self._execute(body)
             return self._result(body[-1].line if body else 1)
 
-    def _execute(self, steps: Sequence[Step]) -> None:
+    def _execute(self, steps: Sequence[Instruction]) -> None:
         for step in steps:
             effort.checkpoint()
             try:
@@ -81,7 +81,7 @@ class Run:
         items, self._stack[start:] = self._stack[start:], []
         return items
 
-    def _perform(self, step: Step) -> None:
+    def _perform(self, step: Instruction) -> None:
         operand, push = step.operand, self._stack.append
         match step.action:
             case "push":
@@ -181,7 +181,7 @@ class Run:
                     filter_, edges=source.edges if source else (), warnings=tuple(warnings)
                 )
         except InputError as error:
-            place = self._assigned_at.get(culprit, Step("", None, last_line, 1))
+            place = self._assigned_at.get(culprit, Instruction("", None, last_line, 1))
             raise InputError(error.cause, line=place.line, column=place.column) from None
         marked = bool(self._directives & {"showh2dm", "showh2designmarkers"})
         return replace(

@@ -63,7 +63,7 @@ PASTED = str.maketrans(
 _CLOSERS = {"RPAR": "')'", "RBRACE": "'}'", "SEMICOLON": "';'"}
 
 
-class Step(NamedTuple):
+class Instruction(NamedTuple):
     action: str
     operand: Any
     line: int
@@ -71,80 +71,82 @@ class Step(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Program:
-    opening: tuple[Step, ...]
-    body: tuple[Step, ...]
+class ParsedScript:
+    opening: tuple[Instruction, ...]
+    body: tuple[Instruction, ...]
 
 
-def _step(action: str, operand: Any, token: Token) -> Step:
-    return Step(action, operand, token.line or 1, token.column or 1)
+def _step(action: str, operand: Any, token: Token) -> Instruction:
+    return Instruction(action, operand, token.line or 1, token.column or 1)
 
 
-def _joined(first: list[Step], *rest: list[Step]) -> list[Step]:
+def _joined(first: list[Instruction], *rest: list[Instruction]) -> list[Instruction]:
     for steps in rest:
         first += steps
     return first
 
 
 @v_args(inline=True)
-class _Compiler(Transformer[Token, list[Step]]):
+class _Compiler(Transformer[Token, list[Instruction]]):
     """Each rule gives the steps that leave its value on the stack."""
 
-    def start(self, *statements: list[Step]) -> list[Step]:
+    def start(self, *statements: list[Instruction]) -> list[Instruction]:
         return _joined([], *statements)
 
-    def nothing(self) -> list[Step]:
+    def nothing(self) -> list[Instruction]:
         return []
 
-    def main(self, token: Token) -> list[Step]:
+    def main(self, token: Token) -> list[Instruction]:
         return [_step("main", None, token)]
 
-    def assign(self, name: Token, value: list[Step]) -> list[Step]:
+    def assign(self, name: Token, value: list[Instruction]) -> list[Instruction]:
         return _joined(value, [_step("store", str(name), name)])
 
-    def assign_element(self, name: Token, indices: list[list[Step]], value: list[Step]) -> list[Step]:
+    def assign_element(
+        self, name: Token, indices: list[list[Instruction]], value: list[Instruction]
+    ) -> list[Instruction]:
         return _joined(value, *indices, [_step("store_element", (str(name), len(indices)), name)])
 
-    def interface(self, _: Token, name: Token, value: list[Step], end: Token) -> list[Step]:
+    def interface(self, _: Token, name: Token, value: list[Instruction], end: Token) -> list[Instruction]:
         return _joined(value, [_step("interface", (str(name), end.end_pos), name)])
 
-    def discard(self, value: list[Step]) -> list[Step]:
+    def discard(self, value: list[Instruction]) -> list[Instruction]:
         last = value[-1]
         if len(value) == 1 and last.action == "load":
             return [last._replace(action="directive")]
         return _joined(value, [last._replace(action="discard")])
 
-    def binary(self, left: list[Step], operator: Token, right: list[Step]) -> list[Step]:
+    def binary(self, left: list[Instruction], operator: Token, right: list[Instruction]) -> list[Instruction]:
         return _joined(left, right, [_step("binary", str(operator), operator)])
 
-    def unary(self, sign: Token, value: list[Step]) -> list[Step]:
+    def unary(self, sign: Token, value: list[Instruction]) -> list[Instruction]:
         return _joined(value, [_step("negate", None, sign)] if sign == "-" else [])
 
-    def factorial(self, value: list[Step], mark: Token) -> list[Step]:
+    def factorial(self, value: list[Instruction], mark: Token) -> list[Instruction]:
         return _joined(value, [_step("factorial", None, mark)])
 
-    def number(self, token: Token) -> list[Step]:
+    def number(self, token: Token) -> list[Instruction]:
         return [_step("push", complex(0, float(token[:-1])) if token[-1] in "ij" else float(token), token)]
 
-    def string(self, token: Token) -> list[Step]:
+    def string(self, token: Token) -> list[Instruction]:
         return [_step("push", str(token[1:-1]), token)]
 
-    def name(self, token: Token) -> list[Step]:
+    def name(self, token: Token) -> list[Instruction]:
         return [_step("load", str(token), token)]
 
-    def arguments(self, *each: list[Step]) -> list[list[Step]]:
+    def arguments(self, *each: list[Instruction]) -> list[list[Instruction]]:
         return list(each)
 
-    def call(self, name: Token, arguments: list[list[Step]]) -> list[Step]:
+    def call(self, name: Token, arguments: list[list[Instruction]]) -> list[Instruction]:
         return _joined(*arguments, [_step("call", (str(name), len(arguments)), name)])
 
-    def vector(self, brace: Token, items: list[list[Step]]) -> list[Step]:
+    def vector(self, brace: Token, items: list[list[Instruction]]) -> list[Instruction]:
         return _joined(*items, [_step("vector", len(items), brace)])
 
-    def span(self, first: list[Step], colon: Token, last: list[Step]) -> list[Step]:
+    def span(self, first: list[Instruction], colon: Token, last: list[Instruction]) -> list[Instruction]:
         return _joined(first, last, [_step("span", None, colon)])
 
-    def everything(self, colon: Token) -> list[Step]:
+    def everything(self, colon: Token) -> list[Instruction]:
         return [_step("push", slice(None), colon)]
 
 
@@ -154,7 +156,7 @@ def _parser() -> Lark:
 
 
 @lru_cache(maxsize=limits.STAGES)
-def parse(text: str) -> Program:
+def parse(text: str) -> ParsedScript:
     limits.require_at_most(
         len(text.encode("utf-8", "replace")), limits.SCRIPT_BYTES, "the script's size in bytes"
     )
@@ -167,16 +169,16 @@ def parse(text: str) -> Program:
         if step.action in ("main", "interface"):
             cause = "Main() appears twice" if step.action == "main" else "interface must come before Main()"
             raise InputError(cause, line=step.line, column=step.column)
-    return Program(tuple(steps[: mains[0]]), tuple(steps[mains[0] + 1 :]))
+    return ParsedScript(tuple(steps[: mains[0]]), tuple(steps[mains[0] + 1 :]))
 
 
-def _with_tooltip(step: Step, text: str) -> Step:
+def _with_tooltip(step: Instruction, text: str) -> Instruction:
     name, end = step.operand
     comment = re.compile(r"[^\S\n]*(?://(.*)|/\*(.*?)\*/)").match(text, end)
     return step._replace(operand=(name, (comment[1] or comment[2] or "").strip() if comment else ""))
 
 
-def _steps(text: str) -> list[Step]:
+def _steps(text: str) -> list[Instruction]:
     parser: Any = _parser().parse_interactive(text.translate(PASTED))
     previous, depth = None, 0
     try:
@@ -187,7 +189,7 @@ def _steps(text: str) -> list[Step]:
                 raise InputError(cause, line=token.line, column=token.column)
             parser.feed_token(token)
             previous = token
-        steps: list[Step] = parser.feed_eof(previous)
+        steps: list[Instruction] = parser.feed_eof(previous)
     except UnexpectedCharacters as error:
         causes = {'"': "this string has no closing quote", "/": "this comment has no closing */"}
         hints = {"[": "; vectors are written {a, b}", "'": "; strings take double quotes"}

@@ -8,7 +8,15 @@ import numpy as np
 from designer_core.designs.mask import ONE_EDGE
 from designer_core.filters.analog import Analog
 from designer_core.tuning.complexes import ONE, Complex, J, root
-from designer_core.tuning.forms import Fir, Line, Numbers, Piece, Section, levelled, numbers_of
+from designer_core.tuning.forms import (
+    NumberTuple,
+    TunedBlock,
+    TunedCascade,
+    TunedFir,
+    TunedSection,
+    levelled,
+    numbers_of,
+)
 from designer_core.tuning.symbols import (
     Number,
     Untunable,
@@ -31,30 +39,30 @@ def warped(hertz: Number, fs: float) -> Number:
     return tan(math.pi / fs * hertz)
 
 
-def stretched(line: Line, factor: Number) -> Line:
-    return tuple(each.stretched(factor) if isinstance(each, Section) else each for each in line)
+def stretched(line: TunedCascade, factor: Number) -> TunedCascade:
+    return tuple(each.stretched(factor) if isinstance(each, TunedSection) else each for each in line)
 
 
-def _sections(lowpass: Analog) -> list[Section]:
+def _sections(lowpass: Analog) -> list[TunedSection]:
     """Each is 1 at DC. All zeros lie on the imaginary axis.
 
     Sharp and dull ones take turns, so that no part of the cascade is far from flat.
     """
     poles = sorted(lowpass.poles.pairs.tolist(), key=lambda each: each.real / abs(each))
     zeros = [math.inf] * len(poles) + sorted(np.abs(lowpass.zeros.pairs).tolist(), reverse=True)
-    rising = [Section(float(-each.real), (0.0, 1.0)) for each in lowpass.poles.singles] + [
-        Section(abs(pole), ((abs(pole) / zero) ** 2, 0.0, 1.0), -2 * pole.real / abs(pole))
+    rising = [TunedSection(float(-each.real), (0.0, 1.0)) for each in lowpass.poles.singles] + [
+        TunedSection(abs(pole), ((abs(pole) / zero) ** 2, 0.0, 1.0), -2 * pole.real / abs(pole))
         for pole, zero in zip(poles, zeros[len(zeros) - len(poles) :], strict=True)
     ]
     return [rising[place] for place in np.argsort(np.arange(len(rising)) * _GOLDEN % 1)]
 
 
-def shaped(lowpass: Analog, shape: str, edges: Sequence[Number]) -> Line:
+def shaped(lowpass: Analog, shape: str, edges: Sequence[Number]) -> TunedCascade:
     """A prototype with its 1 rad/s moved to the edge or edges."""
     sections = _sections(lowpass)
-    level = Fir((round(math.exp(lowpass.log_response(np.zeros(1))[0].real), 13),))
+    level = TunedFir((round(math.exp(lowpass.log_response(np.zeros(1))[0].real), 13),))
     if shape in ("highpass", "bandstop"):
-        sections = [Section(1 / each.g, each.gains[::-1], each.k) for each in sections]
+        sections = [TunedSection(1 / each.g, each.gains[::-1], each.k) for each in sections]
     if shape in ONE_EDGE:
         return (*stretched(tuple(sections), edges[0]), level)
     centre = named(sqrt(edges[0] * edges[1]), "centre")
@@ -62,37 +70,37 @@ def shaped(lowpass: Analog, shape: str, edges: Sequence[Number]) -> Line:
     return (*stretched(tuple(half for each in sections for half in _mirrored(each, width)), centre), level)
 
 
-def _mirrored(section: Section, width: Number) -> list[Section]:
+def _mirrored(section: TunedSection, width: Number) -> list[TunedSection]:
     """With (s + 1/s) / width for s."""
     high, low, corner = section.gains[0], section.gains[-1], section.g * width
     if section.order == 1:
-        return [Section(1.0, (high, low, high), corner)]
+        return [TunedSection(1.0, (high, low, high), corner)]
     half = Complex(-section.k / 4 * corner, sqrt(1 - section.k**2 / 4) / 2 * corner)
     pole = half + J * root(ONE - half * half)
     g = sqrt(pole.power)
     k = -2 * pole.re / g
     if high == 0:
         level = sqrt(low) * corner / g  # as a low-pass and a high-pass, neither is loud however wide the band
-        return [Section(g, (0.0, 0.0, level), k), Section(1 / g, (level, 0.0, 0.0), k)]
+        return [TunedSection(g, (0.0, 0.0, level), k), TunedSection(1 / g, (level, 0.0, 0.0), k)]
     spread = sqrt(low / high) / 2 * corner
     ratio = pivot((sqrt(1 + spread * spread) + spread) / g)
     gains = sqrt(high) / ratio, 0.0, sqrt(high) * ratio
     # The slow one first: then its states keep the input's level, whatever the gains do.
-    return [Section(1 / g, gains[::-1], k), Section(g, gains, k)]
+    return [TunedSection(1 / g, gains[::-1], k), TunedSection(g, gains, k)]
 
 
-def bilinear(analog: Line, fs: float, prewarp: Number = 0.0) -> Line:
+def bilinear(analog: TunedCascade, fs: float, prewarp: Number = 0.0) -> TunedCascade:
     require_rising(0.0, prewarp, strictly=False)
     require_rising(prewarp, fs / 2)
     exact = apply("/", warped(prewarp, fs), math.tau * prewarp)
     return stretched(analog, choose(below(1e-12 * fs, prewarp), exact, 0.5 / fs))
 
 
-def _sampled(polynomial: Numbers, fs: float) -> Numbers:
+def _sampled(polynomial: NumberTuple, fs: float) -> NumberTuple:
     """In powers of 1/z, with exp(s/fs) for each root s, and 1 at DC."""
     while simplest(polynomial[0]) == 0:
         polynomial = polynomial[1:]
-    result: Numbers = (1.0,)
+    result: NumberTuple = (1.0,)
     if len(polynomial) == 2:
         result = 1.0, -apply("exp", -polynomial[1] / polynomial[0] / fs)
     elif len(polynomial) == 3:
@@ -104,14 +112,14 @@ def _sampled(polynomial: Numbers, fs: float) -> Numbers:
     return tuple(each / total for each in result)
 
 
-def matched_z(analog: Line, fs: float) -> Line:
-    pieces: list[Piece] = []
+def matched_z(analog: TunedCascade, fs: float) -> TunedCascade:
+    pieces: list[TunedBlock] = []
     for piece in analog:
-        if isinstance(piece, Section):
+        if isinstance(piece, TunedSection):
             if simplest(piece.gains[-1]) == 0:
                 cause = "moves a matched-z filter with a zero at DC, whose gain is found by a search"
                 raise Untunable(cause, numbers_of(analog))
             top, bottom = piece.polynomials()
-            piece = Section.digital(_sampled(top, fs), _sampled(bottom, fs)).scaled(piece.gains[-1])
+            piece = TunedSection.digital(_sampled(top, fs), _sampled(bottom, fs)).scaled(piece.gains[-1])
         pieces.append(piece)
     return levelled(tuple(pieces))

@@ -11,8 +11,8 @@ from dataclasses import replace
 import numpy as np
 
 from designer_core.building.structures.gliding import first_order, second_order
-from designer_core.tuning.forms import Fir, Gliding, Loop, Section
-from designer_core.tuning.symbols import Number, Symbol, Trace, apply, named, sqrt
+from designer_core.tuning.forms import Gliding, TunedFir, TunedLoop, TunedSection
+from designer_core.tuning.symbols import Number, Symbol, TermGraph, apply, named, sqrt
 
 GLIDE_SECONDS = 0.02
 EASY_WEIGHT = 16.0
@@ -24,9 +24,9 @@ Else a band that is thrown about near 0 Hz can ring through a weight of many tho
 
 def coefficients(part: Gliding) -> dict[str, Number]:
     """By their names in its graph."""
-    if isinstance(part, Fir):
+    if isinstance(part, TunedFir):
         return {f"h{delay}": tap for delay, tap in enumerate(part.taps) if tap != 0}
-    if isinstance(part, Loop):
+    if isinstance(part, TunedLoop):
         return {"feedback": part.coefficient}
     return first_order(part.g, *part.gains) if part.order == 1 else second_order(part.g, part.k, *part.gains)
 
@@ -48,15 +48,15 @@ class Knobs:
     """The numbers of one stage that glide. Sections that share one, such as a cut-off, share its knob."""
 
     def __init__(self) -> None:
-        self._trace = Trace()
+        self._trace = TermGraph()
         self.moving: dict[Symbol, Symbol] = {}
         """For each knob's formula, a symbol for where it stands at the moment."""
 
     def on_the_way(self, part: Gliding, name: str) -> Gliding:
         """The part as a function of the knobs."""
-        if isinstance(part, Fir):
-            return Fir(tuple(self._knob(each, f"{name}_h{at}") for at, each in enumerate(part.taps)))
-        if isinstance(part, Loop):
+        if isinstance(part, TunedFir):
+            return TunedFir(tuple(self._knob(each, f"{name}_h{at}") for at, each in enumerate(part.taps)))
+        if isinstance(part, TunedLoop):
             return replace(part, coefficient=self._knob(part.coefficient, f"{name}_feedback"))
         labels: Iterable[str] = ("high", "low") if part.order == 1 else ("high", "band", "low")
         g = self._rooted(part.g, f"{name}_g")
@@ -64,7 +64,7 @@ class Knobs:
             k = named(self._rooted(width, f"{name}_width") * (g + 1 / g), f"{name}_k")
         else:
             k = self._rooted(part.k, f"{name}_k")
-        return Section(
+        return TunedSection(
             g, tuple(self._gain(n, f"{name}_{e}") for n, e in zip(part.gains, labels, strict=True)), k
         )
 

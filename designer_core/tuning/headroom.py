@@ -11,7 +11,7 @@ from designer_core.building.choosing.survey import Survey
 from designer_core.filters.forms import pole_radius
 from designer_core.filters.measure import settling_samples
 from designer_core.filters.response import Response
-from designer_core.tuning.forms import Fir, Fixed, Gliding, Loop, Section, sampled
+from designer_core.tuning.forms import Gliding, TunedFir, TunedLoop, TunedSection, Untuned, sampled
 from designer_core.tuning.selection import Formula
 from designer_core.tuning.symbols import samples_of
 from designer_core.tuning.wiring import Join, Step, Wiring
@@ -37,17 +37,17 @@ class Reach:
     """Whether a tone could saturate inside, though its own stage's output would hold it."""
 
 
-def _state_gain(section: Section, omega: Array, rows: Array) -> Array:
+def _state_gain(section: TunedSection, omega: Array, rows: Array) -> Array:
     """From the input to the larger of the states."""
     outputs = [(0.0, 1.0)] if section.order == 1 else [(0.0, 0.0, 1.0), (0.0, 1 / section.k, 0.0)]
-    gains = [np.abs(sampled((Section(section.g, each, section.k),), omega, rows)) for each in outputs]
+    gains = [np.abs(sampled((TunedSection(section.g, each, section.k),), omega, rows)) for each in outputs]
     return np.asarray(np.max(gains, axis=0) / np.cos(omega / 2))
 
 
 def _angles(formula: Formula, steps: list[Step], rows: Array) -> Array:
     """A row for each sample, with its resonances."""
     parts = (each.part for each in steps if each.formula is formula)
-    corners = [2 * np.arctan(samples_of(each.g)[rows]) for each in parts if isinstance(each, Section)]
+    corners = [2 * np.arctan(samples_of(each.g)[rows]) for each in parts if isinstance(each, TunedSection)]
     return np.column_stack([np.tile(_ANGLES, (len(rows), 1)), *corners])
 
 
@@ -59,7 +59,7 @@ def reaches_of(wiring: Wiring) -> list[Reach]:
     for at, step in enumerate(wiring.steps):
         part, entering = step.part, max(peaks[each] for each in step.sources)
         inside, can_clip = entering, False
-        if isinstance(part, Fixed):
+        if isinstance(part, Untuned):
             peaks[at] = entering * float(
                 np.abs(Response(part.filter, Survey(part.filter).omega).values).max()
             )
@@ -72,7 +72,7 @@ def reaches_of(wiring: Wiring) -> list[Reach]:
             start, before = run[1:] if run and run[0] is step.formula else (entering, np.ones(omega.shape))
             after = before * _gain(part, omega, rows)
             runs[at], peaks[at] = (step.formula, start, after), start * float(after.max())
-            if isinstance(part, Section):
+            if isinstance(part, TunedSection):
                 states = before * _state_gain(part, omega, rows)
                 inside = max(entering, start * float(states.max()))
                 can_clip = bool((states / np.maximum(after, 1)).max() > MOST_REACH)
@@ -82,16 +82,20 @@ def reaches_of(wiring: Wiring) -> list[Reach]:
 
 
 def _gain(part: Gliding, omega: Array, rows: Array) -> Array:
-    if isinstance(part, Fir):
+    if isinstance(part, TunedFir):
         return np.asarray(sum(np.abs(samples_of(each)[rows, None]) for each in part.taps if each != 0))
-    if isinstance(part, Loop):
+    if isinstance(part, TunedLoop):
         return np.asarray(1 / (1 - np.abs(samples_of(part.coefficient)[rows, None])))
     return np.asarray(np.abs(sampled((part,), omega, rows)))
 
 
 def _rings(step: Step) -> bool:
     part = step.part
-    return bool(pole_radius(part.filter)) if isinstance(part, Fixed) else isinstance(part, Section | Loop)
+    return (
+        bool(pole_radius(part.filter))
+        if isinstance(part, Untuned)
+        else isinstance(part, TunedSection | TunedLoop)
+    )
 
 
 def silence_of(wiring: Wiring) -> int:
@@ -103,13 +107,13 @@ def silence_of(wiring: Wiring) -> int:
         if step.formula and not step.formula.trace.allowed().all():
             return 0
         match step.part:
-            case Fixed(filter_):
+            case Untuned(filter_):
                 total += settling_samples(filter_, _DECAY_DB, _LONGEST_SILENCE)
-            case Fir(taps):
+            case TunedFir(taps):
                 total += len(taps)
-            case Loop(length, coefficient):
+            case TunedLoop(length, coefficient):
                 total += length * nepers / (1 - np.abs(samples_of(coefficient)).max())
-            case Section():
+            case TunedSection():
                 g, k = samples_of(step.part.g), samples_of(step.part.k)
                 total += nepers * ((g + 1 / g) * (1 / k + k / 2)).max()
     return math.ceil(total) if total < _LONGEST_SILENCE else 0

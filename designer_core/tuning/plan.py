@@ -9,7 +9,7 @@ from designer_core.document.evaluation import EvaluatedDesign
 from designer_core.errors import InputError
 from designer_core.filters.forms import is_real, is_stable
 from designer_core.filters.multirate import stage_product
-from designer_core.tuning.forms import Fixed
+from designer_core.tuning.forms import Untuned
 from designer_core.tuning.headroom import MOST_REACH
 from designer_core.tuning.selection import Selection
 from designer_core.tuning.units import float_needs, network_of, require_safe
@@ -36,7 +36,7 @@ class Plan:
         self.arithmetic = replace(arithmetic, structure=AUTO) if arithmetic.is_direct else arithmetic
         """Only the chosen structures can stand among units with other words."""
         for part in (step.part for each in self.wirings for step in each.steps):
-            if not isinstance(part, Fixed | Join):
+            if not isinstance(part, Untuned | Join):
                 require_safe(part, arithmetic, self.is_double)
         for formula in self.formulas:
             if not formula.trace.allowed()[0]:

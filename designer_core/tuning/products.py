@@ -9,7 +9,16 @@ import numpy as np
 from designer_core.filters.forms import Taps
 from designer_core.filters.ratio import Polynomial
 from designer_core.tuning.complexes import ONE, ZERO, Complex
-from designer_core.tuning.forms import Fir, Fixed, Line, Loop, Numbers, Piece, Section, levelled
+from designer_core.tuning.forms import (
+    NumberTuple,
+    TunedBlock,
+    TunedCascade,
+    TunedFir,
+    TunedLoop,
+    TunedSection,
+    Untuned,
+    levelled,
+)
 from designer_core.tuning.symbols import Number, Symbol, Untunable, apply, present, simplest, vanishes
 
 Factor = tuple[Complex, ...]
@@ -19,30 +28,32 @@ _MOST_TAPS = 512
 
 
 @dataclass(frozen=True, eq=False)
-class Product:
+class SymbolicPoly:
     factors: tuple[Factor, ...]
     scale: Complex = ONE
 
     @staticmethod
-    def of(polynomial: Polynomial) -> "Product":
+    def of(polynomial: Polynomial) -> "SymbolicPoly":
         own = polynomial.factored
         factors: list[Iterable[complex]] = [(1, -2 * each.real, abs(each) ** 2) for each in own.zeros.pairs]
         factors += [(1, -each) for each in own.zeros.singles]
         factors += [np.eye(own.delay + 1)[-1]] if own.delay else []
         factors += [each.taps for each in polynomial.plain]
-        return Product(tuple(tuple(map(Complex.of, each)) for each in factors), Complex.of(own.gain.value))
+        return SymbolicPoly(
+            tuple(tuple(map(Complex.of, each)) for each in factors), Complex.of(own.gain.value)
+        )
 
-    def __mul__(self, other: "Product") -> "Product":
-        return Product(self.factors + other.factors, self.scale * other.scale)
+    def __mul__(self, other: "SymbolicPoly") -> "SymbolicPoly":
+        return SymbolicPoly(self.factors + other.factors, self.scale * other.scale)
 
     def __len__(self) -> int:
         return 1 + sum(len(each) - 1 for each in self.factors)
 
-    def scaled(self, factor: Complex) -> "Product":
+    def scaled(self, factor: Complex) -> "SymbolicPoly":
         return replace(self, scale=self.scale * factor)
 
-    def reversed(self) -> "Product":
-        return Product(tuple(each[::-1] for each in self.factors), self.scale)
+    def reversed(self) -> "SymbolicPoly":
+        return SymbolicPoly(tuple(each[::-1] for each in self.factors), self.scale)
 
     @property
     def numbers(self) -> list[Number]:
@@ -85,7 +96,7 @@ def _conjugates_joined(factors: Sequence[Factor]) -> list[Factor]:
     return joined
 
 
-def _real_factors(product: Product, analog: bool) -> list[Numbers]:
+def _real_factors(product: SymbolicPoly, analog: bool) -> list[NumberTuple]:
     """Without the zeros that only pad them, and split as far as that can be done."""
     found = []
     for factor in _conjugates_joined(product.factors):
@@ -100,11 +111,11 @@ def _real_factors(product: Product, analog: bool) -> list[Numbers]:
     return found
 
 
-def _is_loop(factor: Numbers) -> bool:
+def _is_loop(factor: NumberTuple) -> bool:
     return len(factor) > 3 and all(each == 0 for each in factor[1:-1])
 
 
-def _split(factor: Numbers) -> list[Numbers]:
+def _split(factor: NumberTuple) -> list[NumberTuple]:
     """A longer one splits if its roots are constant, or only grow and shrink together."""
     if not 3 < len(factor) <= _MOST_FACTORED or _is_loop(factor) or not present(factor[0]):
         return [factor]
@@ -115,8 +126,8 @@ def _split(factor: Numbers) -> list[Numbers]:
     shape = [simplest(each / factor[0] / apply("pow", size, place)) for place, each in enumerate(factor)]
     if any(isinstance(each, Symbol) or not np.isfinite(each) for each in shape):
         return [factor]
-    parts = Product.of(Polynomial(Polynomial.of(np.array(shape)).roots())).factors
-    parts += ((ONE, ZERO),) * (len(factor) - len(Product(parts)))
+    parts = SymbolicPoly.of(Polynomial(Polynomial.of(np.array(shape)).roots())).factors
+    parts += ((ONE, ZERO),) * (len(factor) - len(SymbolicPoly(parts)))
     powers = (1.0, size, size * size)
     return [
         factor[:1],
@@ -124,15 +135,15 @@ def _split(factor: Numbers) -> list[Numbers]:
     ]
 
 
-def _nearest(factors: Sequence[Numbers], to: Numbers) -> Numbers:
-    def distance(factor: Numbers) -> float:
+def _nearest(factors: Sequence[NumberTuple], to: NumberTuple) -> NumberTuple:
+    def distance(factor: NumberTuple) -> float:
         first, second = (np.roots([present(each) for each in side]) for side in (factor, to))
         return float(np.abs(first[:, None] - second).min(initial=1e300))
 
     return min(factors, key=distance)
 
 
-def _numerator_for(bottom: Numbers, tops: list[Numbers]) -> Numbers:
+def _numerator_for(bottom: NumberTuple, tops: list[NumberTuple]) -> NumberTuple:
     """Takes from `tops` the nearest factors that fit."""
     taken: Factor = (ONE,)
     while fitting := [each for each in tops if len(each) + len(taken) - 1 <= len(bottom)]:
@@ -142,7 +153,7 @@ def _numerator_for(bottom: Numbers, tops: list[Numbers]) -> Numbers:
     return tuple(each.re for each in taken)
 
 
-def line_of(top: Product, bottom: Product, analog: bool = False) -> Line:
+def line_of(top: SymbolicPoly, bottom: SymbolicPoly, analog: bool = False) -> TunedCascade:
     """In rising powers of 1/z; or, if analog, in falling powers of s."""
     everything = top.numbers + bottom.numbers
     try:
@@ -153,12 +164,12 @@ def line_of(top: Product, bottom: Product, analog: bool = False) -> Line:
     for each in tops:
         gain *= each[0] if len(each) == 1 else 1.0
     tops = [each for each in tops if len(each) > 1]
-    pieces: list[Piece] = []
+    pieces: list[TunedBlock] = []
     for each in sorted(bottoms, key=len, reverse=True):
         if len(each) == 1:
             gain /= each[0]
         elif _is_loop(each) and not analog:
-            pieces, gain = [*pieces, Loop(len(each) - 1, -each[-1] / each[0])], gain / each[0]
+            pieces, gain = [*pieces, TunedLoop(len(each) - 1, -each[-1] / each[0])], gain / each[0]
         elif len(each) > 3:
             cause = (
                 f"moves a filter whose denominator has a factor of order {len(each) - 1}, and no formula gives "
@@ -166,15 +177,17 @@ def line_of(top: Product, bottom: Product, analog: bool = False) -> Line:
             )
             raise Untunable(cause, each if any(isinstance(c, Symbol) for c in each) else everything)
         else:
-            pieces.append((Section.of if analog else Section.digital)(_numerator_for(each, tops), each))
+            pieces.append(
+                (TunedSection.of if analog else TunedSection.digital)(_numerator_for(each, tops), each)
+            )
     if analog and tops:
         raise Untunable("moves an H(s) whose zeros do not fit into sections with its poles", everything)
-    return levelled((*map(_fir, tops), *pieces, Fir((gain,))))
+    return levelled((*map(_fir, tops), *pieces, TunedFir((gain,))))
 
 
-def _fir(taps: Numbers) -> Piece:
+def _fir(taps: NumberTuple) -> TunedBlock:
     if not any(isinstance(each, Symbol) for each in taps):
-        return Fixed(Taps(np.array(taps)))
+        return Untuned(Taps(np.array(taps)))
     if (count := sum(each != 0 for each in taps)) > _MOST_TAPS:
         raise Untunable(f"moves an FIR of {count:,} taps, and tunable code takes up to {_MOST_TAPS}", taps)
-    return Fir(taps)
+    return TunedFir(taps)

@@ -11,7 +11,7 @@ from designer_core.designs.families.prototypes import passband_edge, prototype
 from designer_core.designs.result import BOTH
 from designer_core.tuning import analog
 from designer_core.tuning.analog import shaped, stretched, warped
-from designer_core.tuning.forms import Fir, Fork, Line, Loop, Numbers, Section
+from designer_core.tuning.forms import NumberTuple, TunedCascade, TunedFir, TunedLoop, TunedSection, TunedSum
 from designer_core.tuning.symbols import (
     Number,
     Symbol,
@@ -31,59 +31,59 @@ _LANDEN_STEPS = 8
 _ALL_PASS = (1.0, -1.0, 1.0)
 
 
-def _biquad(fs: float, kind: str, fc: Number, q: Number, gain: Number = 0.0) -> Line:
-    return (Section.of(*biquads.polynomials(kind, q, gain)).stretched(warped(fc, fs)),)
+def _biquad(fs: float, kind: str, fc: Number, q: Number, gain: Number = 0.0) -> TunedCascade:
+    return (TunedSection.of(*biquads.polynomials(kind, q, gain)).stretched(warped(fc, fs)),)
 
 
-def _bell(fs: float, fc: Number, width: Number, k: Number) -> Line:
+def _bell(fs: float, fc: Number, width: Number, k: Number) -> TunedCascade:
     g = warped(fc, fs)
-    return (Section(g, (1.0, k, 1.0), warped(width, fs) * (g + 1 / g)),)
+    return (TunedSection(g, (1.0, k, 1.0), warped(width, fs) * (g + 1 / g)),)
 
 
-def _resonance(radius: Number, hertz: Number, fs: float) -> Numbers:
+def _resonance(radius: Number, hertz: Number, fs: float) -> NumberTuple:
     """A pair of roots, in powers of s. Unlike the coefficients in 1/z, these keep their digits near DC."""
     half, gap = math.pi / fs * hertz, (1 - radius) ** 2
     return gap + 4 * radius * cos(half) ** 2, 2 * (1 - radius**2), gap + 4 * radius * sin(half) ** 2
 
 
-def _notch(fs: float, fc: Number, width: Number) -> Line:
-    poles = Section.of([0.0], _resonance(named(1 - math.pi / fs * width, "radius"), fc, fs))
-    return (Section(poles.g, ((poles.g / warped(fc, fs)) ** 2, 0.0, 1.0), poles.k),)
+def _notch(fs: float, fc: Number, width: Number) -> TunedCascade:
+    poles = TunedSection.of([0.0], _resonance(named(1 - math.pi / fs * width, "radius"), fc, fs))
+    return (TunedSection(poles.g, ((poles.g / warped(fc, fs)) ** 2, 0.0, 1.0), poles.k),)
 
 
-def _hum_comb(fs: float, mains: Number, harmonics: int, width: Number) -> Line:
+def _hum_comb(fs: float, mains: Number, harmonics: int, width: Number) -> TunedCascade:
     """A notch that passes fs/2 turns flat, and waits at fs/4."""
     require_rising(width, mains, fs / 2)
     low, high = (mains.samples.min(), mains.samples.max()) if isinstance(mains, Symbol) else (mains, mains)
-    line: Line = ()
+    line: TunedCascade = ()
     for count in (each for each in range(1, harmonics + 1) if each * low < fs / 2):
         fits = 1.0 if count * high < fs / 2 else below(count * mains, fs / 2)
         line += _bell(fs, choose(fits, count * mains, fs / 4), width, choose(fits, 0.0, 1.0))
     return line
 
 
-def _comb(_fs: float, kind: str, samples: int, coefficient: Number, level: str) -> Line:
+def _comb(_fs: float, kind: str, samples: int, coefficient: Number, level: str) -> TunedCascade:
     size = apply("fabs", coefficient) if level == "unity" else 0.0
     if kind == "feedforward":
-        return (Fir((1.0, *[0.0] * (samples - 1), coefficient)).scaled(1 / (1 + size)),)
-    return Fir((1 - size,)), Loop(samples, coefficient)
+        return (TunedFir((1.0, *[0.0] * (samples - 1), coefficient)).scaled(1 / (1 + size)),)
+    return TunedFir((1 - size,)), TunedLoop(samples, coefficient)
 
 
-def _all_pass(fs: float, r: Number, fc: Number) -> Line:
-    poles = Section.of([0.0], _resonance(r, fc, fs))
-    return (Section(poles.g, _ALL_PASS, poles.k),)
+def _all_pass(fs: float, r: Number, fc: Number) -> TunedCascade:
+    poles = TunedSection.of([0.0], _resonance(r, fc, fs))
+    return (TunedSection(poles.g, _ALL_PASS, poles.k),)
 
 
-def _farrow(_fs: float, kind: str, samples: int, fraction: Number) -> Line:
-    return (Fir(tuple(smoothing.lagrange(kind, samples, fraction))),)
+def _farrow(_fs: float, kind: str, samples: int, fraction: Number) -> TunedCascade:
+    return (TunedFir(tuple(smoothing.lagrange(kind, samples, fraction))),)
 
 
-def _emphasis(_fs: float, direction: str, curve: str, coefficient: Number) -> Line:
+def _emphasis(_fs: float, direction: str, curve: str, coefficient: Number) -> TunedCascade:
     taps = (1.0, -coefficient)
-    return (Fir(taps) if direction == "pre" else Section.digital([1.0], taps),)
+    return (TunedFir(taps) if direction == "pre" else TunedSection.digital([1.0], taps),)
 
 
-def by_order(fs: float, family: str, shape: str, order: int, **values: Any) -> Line:
+def by_order(fs: float, family: str, shape: str, order: int, **values: Any) -> TunedCascade:
     edges = [values[name] for name in ("fc", "fc2") if name in values]
     require_rising(0.0, *edges, fs / 2)
     lowpass = prototype(family, order, values.get("ripple", 0.0), values.get("attenuation", 0.0))
@@ -92,36 +92,36 @@ def by_order(fs: float, family: str, shape: str, order: int, **values: Any) -> L
 
 def from_edges(
     fs: float, family: str, shape: str, order: int, edges: Sequence[Number], levels: tuple[float, float]
-) -> Line:
+) -> TunedCascade:
     require_rising(0.0, *edges, fs / 2)
     lowpass = prototype(family, order, *levels).stretched(1 / passband_edge(family, order, *levels))
     return shaped(lowpass, shape, [warped(each, fs) for each in classic.split_edges(shape, list(edges))[0]])
 
 
-def _pinned(fs: float, order: int, peaks: float, notch: Number, index: int) -> Line:
+def _pinned(fs: float, order: int, peaks: float, notch: Number, index: int) -> TunedCascade:
     return shaped(pinned.pinned_prototype(order, peaks, index), "lowpass", [warped(notch, fs)])
 
 
-def _linkwitz_riley(fs: float, output: str, order: int, fc: Number) -> Line:
+def _linkwitz_riley(fs: float, output: str, order: int, fc: Number) -> TunedCascade:
     half = by_order(fs, "butter", "highpass" if output == "highpass" else "lowpass", order // 2, fc=fc)
-    poles = [each for each in half if isinstance(each, Section)]
+    poles = [each for each in half if isinstance(each, TunedSection)]
     total = tuple(replace(each, gains=_ALL_PASS[-1 - each.order :]) for each in poles)
     if output == "highpass":
-        return (*half * 2, Fir(((-1.0) ** (order // 2),)))
-    return {"lowpass": half * 2, "allpass": total, BOTH: (Fork((half * 2, total), (1, 0)),)}[output]
+        return (*half * 2, TunedFir(((-1.0) ** (order // 2),)))
+    return {"lowpass": half * 2, "allpass": total, BOTH: (TunedSum((half * 2, total), (1, 0)),)}[output]
 
 
-def _output(a: Line, b: Line, output: str) -> Line:
+def _output(a: TunedCascade, b: TunedCascade, output: str) -> TunedCascade:
     weights = {"lowpass": (0.5, 0.5), "highpass": (-0.5, 0.5), BOTH: (0.5, 0.5)}
-    return (Fork((a, b), weights[output]),) if output in weights else a if output == "a" else b
+    return (TunedSum((a, b), weights[output]),) if output in weights else a if output == "a" else b
 
 
-def _geometric_crossover(fs: float, sections: int, fc: Number, output: str) -> Line:
+def _geometric_crossover(fs: float, sections: int, fc: Number, output: str) -> TunedCascade:
     line = tuple(_all_pass(fs, each, fc)[0] for each in pairs.geometric_radii(sections).tolist())
-    return _output((Fir((0.0, 1.0)), *line[1::2]), line[::2], output)
+    return _output((TunedFir((0.0, 1.0)), *line[1::2]), line[::2], output)
 
 
-def _optimal_crossover(fs: float, sections: int, fc: Number, transition: Number, output: str) -> Line:
+def _optimal_crossover(fs: float, sections: int, fc: Number, transition: Number, output: str) -> TunedCascade:
     """Jacobi's sn comes from Landen's transformation, which needs no search."""
     half, g = math.pi / fs * transition, warped(fc, fs)
     middle = apply("acos", cos(half) * cos(math.tau / fs * fc))
@@ -136,11 +136,11 @@ def _optimal_crossover(fs: float, sections: int, fc: Number, transition: Number,
         for modulus in moduli[:0:-1]:
             sn = (1 + modulus) * sn / (1 + modulus * sn**2)
         damping = sqrt((1 - sn**2) * (1 - (selectivity * sn) ** 2)) / (1 + selectivity * sn**2)
-        line.append(Section(g, _ALL_PASS, 2 * damping))
-    return _output((Section(g, (-1.0, 1.0)), *line[1::2]), tuple(line[::2]), output)
+        line.append(TunedSection(g, _ALL_PASS, 2 * damping))
+    return _output((TunedSection(g, (-1.0, 1.0)), *line[1::2]), tuple(line[::2]), output)
 
 
-def _ported(fs: float, circuit: str, mapping: str, warp: Number = 0.0, **values: Any) -> Line:
+def _ported(fs: float, circuit: str, mapping: str, warp: Number = 0.0, **values: Any) -> TunedCascade:
     corners = [values[name] for name in ("fc", "fc2", "notch") if name in values]
     require_rising(*corners)
     edges = [math.tau * each for each in corners]
@@ -148,7 +148,7 @@ def _ported(fs: float, circuit: str, mapping: str, warp: Number = 0.0, **values:
         cause = "moves a typed H(s) or impulse invariance, whose roots are found by a search"
         raise Untunable(cause, [warp, *values.values()])
     if circuit == "second":
-        line = stretched((Section.of(*biquads.polynomials(values["response"], values["q"])),), edges[0])
+        line = stretched((TunedSection.of(*biquads.polynomials(values["response"], values["q"])),), edges[0])
     elif circuit == "pinned":
         lowpass = pinned.pinned_prototype(values["order"], values["peaks"], values["index"])
         line = shaped(lowpass, "lowpass", edges)
@@ -164,7 +164,7 @@ def _ported(fs: float, circuit: str, mapping: str, warp: Number = 0.0, **values:
 
 @dataclass(frozen=True)
 class Recipe:
-    function: Callable[..., Line]
+    function: Callable[..., TunedCascade]
     """It takes what the design's own function takes."""
     names: tuple[str, ...]
     """The parameters that may be symbols."""
@@ -173,12 +173,12 @@ class Recipe:
 RECIPES = {
     "biquad": Recipe(_biquad, ("fc", "q", "gain")),
     "peaking": Recipe(_bell, ("fc", "width", "k")),
-    "dcremover": Recipe(lambda fs, fc: (Section(warped(fc, fs), (1.0, 0.0)),), ("fc",)),
+    "dcremover": Recipe(lambda fs, fc: (TunedSection(warped(fc, fs), (1.0, 0.0)),), ("fc",)),
     "notch": Recipe(_notch, ("fc", "width")),
     "humcomb": Recipe(_hum_comb, ("mains", "width")),
     "comb": Recipe(_comb, ("coefficient",)),
-    "gaindb": Recipe(lambda _, gain: (Fir((10 ** (gain / 20),)),), ("gain",)),
-    "allpass1": Recipe(lambda _, r: (Section((1 - r) / (1 + r), (-1.0, 1.0)),), ("r",)),
+    "gaindb": Recipe(lambda _, gain: (TunedFir((10 ** (gain / 20),)),), ("gain",)),
+    "allpass1": Recipe(lambda _, r: (TunedSection((1 - r) / (1 + r), (-1.0, 1.0)),), ("r",)),
     "allpass2": Recipe(_all_pass, ("r", "fc")),
     "farrow": Recipe(_farrow, ("fraction",)),
     "emphasis": Recipe(_emphasis, ("coefficient",)),
@@ -192,10 +192,10 @@ RECIPES = {
 }
 
 
-def designed(key: str, fs: float, given: Mapping[str, Any]) -> Line:
+def designed(key: str, fs: float, given: Mapping[str, Any]) -> TunedCascade:
     """`given` has a value for each parameter that applies: a symbol, or what the design itself takes."""
     recipe, values = RECIPES.get(key), dict(given)
-    for parameter in CATALOGUE[key].settle(given, fs)[0]:
+    for parameter in CATALOGUE[key].resolve(given, fs)[0]:
         value = values[parameter.name]
         numbers = value if isinstance(value, tuple) else (value,)
         if not any(isinstance(each, Symbol) for each in numbers):

@@ -14,8 +14,8 @@ from designer_core.script.builtins import BUILTINS, catalogue
 from designer_core.script.builtins.registry import Context
 from designer_core.tuning import analog, recipes
 from designer_core.tuning.complexes import ELEMENTWISE, ONE, ZERO, Complex, ln, magnitude, polar
-from designer_core.tuning.forms import Fixed, transfer
-from designer_core.tuning.products import Product, line_of
+from designer_core.tuning.forms import Untuned, transfer
+from designer_core.tuning.products import SymbolicPoly, line_of
 from designer_core.tuning.script_values import (
     FilterObject,
     Side,
@@ -44,7 +44,9 @@ def _constant(item: Any, what: str) -> Any:
 
 def _sum(item: Any) -> Complex:
     product = (
-        product_of(item) if isinstance(item, Product | Side) else Product((tuple(elements_of(item).flat),))
+        product_of(item)
+        if isinstance(item, SymbolicPoly | Side)
+        else SymbolicPoly((tuple(elements_of(item).flat),))
     )
     return reduce(Complex.__mul__, (sum(each, ZERO) for each in product.factors), product.scale)
 
@@ -67,9 +69,9 @@ def _difference(item: Any) -> Any:
     return np.diff(elements, axis=int(elements.shape[0] == 1))
 
 
-def _power(item: Any, power: Any) -> Product:
+def _power(item: Any, power: Any) -> SymbolicPoly:
     times = values.as_whole(_constant(power, "the power of augmentpoly, which is an order"), "R")
-    return reduce(Product.__mul__, [product_of(item)] * times, Product(()))
+    return reduce(SymbolicPoly.__mul__, [product_of(item)] * times, SymbolicPoly(()))
 
 
 def _analog(top: Any, bottom: Any, gain: Any) -> FilterObject:
@@ -91,7 +93,7 @@ _PLAIN: dict[str, Callable[..., Any]] = {
     "logn": lambda x, base: each_of(lambda z: ln(z) / ln(scalar_of(base)), elements_of(x)),
     "conv": lambda first, second: product_of(first) * product_of(second),
     "augmentpoly": _power,
-    "poly": lambda roots: Product(tuple((ONE, -each) for each in elements_of(roots).flat)),
+    "poly": lambda roots: SymbolicPoly(tuple((ONE, -each) for each in elements_of(roots).flat)),
     "getnum": lambda source: Side(source, 0),
     "getden": lambda source: Side(source, 1),
     "getgain": lambda source: source.gain,
@@ -109,7 +111,7 @@ def _gain_at(fs: float, source: Any, hertz: Any) -> Any:
     def at(frequency: Complex) -> Complex:
         delay, total = polar(1.0, -math.tau / fs * frequency.re), ONE
         for piece in filter_object_of(source).line:
-            if isinstance(piece, Fixed):
+            if isinstance(piece, Untuned):
                 top, bottom, gain = FilterObject((piece,)).ratio
                 above, below = (_value(each, delay) for each in (top, bottom))
                 total *= gain * above / below
@@ -120,7 +122,7 @@ def _gain_at(fs: float, source: Any, hertz: Any) -> Any:
     return each_of(at, elements_of(hertz).reshape(-1, 1))
 
 
-def _value(product: Product, delay: Complex) -> Complex:
+def _value(product: SymbolicPoly, delay: Complex) -> Complex:
     each = (reduce(lambda total, c: total * delay + c, factor[::-1]) for factor in product.factors)
     return reduce(Complex.__mul__, each, product.scale)
 
@@ -150,7 +152,7 @@ def _bessel(fs: float, order: Any, edges: Any, kind: str) -> FilterObject:
 def _design(key: str, fs: float, *arguments: Any) -> FilterObject:
     given: dict[str, Any] = {}
     for item in arguments:
-        parameter = CATALOGUE[key].settle(given, fs)[0][len(given)]
+        parameter = CATALOGUE[key].resolve(given, fs)[0][len(given)]
         if parameter.choices:
             given[parameter.name] = parameter.checked(item)
         else:
@@ -178,9 +180,11 @@ def call(name: str, context: Context, arguments: list[Any]) -> Any:
     if builtin.makes_filter and isinstance(last, str) and last.lower() in _DISPLAYS:
         arguments = arguments[:-1]
     if name in ("length", "rows", "cols"):
-        shape = (len(product_of(first)), 1) if isinstance(first, Product | Side) else first.elements.shape
+        shape = (
+            (len(product_of(first)), 1) if isinstance(first, SymbolicPoly | Side) else first.elements.shape
+        )
         return builtin.call(context, [np.zeros(shape)])
-    if name == "reverse" and isinstance(first, Product | Side):
+    if name == "reverse" and isinstance(first, SymbolicPoly | Side):
         return product_of(first).reversed()
     if name in ("reverse", "transpose"):
         return rearranged(lambda places: builtin.call(context, [places]), first)

@@ -10,12 +10,12 @@ from designer_core.processes import effort
 from designer_core.script import operators
 from designer_core.script.builtins import BUILTINS
 from designer_core.script.evaluator import Run
-from designer_core.script.parser import Step, parse
+from designer_core.script.parser import Instruction, parse
 from designer_core.script.values import Factored, Item
 from designer_core.tuning import script_functions
 from designer_core.tuning.complexes import Complex
-from designer_core.tuning.forms import Fir, Fixed, Line
-from designer_core.tuning.products import COMPLEX, Product, line_of
+from designer_core.tuning.forms import TunedCascade, TunedFir, Untuned
+from designer_core.tuning.products import COMPLEX, SymbolicPoly, line_of
 from designer_core.tuning.script_values import (
     Matrix,
     Side,
@@ -43,7 +43,7 @@ class SymbolicRun(Run):
     def variables(self) -> Mapping[str, Any]:
         return self._variables
 
-    def line(self) -> Line:
+    def line(self) -> TunedCascade:
         program = parse(self._text)
         with np.errstate(all="ignore"):
             self._execute((*program.opening, *program.body))
@@ -54,7 +54,7 @@ class SymbolicRun(Run):
                 refusal.line = self._assigned_at[names[0]].line if names[0] in self._assigned_at else None
                 raise
 
-    def _execute(self, steps: Sequence[Step]) -> None:
+    def _execute(self, steps: Sequence[Instruction]) -> None:
         for step in steps:
             effort.checkpoint()
             try:
@@ -63,7 +63,7 @@ class SymbolicRun(Run):
                 refusal.line = step.line
                 raise
 
-    def _perform(self, step: Step) -> None:
+    def _perform(self, step: Instruction) -> None:
         operand = step.operand
         counts = {"binary": 2, "negate": 1, "factorial": 1, "vector": operand, "span": 2}
         if step.action == "store":
@@ -79,17 +79,17 @@ class SymbolicRun(Run):
         return self._stack[len(self._stack) - count :]
 
     @staticmethod
-    def _traced(step: Step, items: list[Any]) -> Any:
+    def _traced(step: Instruction, items: list[Any]) -> Any:
         if step.action == "binary":
             return binary(step.operand, *items)
         if step.action == "negate":
             return binary("*", items[0], -1.0)
         if step.action == "vector":
-            is_factored = len(items) == 1 and isinstance(items[0], Product | Side)
+            is_factored = len(items) == 1 and isinstance(items[0], SymbolicPoly | Side)
             return items[0] if is_factored else rearranged(lambda *each: operators.braces(each), *items)
         raise Untunable("sets an index" if step.action == "span" else "reaches '!'", numbers_in(*items))
 
-    def _store_element(self, step: Step) -> None:
+    def _store_element(self, step: Instruction) -> None:
         name, count = step.operand
         value, *indices = self._top(count + 1)
         _require_plain(indices)
@@ -104,7 +104,7 @@ class SymbolicRun(Run):
 
     def _call(self, name: str, arguments: list[Item]) -> Any:
         shadow: Any = self._variables.get(name)
-        is_vector = isinstance(shadow, np.ndarray | Factored | Product | Side) or (
+        is_vector = isinstance(shadow, np.ndarray | Factored | SymbolicPoly | Side) or (
             isinstance(shadow, Matrix) and shadow.elements.size > 1
         )
         if is_vector or name.lower() not in BUILTINS:
@@ -123,7 +123,7 @@ class SymbolicRun(Run):
             symbol: Any = Matrix(column([Complex(self._symbols[name])]))
             self._variables[name] = symbol
 
-    def _line(self) -> Line:
+    def _line(self) -> TunedCascade:
         top: Any = self._variables["Num"]
         bottom: Any = self._variables.get("Den", 1.0)
         gain = scalar_of(self._variables.get("Gain", 1.0))
@@ -132,14 +132,14 @@ class SymbolicRun(Run):
             and isinstance(bottom, Side)
             and (top.place, bottom) == (0, Side(top.origin, 1))
         ):
-            return (*top.origin.line, Fir((simplest((gain / top.origin.gain).real(COMPLEX)),)))
+            return (*top.origin.line, TunedFir((simplest((gain / top.origin.gain).real(COMPLEX)),)))
         if is_traced(top) or is_traced(bottom):
             return line_of(product_of(top).scaled(gain), product_of(bottom))
         if gain.is_constant:
-            return (Fixed(self._result(1).filter),)
+            return (Untuned(self._result(1).filter),)
         level = gain.real(COMPLEX)
         self._variables["Gain"] = usual = abs(present(level)) or 1.0
-        return Fixed(self._result(1).filter), Fir((level / usual,))
+        return Untuned(self._result(1).filter), TunedFir((level / usual,))
 
 
 def _require_plain(indices: Sequence[Item]) -> None:

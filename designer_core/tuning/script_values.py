@@ -14,8 +14,18 @@ from designer_core.filters.forms import Roots
 from designer_core.filters.ratio import Polynomial, as_ratio
 from designer_core.script import values
 from designer_core.tuning.complexes import ONE, Complex
-from designer_core.tuning.forms import Fir, Fixed, Fork, Line, Loop, Piece, Section, numbers_of, transfer
-from designer_core.tuning.products import Product, line_of
+from designer_core.tuning.forms import (
+    TunedBlock,
+    TunedCascade,
+    TunedFir,
+    TunedLoop,
+    TunedSection,
+    TunedSum,
+    Untuned,
+    numbers_of,
+    transfer,
+)
+from designer_core.tuning.products import SymbolicPoly, line_of
 from designer_core.tuning.symbols import Number, Untunable, named, simplest
 
 
@@ -27,53 +37,57 @@ class Matrix:
 
 @dataclass(frozen=True, eq=False)
 class FilterObject:
-    line: Line
+    line: TunedCascade
     is_analog: bool = False
 
     @cached_property
-    def ratio(self) -> tuple[Product, Product, Complex]:
+    def ratio(self) -> tuple[SymbolicPoly, SymbolicPoly, Complex]:
         """What getnum, getden and getgain give for numbers."""
         tops, bottoms, gains = zip(*map(self._ratio, self.line), strict=True)
-        return reduce(Product.__mul__, tops), reduce(Product.__mul__, bottoms), reduce(Complex.__mul__, gains)
+        return (
+            reduce(SymbolicPoly.__mul__, tops),
+            reduce(SymbolicPoly.__mul__, bottoms),
+            reduce(Complex.__mul__, gains),
+        )
 
     @property
     def gain(self) -> Complex:
-        if any(isinstance(each, Fork) for each in self.line):
-            moving = (transfer(each, 0.0, lambda x: x) for each in self.line if not isinstance(each, Fixed))
+        if any(isinstance(each, TunedSum) for each in self.line):
+            moving = (transfer(each, 0.0, lambda x: x) for each in self.line if not isinstance(each, Untuned))
             return Complex(reduce(lambda a, b: a * b, moving))
         return self.ratio[2]
 
-    def _ratio(self, piece: Piece) -> tuple[Product, Product, Complex]:
-        nothing = Product(())
+    def _ratio(self, piece: TunedBlock) -> tuple[SymbolicPoly, SymbolicPoly, Complex]:
+        nothing = SymbolicPoly(())
         match piece:
-            case Section():
+            case TunedSection():
                 sides = piece.polynomials() if self.is_analog else piece.coefficients()
                 (top, above), (bottom, below) = (self._monic(each) for each in sides)
                 return top, bottom, Complex(above / below)
-            case Fir((gain,)):
+            case TunedFir((gain,)):
                 return nothing, nothing, Complex(gain)
-            case Fir(taps):
-                return Product((tuple(map(Complex, taps)),)), nothing, ONE
-            case Loop(length, coefficient):
+            case TunedFir(taps):
+                return SymbolicPoly((tuple(map(Complex, taps)),)), nothing, ONE
+            case TunedLoop(length, coefficient):
                 return (
                     nothing,
-                    Product((tuple(map(Complex, (1.0, *[0.0] * (length - 1), -coefficient))),)),
+                    SymbolicPoly((tuple(map(Complex, (1.0, *[0.0] * (length - 1), -coefficient))),)),
                     ONE,
                 )
-            case Fixed(filter_):
+            case Untuned(filter_):
                 numerator, denominator, factor = as_ratio(filter_)
-                return Product.of(numerator), Product.of(denominator), Complex.of(factor.value)
+                return SymbolicPoly.of(numerator), SymbolicPoly.of(denominator), Complex.of(factor.value)
         cause = (
             "moves a sum of all-pass branches, whose zeros have no formula; leave Num and Den as they come"
         )
         raise Untunable(cause, numbers_of(self.line))
 
-    def _monic(self, side: Sequence[Number]) -> tuple[Product, Number]:
+    def _monic(self, side: Sequence[Number]) -> tuple[SymbolicPoly, Number]:
         kept = [0.0 if simplest(each, () if self.is_analog else side) == 0 else each for each in side]
         while len(kept) > 1 and kept[0 if self.is_analog else -1] == 0:
             kept.pop(0 if self.is_analog else -1)
         lead = next((each for each in kept if each != 0), 1.0)
-        return Product((tuple(Complex(each / lead) for each in kept),)), lead
+        return SymbolicPoly((tuple(Complex(each / lead) for each in kept),)), lead
 
 
 @dataclass(frozen=True)
@@ -85,14 +99,14 @@ class Side:
 
 
 def is_traced(item: object) -> bool:
-    return isinstance(item, Matrix | Product | FilterObject | Side)
+    return isinstance(item, Matrix | SymbolicPoly | FilterObject | Side)
 
 
 def numbers_in(*items: object) -> Iterator[Number]:
     for item in items:
         if isinstance(item, Matrix):
             yield from (part for each in item.elements.flat for part in each.parts)
-        elif isinstance(item, Product):
+        elif isinstance(item, SymbolicPoly):
             yield from item.numbers
         elif isinstance(item, FilterObject | Side):
             yield from numbers_of((item.origin if isinstance(item, Side) else item).line)
@@ -107,7 +121,7 @@ def column(elements: Sequence[Complex]) -> Array:
 
 
 def elements_of(item: Any) -> Array:
-    if isinstance(item, Product | Side):
+    if isinstance(item, SymbolicPoly | Side):
         return column(product_of(item).coefficients)
     return item.elements if isinstance(item, Matrix) else each_of(Complex.of, values.as_matrix(item))
 
@@ -129,19 +143,25 @@ def reals_of(item: Any, what: str) -> tuple[Number, ...]:
     return tuple(each.real(f"reaches {what} as a complex number") for each in elements_of(item).flat)
 
 
-def product_of(item: Any) -> Product:
+def product_of(item: Any) -> SymbolicPoly:
     if isinstance(item, Side):
         return item.origin.ratio[1] if item.place else item.origin.ratio[0]
     if isinstance(item, Matrix):
-        return Product((), scalar_of(item)) if _is_scalar(item) else Product((tuple(item.elements.flat),))
-    return item if isinstance(item, Product) else Product.of(values.as_polynomial(item, "it"))
+        return (
+            SymbolicPoly((), scalar_of(item))
+            if _is_scalar(item)
+            else SymbolicPoly((tuple(item.elements.flat),))
+        )
+    return item if isinstance(item, SymbolicPoly) else SymbolicPoly.of(values.as_polynomial(item, "it"))
 
 
 def filter_object_of(item: FilterObject | DesignResult | Analog) -> FilterObject:
     if isinstance(item, Analog):
         top, bottom = (Polynomial(Roots(each)) for each in (item.zeros, item.poles))
-        return FilterObject(line_of(Product.of(top.scaled(item.gain)), Product.of(bottom), analog=True), True)
-    return FilterObject((Fixed(item.filter),)) if isinstance(item, DesignResult) else item
+        return FilterObject(
+            line_of(SymbolicPoly.of(top.scaled(item.gain)), SymbolicPoly.of(bottom), analog=True), True
+        )
+    return FilterObject((Untuned(item.filter),)) if isinstance(item, DesignResult) else item
 
 
 def _is_scalar(item: Any) -> bool:
@@ -149,7 +169,7 @@ def _is_scalar(item: Any) -> bool:
 
 
 def _is_factored(item: Any) -> bool:
-    return isinstance(item, Product | Side | values.Factored)
+    return isinstance(item, SymbolicPoly | Side | values.Factored)
 
 
 def binary(operator: str, left: Any, right: Any) -> Any:

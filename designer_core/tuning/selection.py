@@ -19,10 +19,20 @@ from designer_core.filters.multirate import stage_product
 from designer_core.filters.response import Response
 from designer_core.processes import effort
 from designer_core.tuning import recipes
-from designer_core.tuning.forms import Fir, Fixed, Fork, Line, Loop, Section, gathered, numbers_of, sampled
+from designer_core.tuning.forms import (
+    TunedCascade,
+    TunedFir,
+    TunedLoop,
+    TunedSection,
+    TunedSum,
+    Untuned,
+    gathered,
+    numbers_of,
+    sampled,
+)
 from designer_core.tuning.products import COMPLEX
 from designer_core.tuning.script_run import SymbolicRun
-from designer_core.tuning.symbols import Symbol, Trace, Untunable, apply, present, require_rising
+from designer_core.tuning.symbols import Symbol, TermGraph, Untunable, apply, present, require_rising
 
 ALL = "all"
 _UNSTABLE = "belongs to a stage that has a pole on or outside the unit circle"
@@ -51,15 +61,15 @@ class Formula:
 
     stage: Stage
     fs: float
-    trace: Trace
+    trace: TermGraph
     symbols: dict[Variable, Symbol]
-    line: Line
+    line: TunedCascade
     """Of a pair that gives both outputs, that of the first."""
 
     @property
-    def branches(self) -> tuple[Line, ...]:
+    def branches(self) -> tuple[TunedCascade, ...]:
         """Of such a pair."""
-        return next(each.lines for each in self.line if isinstance(each, Fork))
+        return next(each.lines for each in self.line if isinstance(each, TunedSum))
 
 
 def level_key(channel: Channel) -> int:
@@ -67,7 +77,7 @@ def level_key(channel: Channel) -> int:
     return -1 - channel.key
 
 
-def _line(stage: Stage, fs: float, symbols: dict[str, Symbol]) -> Line:
+def _line(stage: Stage, fs: float, symbols: dict[str, Symbol]) -> TunedCascade:
     source = stage.source
     if isinstance(source, Scripted):
         return SymbolicRun(source, fs, symbols).line()
@@ -76,23 +86,23 @@ def _line(stage: Stage, fs: float, symbols: dict[str, Symbol]) -> Line:
     if others := [each for name, each in symbols.items() if name != "gain"]:
         raise Untunable("moves roots that were placed by hand", others)
     level = symbols["gain"]
-    return Fixed(source.outcome(fs).filter), Fir((10 ** ((level - present(level)) / 20),))
+    return Untuned(source.outcome(fs).filter), TunedFir((10 ** ((level - present(level)) / 20),))
 
 
-def _require_stable(line: Line) -> None:
+def _require_stable(line: TunedCascade) -> None:
     for piece in line:
-        if isinstance(piece, Section):
+        if isinstance(piece, TunedSection):
             require_rising(0.0, piece.g)
             require_rising(0.0, piece.k)
-        elif isinstance(piece, Loop):
+        elif isinstance(piece, TunedLoop):
             require_rising(apply("fabs", piece.coefficient), 1.0)
-        elif isinstance(piece, Fork):
+        elif isinstance(piece, TunedSum):
             _require_stable(tuple(part for each in piece.lines for part in each))
 
 
 def formula_of(evaluated: EvaluatedDesign, variables: Sequence[Variable]) -> Formula:
     """For variables of one stage."""
-    stage, trace = variables[0].stage, Trace()
+    stage, trace = variables[0].stage, TermGraph()
     symbols = {each: trace.variable(each.parameter.name, each.value, *each.range) for each in variables}
     if not evaluated.is_active(stage):
         raise Untunable("belongs to a stage that is bypassed", symbols.values())

@@ -42,7 +42,7 @@ class Untunable(InputError):
         )
 
 
-class Trace:
+class TermGraph:
     """The record of one calculation. Each term is also worked out at seeded places; the first is the present."""
 
     def __init__(self) -> None:
@@ -71,7 +71,9 @@ class Trace:
 class Symbol:
     __array_ufunc__ = None
 
-    def __init__(self, trace: Trace, operation: str, operands: tuple["Number", ...], samples: Array) -> None:
+    def __init__(
+        self, trace: TermGraph, operation: str, operands: tuple["Number", ...], samples: Array
+    ) -> None:
         self.trace, self.operation, self.operands, self.samples = trace, operation, operands, samples
         self.serial, self.name = len(trace.terms), ""
         self.is_pivot = False

@@ -17,7 +17,7 @@ from designer_core.building.structures.gliding import section
 from designer_core.filters.forms import IDENTITY, Filter, in_series
 from designer_core.filters.sections import roots_of_sections
 from designer_core.tuning import gliding
-from designer_core.tuning.forms import Fir, Fixed, Gliding, Loop, Section
+from designer_core.tuning.forms import Gliding, TunedFir, TunedLoop, TunedSection, Untuned
 from designer_core.tuning.headroom import MOST_REACH, Reach, reaches_of, silence_of
 from designer_core.tuning.selection import Formula
 from designer_core.tuning.symbols import Number, Symbol, apply, present, require_rising, samples_of
@@ -50,7 +50,7 @@ class Network:
     def coarsest_step(self) -> float:
         """In fixed point, the most that one step of a section's states adds to its output, over the ranges."""
         steps = [0.0]
-        for each in (each for each in self.moving if isinstance(each.part, Section)):
+        for each in (each for each in self.moving if isinstance(each.part, TunedSection)):
             word = next(node.word for node in self.build.units[each.unit].graph.nodes if node.name == "gap")
             sizes = np.abs([samples_of(number) for number in gliding.coefficients(each.part).values()])
             steps.append(word.step * sizes[:, each.formula.trace.allowed()].max())
@@ -65,12 +65,12 @@ def require_safe(part: Gliding, arithmetic: Arithmetic, is_double: bool) -> None
     """Values are refused if the coefficients, once rounded, would not keep the filter stable."""
     noise = 2.0 ** (-50 if is_double else -21)
     floor = _FIXED_STEP if arithmetic.is_fixed else 1e-14
-    if isinstance(part, Loop):
+    if isinstance(part, TunedLoop):
         require_rising(_size(part.coefficient), 1 - max(noise, floor))
-    sizes = part.gains if isinstance(part, Section) else gliding.coefficients(part).values()
+    sizes = part.gains if isinstance(part, TunedSection) else gliding.coefficients(part).values()
     largest = MOST_REACH if arithmetic.is_fixed else _LARGEST_FLOAT
     require_rising(sum((_size(each) for each in sizes), 0.0), largest * len(sizes))
-    if isinstance(part, Section):
+    if isinstance(part, TunedSection):
         c = gliding.coefficients(part)
         require_rising(floor, c["drive"])
         require_rising(-c["damping"] if part.order == 2 else c["drive"], 2 - noise)
@@ -99,13 +99,13 @@ def _written(b: Builder, step: Step, carries: bool, double: bool) -> tuple[str, 
     part = step.part
     if isinstance(part, Join):
         return "sum", "sum", lines.join(b, part.weights)
-    assert step.formula is not None and not isinstance(part, Fixed)
+    assert step.formula is not None and not isinstance(part, Untuned)
     bounds = _bounds(part, step.formula, b.is_fixed)
-    if isinstance(part, Fir):
+    if isinstance(part, TunedFir):
         taps = {int(label[1:]): each for label, each in bounds.items()}
         kind = "gain" if len(part.taps) == 1 else "fir"
         return kind, "gliding gain" if kind == "gain" else "gliding FIR", lines.named_taps(b, taps, double)
-    if isinstance(part, Loop):
+    if isinstance(part, TunedLoop):
         return "loop", "gliding feedback loop", lines.loop(b, part.length, 1.0, b.is_fixed or double)
     title = "gliding integrator" if part.order == 1 else "gliding state variable"
     return (
@@ -134,7 +134,7 @@ def _with_present_values(graph: Graph, moving: Moving, is_fixed: bool) -> Graph:
     return replace(graph, nodes=tuple(nodes))
 
 
-def _present_filter(part: Section) -> Filter:
+def _present_filter(part: TunedSection) -> Filter:
     b, a = (np.pad([present(each) for each in side], (0, 2 - part.order)) for side in part.coefficients())
     return roots_of_sections(np.r_[b, a][None] / a[0])
 
@@ -145,7 +145,7 @@ def float_needs(wirings: Sequence[Wiring], arithmetic: Arithmetic) -> tuple[bool
         return arithmetic.is_fixed, not arithmetic.is_fixed
     if arithmetic.is_direct:
         return False, False
-    sections = [step.part for each in wirings for step in each.steps if isinstance(step.part, Section)]
+    sections = [step.part for each in wirings for step in each.steps if isinstance(step.part, TunedSection)]
     constant = built(
         in_series(map(_present_filter, dict.fromkeys(sections))), replace(arithmetic, structure="svf")
     )
@@ -164,7 +164,7 @@ def network_of(
     for at, (step, reach) in enumerate(zip(wiring.steps, reaches, strict=True)):
         sources, is_last = tuple(places[each] for each in step.sources), at in wiring.ends
         words = [Word.sample(arithmetic) if s == THE_INPUT else units[s].graph.output_word for s in sources]
-        if isinstance(step.part, Fixed):
+        if isinstance(step.part, Untuned):
             first = len(units)
             for unit in inside(step.part.filter, arithmetic, words[0], is_last):
                 own = tuple(sources[0] if each == THE_INPUT else each + first for each in unit.sources)

@@ -9,7 +9,7 @@ from designer_core.document.channels.tree import SIDES, Channel
 from designer_core.document.evaluation import EvaluatedDesign
 from designer_core.filters.bank import Split, Weights
 from designer_core.filters.forms import IDENTITY, Filter, in_series
-from designer_core.tuning.forms import Fixed, Fork, Gliding, Line
+from designer_core.tuning.forms import Gliding, TunedCascade, TunedSum, Untuned
 from designer_core.tuning.selection import Formula, level_key
 
 
@@ -18,8 +18,8 @@ class Join:
     weights: tuple[float, ...]
 
 
-Part: TypeAlias = Gliding | Join | Fixed
-Stretch: TypeAlias = tuple[Formula, Line] | Filter
+Part: TypeAlias = Gliding | Join | Untuned
+Stretch: TypeAlias = tuple[Formula, TunedCascade] | Filter
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,19 +48,19 @@ class Wiring:
         """All that is constant runs first, as one filter."""
         moving = [each for each in stretches if isinstance(each, tuple)]
         constant = [each for each in stretches if not isinstance(each, tuple)]
-        constant += [piece.filter for _, line in moving for piece in line if isinstance(piece, Fixed)]
+        constant += [piece.filter for _, line in moving for piece in line if isinstance(piece, Untuned)]
         if constant := [each for each in constant if each != IDENTITY]:
-            source = self.added(Step(Fixed(in_series(constant)), (source,)))
+            source = self.added(Step(Untuned(in_series(constant)), (source,)))
         for formula, line in moving:
             source = self._line(source, formula, line)
         return source
 
-    def _line(self, source: int, formula: Formula, line: Line) -> int:
+    def _line(self, source: int, formula: Formula, line: TunedCascade) -> int:
         for piece in line:
-            if isinstance(piece, Fork):
+            if isinstance(piece, TunedSum):
                 branches = tuple(self._line(source, formula, each) for each in piece.lines)
                 source = self.added(Step(Join(piece.weights), branches))
-            elif not isinstance(piece, Fixed):
+            elif not isinstance(piece, Untuned):
                 source = self.added(Step(piece, (source,), formula))
         return source
 

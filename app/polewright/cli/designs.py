@@ -5,7 +5,7 @@ import textwrap
 from argparse import Namespace
 
 from designer_core.designs.catalogue import CATALOGUE
-from designer_core.designs.design import Design
+from designer_core.designs.design import CatalogueEntry
 from designer_core.designs.lookup import entry_named
 from designer_core.designs.parameter import Parameter, Value
 from designer_core.document.document import DEFAULT_RATE
@@ -33,7 +33,7 @@ def _row(name: str, text: str) -> None:
     print(textwrap.fill(text, _WIDTH, initial_indent=f"  {name:15}", subsequent_indent=" " * 17))
 
 
-def _describe(entry: Design, fs: float) -> None:
+def _describe(entry: CatalogueEntry, fs: float) -> None:
     for preset in entry.presets:
         print(textwrap.fill(f"{preset.title}: {preset.summary}.", _WIDTH, subsequent_indent="  "))
     print(f"\nValues, in the order of a call, at {hertz(fs)}:")
@@ -42,7 +42,7 @@ def _describe(entry: Design, fs: float) -> None:
         default = each.default if each.choices else each.format(each.default)
         parts = f"{each.label}: {_range(each)}", f"Default {default}", only and f"Only if {only}", each.help
         _row(each.name, ". ".join(filter(None, parts)))
-    call = ",".join(map(_written, entry.settle({}, fs)[1].values()))
+    call = ",".join(map(_written, entry.resolve({}, fs)[1].values()))
     print(f'\nFor example:\n  polewright info "{entry.key}({call})" --fs {fs:.12g}')
 
 

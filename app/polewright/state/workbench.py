@@ -14,7 +14,7 @@ from designer_core.document.channels.tree import Channel
 from designer_core.document.document import Document, Stage, StageSource
 from designer_core.document.edits import with_name_following
 from designer_core.document.evaluation import EvaluatedDesign, evaluate_source
-from designer_core.document.sources import Controls, Designed, Result
+from designer_core.document.sources import Controls, Designed, SourceResult
 from designer_core.errors import InputError
 from designer_core.filters.bank import Bank
 from designer_core.filters.multirate import System, ratio_of
@@ -70,7 +70,7 @@ class Workbench(QObject):
         self._selected: int | None = None
         self._heading: int | None = None
         self._refused_text = ""
-        self._foreseen: tuple[StageSource, float, Result] | None = None
+        self._foreseen: tuple[StageSource, float, SourceResult] | None = None
         self._update()
 
     @property
@@ -147,7 +147,7 @@ class Workbench(QObject):
             self.gesture = gesture
             self._update()
 
-    def foresee(self, source: StageSource, fs: float, result: Result) -> None:
+    def foresee(self, source: StageSource, fs: float, result: SourceResult) -> None:
         """If the next edit brings this source, it need not be computed again."""
         self._foreseen = source, fs, result
 
@@ -208,7 +208,9 @@ class Workbench(QObject):
     def cancel_computing(self, key: int) -> None:
         if (state := self.states.get(key)) and state.pending:
             self.background.cancel(key)
-            self._adopt(state, Result(None, error=InputError("cancelled; change a value to start again")))
+            self._adopt(
+                state, SourceResult(None, error=InputError("cancelled; change a value to start again"))
+            )
             self._publish()
 
     def undo(self) -> None:
@@ -292,14 +294,14 @@ class Workbench(QObject):
         state.progress = fraction
         self.progressed.emit()
 
-    def _adopt(self, state: StageState, result: Result) -> None:
+    def _adopt(self, state: StageState, result: SourceResult) -> None:
         state.outcome, state.controls = result.outcome or state.outcome, result.controls or state.controls
         state.error, state.pending = result.error, False
 
-    def _arrived(self, state: StageState, asked: StageState, answer: Result | InputError) -> None:
+    def _arrived(self, state: StageState, asked: StageState, answer: SourceResult | InputError) -> None:
         if not state.pending or all(state is not each for each in self.states.values()):
             return
-        result = Result(None, error=answer) if isinstance(answer, InputError) else answer
+        result = SourceResult(None, error=answer) if isinstance(answer, InputError) else answer
         if (asked.source, asked.fs) == (state.source, state.fs):
             self._adopt(state, result)
         else:  # on the way to the newest, so that a slow slider still shows its effect

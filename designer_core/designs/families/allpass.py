@@ -6,7 +6,7 @@ import math
 import numpy as np
 
 from designer_core import limits
-from designer_core.designs.design import NYQUIST, Design, Preset, whole
+from designer_core.designs.design import NYQUIST, CatalogueEntry, Preset, whole
 from designer_core.designs.parameter import Parameter
 from designer_core.filters.forms import Roots
 from designer_core.filters.gain import DB_PER_NEPER, Gain
@@ -41,29 +41,31 @@ def second_order(fs: float, r: float, fc: float) -> Roots:
 
 
 DESIGNS = (
-    Design("gaindb", _GROUP, level, (GAIN,), (Preset("Gain", "Louder or softer at every frequency"),)),
-    Design(
+    CatalogueEntry(
+        "gaindb", _GROUP, level, (GAIN,), (Preset("Gain", "Louder or softer at every frequency"),)
+    ),
+    CatalogueEntry(
         "delay",
         _GROUP,
         delay,
         (whole("samples", "Delay", 8, 0, limits.FIR_TAPS - 1, unit="samples", sweep=(0, 128)),),
         (Preset("Delay", "A whole number of samples, to line up two paths"),),
     ),
-    Design(
+    CatalogueEntry(
         "allpass1",
         _GROUP,
         first_order,
         (Parameter("r", "Pole", 0.5, -1000, 1000, sweep=(-0.999, 0.999)),),
         (Preset("First-order all-pass", "One real pole: delays the low or the high frequencies"),),
     ),
-    Design(
+    CatalogueEntry(
         "allpasscomplex",
         _GROUP,
         complex_first_order,
         (_RADIUS, Parameter("fc", "Frequency", 6000.0, -NYQUIST, NYQUIST, unit="Hz")),
         (Preset("Complex all-pass", "One complex pole: delays a frequency but not its negative"),),
     ),
-    Design(
+    CatalogueEntry(
         "allpass2",
         _GROUP,
         second_order,

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from designer_core import limits
-from designer_core.designs.design import Design, Preset, choice, frequency, only
+from designer_core.designs.design import CatalogueEntry, Preset, choice, frequency, only
 from designer_core.designs.families import classic
 from designer_core.designs.families.discretise import bilinear
 from designer_core.designs.handle import Handle
@@ -115,7 +115,7 @@ _CURVES = (
 )
 
 DESIGNS = (
-    Design(
+    CatalogueEntry(
         "linkwitzriley",
         "Audio",
         linkwitz_riley,
@@ -131,7 +131,7 @@ DESIGNS = (
         (Preset("Linkwitz-Riley", "A loudspeaker crossover whose two outputs sum flat"),),
         (Handle("fc"),),
     ),
-    Design(
+    CatalogueEntry(
         "weighting",
         "Audio",
         weighting,
@@ -141,7 +141,7 @@ DESIGNS = (
             Preset("C-weighting", "For loud sound and peak levels in dBC", {"curve": "c"}),
         ),
     ),
-    Design(
+    CatalogueEntry(
         "emphasis",
         "Audio",
         emphasis,

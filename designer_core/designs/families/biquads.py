@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from designer_core.designs.design import Design, Preset, choice, frequency, only
+from designer_core.designs.design import CatalogueEntry, Preset, choice, frequency, only
 from designer_core.designs.families.discretise import bilinear
 from designer_core.designs.handle import Handle
 from designer_core.designs.parameter import Parameter
@@ -67,7 +67,7 @@ def all_pass_bell(fs: float, fc: float, width: float, k: float) -> Roots:
 
 
 DESIGNS = (
-    Design(
+    CatalogueEntry(
         "biquad",
         "Audio",
         cookbook,
@@ -91,7 +91,7 @@ DESIGNS = (
             Handle("fc", width="q"),
         ),
     ),
-    Design(
+    CatalogueEntry(
         "peaking",
         "Audio",
         all_pass_bell,

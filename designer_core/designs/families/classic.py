@@ -6,7 +6,7 @@ from dataclasses import replace
 from typing import TypeVar
 
 from designer_core import limits
-from designer_core.designs.design import Design, Preset, choice, frequency, only, whole
+from designer_core.designs.design import CatalogueEntry, Preset, choice, frequency, only, whole
 from designer_core.designs.families.discretise import bilinear, warped
 from designer_core.designs.families.prototypes import FAMILIES, epsilon, falls_to, passband_edge, prototype
 from designer_core.designs.handle import Handle
@@ -212,7 +212,7 @@ MASK_HANDLES = (
 )
 
 DESIGNS = (
-    Design(
+    CatalogueEntry(
         "iir",
         "Classic IIR",
         by_order,
@@ -234,7 +234,7 @@ DESIGNS = (
         ),
         CUT_OFF_HANDLES,
     ),
-    Design(
+    CatalogueEntry(
         "iirspec",
         "Classic IIR",
         _from_form,

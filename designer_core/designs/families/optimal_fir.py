@@ -9,7 +9,7 @@ import numpy as np
 
 from designer_core import limits
 from designer_core.arrays import Array
-from designer_core.designs.design import NYQUIST, Design, Preset, frequency
+from designer_core.designs.design import NYQUIST, CatalogueEntry, Preset, frequency
 from designer_core.designs.equiripple import on_grid
 from designer_core.designs.equiripple.exchange import Attempt, band_peaks, exchange
 from designer_core.designs.equiripple.goal import Goal
@@ -216,7 +216,7 @@ _BANDS = (
 )
 
 DESIGNS = (
-    Design(
+    CatalogueEntry(
         "firpmspec",
         "FIR",
         least_order,
@@ -230,7 +230,7 @@ DESIGNS = (
         (Preset("Equiripple, least order", "The shortest FIR that meets a specification (Parks-McClellan)"),),
         classic.MASK_HANDLES,
     ),
-    Design(
+    CatalogueEntry(
         "firpm",
         "FIR",
         equiripple,
@@ -238,7 +238,7 @@ DESIGNS = (
         (Preset("Equiripple, multiband", "Any bands, with the least peak error (Parks-McClellan, Remez)"),),
         relative=True,
     ),
-    Design(
+    CatalogueEntry(
         "firpmhilbert",
         "FIR",
         hilbert,
@@ -247,7 +247,7 @@ DESIGNS = (
         (Handle("low"),),
         relative=True,
     ),
-    Design(
+    CatalogueEntry(
         "firpmdiff",
         "FIR",
         differentiator,
@@ -256,7 +256,7 @@ DESIGNS = (
         (Handle("high"),),
         relative=True,
     ),
-    Design(
+    CatalogueEntry(
         "firls",
         "FIR",
         least_squares,

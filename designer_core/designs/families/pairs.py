@@ -8,7 +8,7 @@ import math
 import numpy as np
 
 from designer_core.arrays import Array
-from designer_core.designs.design import Design, Preset, choice, frequency, whole
+from designer_core.designs.design import CatalogueEntry, Preset, choice, frequency, whole
 from designer_core.designs.handle import Handle
 from designer_core.designs.result import BOTH, DesignResult
 from designer_core.errors import InputError
@@ -146,14 +146,14 @@ _OPTIMAL = whole("sections", "Sections", 6, 1, 40, sweep=(1, 16))
 _CROSSING = frequency("fc", "Crossover", 6000.0)
 
 DESIGNS = (
-    Design(
+    CatalogueEntry(
         "hilbertpair",
         _GROUP,
         geometric_hilbert,
         (_GEOMETRIC, _HILBERT_OUTPUT),
         (Preset("Hilbert pair", "Two outputs 90° apart, from poles in a geometric pattern"),),
     ),
-    Design(
+    CatalogueEntry(
         "hilbertopt",
         _GROUP,
         optimal_hilbert,
@@ -161,7 +161,7 @@ DESIGNS = (
         (Preset("Optimal Hilbert pair", "The least error from 90° for its size (elliptic)"),),
         relative=True,
     ),
-    Design(
+    CatalogueEntry(
         "allpasspair",
         _GROUP,
         geometric_crossover,
@@ -173,7 +173,7 @@ DESIGNS = (
         ),
         (Handle("fc"),),
     ),
-    Design(
+    CatalogueEntry(
         "crossoveropt",
         _GROUP,
         optimal_crossover,
@@ -181,7 +181,7 @@ DESIGNS = (
         (Preset("Optimal crossover", "The steepest low-pass and high-pass pair for its size (elliptic)"),),
         (Handle("fc", width="transition"),),
     ),
-    Design(
+    CatalogueEntry(
         "halfband",
         _GROUP,
         halfband,

@@ -4,7 +4,7 @@ import cmath
 import math
 
 from designer_core import limits
-from designer_core.designs.design import Design, Preset, frequency, whole
+from designer_core.designs.design import CatalogueEntry, Preset, frequency, whole
 from designer_core.designs.families.classic import digital
 from designer_core.designs.families.discretise import warped
 from designer_core.designs.families.prototypes import prototype
@@ -57,7 +57,7 @@ PARAMETERS = (
 HANDLES = (Handle("notch"), Handle(level="peaks", linear=True, between=("notch", "")))
 
 DESIGNS = (
-    Design(
+    CatalogueEntry(
         "invchebnotch",
         "Classic IIR",
         pinned_notch,

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from designer_core import limits
-from designer_core.designs.design import Design, Preset, choice, frequency, only
+from designer_core.designs.design import CatalogueEntry, Preset, choice, frequency, only
 from designer_core.designs.families import classic, discretise, pinned
 from designer_core.designs.families.accuracy import missed_prototype
 from designer_core.designs.families.biquads import QUALITY, second_order
@@ -99,7 +99,7 @@ _POWERS = "Coefficients in falling powers of s, with s in radians a second"
 _CORNER = frequency("fc", "Corner", 1000.0)
 
 DESIGNS = (
-    Design(
+    CatalogueEntry(
         "analog",
         "Analog to digital",
         ported,

@@ -1,7 +1,7 @@
 """Bare changes of sample rate."""
 
 from designer_core import limits
-from designer_core.designs.design import Design, Preset, whole
+from designer_core.designs.design import CatalogueEntry, Preset, whole
 from designer_core.filters.forms import IDENTITY
 from designer_core.filters.multirate import Multirate, RateChange
 
@@ -18,7 +18,7 @@ def upsample(_fs: float, factor: int) -> Multirate:
 
 
 DESIGNS = (
-    Design(
+    CatalogueEntry(
         "downsample",
         GROUP,
         downsample,
@@ -26,7 +26,7 @@ DESIGNS = (
         (Preset("Downsample", "Keeps one sample in several, with no filter, so that aliases can be heard"),),
         output_rate=lambda fs, factor: fs / factor,
     ),
-    Design(
+    CatalogueEntry(
         "upsample",
         GROUP,
         upsample,

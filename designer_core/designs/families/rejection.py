@@ -6,7 +6,7 @@ import math
 import numpy as np
 
 from designer_core import limits
-from designer_core.designs.design import Design, Preset, choice, frequency, whole
+from designer_core.designs.design import CatalogueEntry, Preset, choice, frequency, whole
 from designer_core.designs.families.accuracy import missed_level
 from designer_core.designs.families.biquads import all_pass_bell
 from designer_core.designs.handle import Handle
@@ -70,7 +70,7 @@ def comb(_fs: float, kind: str, samples: int, coefficient: float, level: str) ->
 
 
 DESIGNS = (
-    Design(
+    CatalogueEntry(
         "dcremover",
         "Sensors",
         dc_remover,
@@ -79,7 +79,7 @@ DESIGNS = (
         (Handle("fc"),),
         relative=True,
     ),
-    Design(
+    CatalogueEntry(
         "notch",
         "Sensors",
         notch,
@@ -87,7 +87,7 @@ DESIGNS = (
         (Preset("Notch", "Removes one tone; its width is set in Hz"),),
         (Handle("fc", width="width"),),
     ),
-    Design(
+    CatalogueEntry(
         "humcomb",
         "Sensors",
         hum_comb,
@@ -102,7 +102,7 @@ DESIGNS = (
         ),
         (Handle("mains", width="width"),),
     ),
-    Design(
+    CatalogueEntry(
         "comb",
         "Sensors",
         comb,

@@ -3,14 +3,14 @@
 from dataclasses import replace
 
 from designer_core import limits
-from designer_core.designs.design import Design, Preset, choice
+from designer_core.designs.design import CatalogueEntry, Preset, choice
 from designer_core.designs.families import classic
 from designer_core.designs.families.cic_registers import register_facts
 from designer_core.designs.families.rates import GROUP
 from designer_core.designs.mask import Mask
 from designer_core.designs.parameter import Parameter
-from designer_core.designs.resampling.planner import Step, plan
-from designer_core.designs.resampling.routes import Kind
+from designer_core.designs.resampling.planner import PlanStep, plan
+from designer_core.designs.resampling.routes import StepKind
 from designer_core.designs.resampling.specification import ROUNDING, ResamplingSpecification, specified
 from designer_core.designs.result import DesignResult
 from designer_core.errors import InputError
@@ -31,7 +31,7 @@ def resample(fs: float, method: str, **values: float) -> DesignResult:
         ("Aliases and images", f"{measured.attenuation:.2f} dB down, together"),
     ]
     for step in found.steps:
-        if step.slot.kind is Kind.CIC:
+        if step.slot.kind is StepKind.CIC:
             facts += register_facts(step.slot.up * step.slot.down, degrees(step.filter)[1], step.slot.up > 1)
     mask = Mask.of_shape("lowpass", edges, (-wanted.ripple / 2, wanted.ripple / 2), wanted.attenuation, fs)
     mask = Mask(tuple(band for band in mask.bands if band.low_hz < band.high_hz))
@@ -50,14 +50,14 @@ def _is_nothing_to_do(wanted: ResamplingSpecification, method: str) -> bool:
     return wanted.up == wanted.down and wanted.stopband >= wanted.fs / 2 * (1 - ROUNDING)
 
 
-def described(step: Step) -> str:
+def described(step: PlanStep) -> str:
     slot, poles = step.slot, degrees(step.filter)[1]
-    if slot.kind is Kind.CIC:
+    if slot.kind is StepKind.CIC:
         size = counted(poles, "stage")
     elif isinstance(step.filter, Taps):
         size = counted(len(step.filter.taps), "tap")
     else:
-        size = counted(poles // 2, "coefficient") if slot.kind is Kind.ALL_PASS else f"order {poles}"
+        size = counted(poles // 2, "coefficient") if slot.kind is StepKind.ALL_PASS else f"order {poles}"
     change = f"↑{slot.up} " * (slot.up > 1) + f"↓{slot.down} " * (slot.down > 1)
     return f"{change}{slot.kind.value}, {size}, to {hertz(slot.rate / slot.down, 8)}"
 
@@ -73,7 +73,7 @@ _RATE = _frequency("rate", "Output rate", 1 / 4, (1 / 48, 4), "May be typed as a
 _METHODS = (("fir", "FIR, linear phase"), ("cic", "CIC"), ("iir", "IIR, all-pass"))
 
 DESIGNS = (
-    Design(
+    CatalogueEntry(
         "resample",
         GROUP,
         resample,

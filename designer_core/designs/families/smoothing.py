@@ -10,7 +10,7 @@ from numpy.polynomial import legendre
 
 from designer_core import limits
 from designer_core.arrays import convolve
-from designer_core.designs.design import Design, Preset, choice, whole
+from designer_core.designs.design import CatalogueEntry, Preset, choice, whole
 from designer_core.designs.families.cic_registers import register_facts
 from designer_core.designs.parameter import Parameter
 from designer_core.designs.result import DesignResult
@@ -90,21 +90,21 @@ _PASSES = whole("passes", "Passes", 3, 1, 64, sweep=(1, 8))
 _FIT = (replace(_ORDER, default=16, sweep=(6, 128)), whole("degree", "Degree", 3, 0, 30, sweep=(0, 6)))
 
 DESIGNS = (
-    Design(
+    CatalogueEntry(
         "movaver",
         _GROUP,
         moving_average,
         (_ORDER,),
         (Preset("Moving average", "The least white noise for a given step response"),),
     ),
-    Design(
+    CatalogueEntry(
         "movaverrec",
         _GROUP,
         recursive_average,
         (_ORDER,),
         (Preset("Recursive moving average", "The running sum: a pole at DC, under a zero"),),
     ),
-    Design(
+    CatalogueEntry(
         "cic",
         _GROUP,
         cic_with_registers,
@@ -114,28 +114,28 @@ DESIGNS = (
         ),
         (Preset("CIC", "Cascaded integrator-comb, ahead of decimation, with unity gain at DC"),),
     ),
-    Design(
+    CatalogueEntry(
         "kolmogorov",
         _GROUP,
         repeated_average,
         (_LENGTH, _PASSES),
         (Preset("Kolmogorov-Zurbenko", "A moving average run several times, for a deeper stopband"),),
     ),
-    Design(
+    CatalogueEntry(
         "savgolay",
         _GROUP,
         savitzky_golay,
         _FIT,
         (Preset("Savitzky-Golay", "Smooths by fitting a polynomial, so that peaks keep their height"),),
     ),
-    Design(
+    CatalogueEntry(
         "savgolaydiff",
         _GROUP,
         savitzky_golay,
         (*_FIT, whole("derivative", "Derivative", 1, 0, 30, sweep=(1, 3))),
         (Preset("Savitzky-Golay derivative", "The slope of noisy data, per sample"),),
     ),
-    Design(
+    CatalogueEntry(
         "firgauss",
         _GROUP,
         gaussian,
@@ -146,7 +146,7 @@ DESIGNS = (
         ),
         (Preset("Gaussian", "Smooths with no overshoot"),),
     ),
-    Design(
+    CatalogueEntry(
         "farrow",
         _GROUP,
         farrow,

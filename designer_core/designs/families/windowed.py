@@ -8,7 +8,7 @@ import numpy as np
 
 from designer_core import limits
 from designer_core.arrays import Array
-from designer_core.designs.design import NYQUIST, Design, Preset, choice, whole
+from designer_core.designs.design import NYQUIST, CatalogueEntry, Preset, choice, whole
 from designer_core.designs.families import classic
 from designer_core.designs.families.accuracy import missed_level
 from designer_core.designs.mask import ONE_EDGE, Mask, require_edges
@@ -201,7 +201,7 @@ def _kaiser_form(fs: float, shape: str, attenuation: float, phase: str, **edges:
 
 
 DESIGNS = (
-    Design(
+    CatalogueEntry(
         "firwindow",
         "FIR",
         windowed,
@@ -209,7 +209,7 @@ DESIGNS = (
         (Preset("Windowed FIR", "A sinc under a window: simple, with linear phase"),),
         classic.CUT_OFF_HANDLES,
     ),
-    Design(
+    CatalogueEntry(
         "firkaiserspec",
         "FIR",
         _kaiser_form,
@@ -220,7 +220,7 @@ DESIGNS = (
         ),
         tuple(each for each in classic.MASK_HANDLES if each.level != "ripple"),
     ),
-    Design(
+    CatalogueEntry(
         "firarb",
         "FIR",
         arbitrary,
@@ -234,7 +234,7 @@ DESIGNS = (
         ),
         (Preset("Arbitrary magnitude", "A linear-phase FIR through a list of levels"),),
     ),
-    Design(
+    CatalogueEntry(
         "raisedcos",
         "FIR",
         raised_cosine,

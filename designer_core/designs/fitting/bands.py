@@ -26,7 +26,7 @@ _EXCESS_GROUPS = 30
 
 
 @dataclass(frozen=True)
-class Band:
+class FittedBand:
     kind: str
     fc: float
     q: float
@@ -142,12 +142,12 @@ def _search(problem: _Problem, count: int, attempt: int) -> _Guess:
     return problem.improved(best, 100, 1e-6)
 
 
-def _boost_db(bands: list[Band], fs: float) -> float:
+def _boost_db(bands: list[FittedBand], fs: float) -> float:
     """The largest gain of all the bands together."""
     return peak(in_series(cookbook(fs, **vars(band)) for band in bands))[1]
 
 
-def _within_limit(bands: list[Band], fs: float, most_boost: float) -> list[Band]:
+def _within_limit(bands: list[FittedBand], fs: float, most_boost: float) -> list[FittedBand]:
     """Scales the gains down until the total holds at every frequency, also between and beyond the points."""
     while (boost := _boost_db(bands, fs)) > most_boost:
         share = min(most_boost / boost, 0.999)
@@ -157,7 +157,7 @@ def _within_limit(bands: list[Band], fs: float, most_boost: float) -> list[Band]
 
 def fit_bands(
     target: Target, fs: float, count: int, most_gain: float, most_q: float, most_boost: float = math.inf
-) -> tuple[list[Band], float]:
+) -> tuple[list[FittedBand], float]:
     """The bands by rising frequency, and the overall gain in dB.
 
     `most_gain` limits the cut or boost of each band. `most_boost` limits the boost of all together, with
@@ -174,7 +174,7 @@ def fit_bands(
             (problem.improved(each, 100, 1e-6) for each in (best, other)), key=lambda guess: guess.cost
         )
     bands = [
-        Band(
+        FittedBand(
             kind,
             float(f"{fc:.5g}"),
             min(float(f"{q:.4g}"), most_q),

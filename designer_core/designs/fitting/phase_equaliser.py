@@ -22,7 +22,7 @@ _REWEIGHTINGS = 12
 
 
 @dataclass(frozen=True)
-class Equaliser:
+class PhaseEqualiser:
     poles: RootSet
     ripple_before: float
     ripple_after: float
@@ -54,7 +54,7 @@ def _weighted(omega: Array, given: Array, weights: Array, x: Array) -> tuple[Arr
     return width * weights * (total - shares @ total), width * weights[:, None] * (slopes - shares @ slopes)
 
 
-def equalise(filter_: Filter, sections: int, low_hz: float, high_hz: float, fs: float) -> Equaliser:
+def equalise(filter_: Filter, sections: int, low_hz: float, high_hz: float, fs: float) -> PhaseEqualiser:
     """Least squares from several starts; then Lawson's reweighting, which evens out the peaks of the error."""
     if not 1 <= sections <= MOST_SECTIONS:
         raise InputError(
@@ -86,4 +86,4 @@ def equalise(filter_: Filter, sections: int, low_hz: float, high_hz: float, fs: 
         weights = weights * np.sqrt(error / (error.max() or 1) + 0.1)
         found.append(x := descend(partial(problem, weights := weights / weights.max()), x, 25)[0])
     best = min(found, key=ripple)
-    return Equaliser(RootSet(pairs=_poles(best, width)), float(np.ptp(given)), ripple(best))
+    return PhaseEqualiser(RootSet(pairs=_poles(best, width)), float(np.ptp(given)), ripple(best))

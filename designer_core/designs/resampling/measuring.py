@@ -19,7 +19,7 @@ _OVERSHOOT_DB = 0.5
 
 
 @dataclass(frozen=True)
-class Measured:
+class MeasuredPlan:
     """In dB."""
 
     lowest: float
@@ -84,7 +84,7 @@ def span(steps: Sequence[RateChange], wanted: ResamplingSpecification) -> float:
     )
 
 
-def measure(steps: Sequence[RateChange], wanted: ResamplingSpecification) -> Measured:
+def measure(steps: Sequence[RateChange], wanted: ResamplingSpecification) -> MeasuredPlan:
     from scipy.fft import next_fast_len
 
     fs, up, fast = wanted.fs, wanted.up, wanted.fs * wanted.up
@@ -143,4 +143,4 @@ def measure(steps: Sequence[RateChange], wanted: ResamplingSpecification) -> Mea
     turns = np.linspace(0, np.pi / 2, 1000 + int(100 * length * wanted.passband / fast))
     levels = 20 * np.log10(np.abs(response(wanted.passband * np.sin(turns))))
     attenuation = -10 * math.log10(max(worst, 1e-40))
-    return Measured(float(levels.min()), float(levels.max()), attenuation, 10 * math.log10(peak))
+    return MeasuredPlan(float(levels.min()), float(levels.max()), attenuation, 10 * math.log10(peak))

@@ -9,13 +9,13 @@ from designer_core.designs.families import classic, pairs, smoothing
 from designer_core.designs.resampling.fir_steps import Demand
 from designer_core.designs.resampling.routes import Slot, most_cic_stages
 from designer_core.designs.resampling.specification import ROUNDING, ResamplingSpecification
-from designer_core.designs.result import Call
+from designer_core.designs.result import CatalogueCall
 from designer_core.filters.forms import Filter, scaled
 from designer_core.filters.gain import Gain
 from designer_core.filters.response import magnitude_db
 
 _MOST_SECTIONS = 40
-Called = tuple[Filter, Call | None]
+Called = tuple[Filter, CatalogueCall | None]
 
 
 def cic(slot: Slot, wanted: ResamplingSpecification, demand: Demand) -> Called | None:

@@ -13,19 +13,19 @@ from designer_core.designs.equiripple.goal import Curve, Goal
 from designer_core.designs.equiripple.shortest import estimated_length, shortest
 from designer_core.designs.resampling import fir_steps, other_steps
 from designer_core.designs.resampling.fir_steps import Demand
-from designer_core.designs.resampling.measuring import Measured, Sampled, detail, measure, span
+from designer_core.designs.resampling.measuring import MeasuredPlan, Sampled, detail, measure, span
 from designer_core.designs.resampling.routes import (
     LOOSE,
     MOST_CIC_GROWTH,
-    Kind,
     Route,
     Slot,
+    StepKind,
     estimated_cost,
     routes,
     with_overhead,
 )
 from designer_core.designs.resampling.specification import ResamplingSpecification
-from designer_core.designs.result import Call
+from designer_core.designs.result import CatalogueCall
 from designer_core.errors import InputError
 from designer_core.filters.forms import Filter, Taps, degrees, scaled
 from designer_core.filters.gain import Gain
@@ -41,11 +41,11 @@ _LEAST_WEIGHT = 1e-3
 
 
 @dataclass(frozen=True, eq=False)
-class Step:
+class PlanStep:
     slot: Slot
     filter: Filter
     """With a gain of 1."""
-    call: Call | None = None
+    call: CatalogueCall | None = None
 
     @property
     def change(self) -> RateChange:
@@ -53,20 +53,20 @@ class Step:
 
 
 @dataclass(frozen=True)
-class Plan:
-    steps: tuple[Step, ...]
-    measured: Measured
+class ResamplingPlan:
+    steps: tuple[PlanStep, ...]
+    measured: MeasuredPlan
 
 
-def plan(wanted: ResamplingSpecification, method: str) -> Plan:
+def plan(wanted: ResamplingSpecification, method: str) -> ResamplingPlan:
     effort.heavy()
     return _plan(wanted, method)
 
 
 @lru_cache(maxsize=8)
-def _plan(wanted: ResamplingSpecification, method: str) -> Plan:
+def _plan(wanted: ResamplingSpecification, method: str) -> ResamplingPlan:
     search, untried = _Search(wanted), routes(wanted, method)
-    best: Plan | None = None
+    best: ResamplingPlan | None = None
     price, search.too_long = (math.inf, 0), not untried
     while untried and search.work < _BUDGET * (1 if best else 1.6):
         untried.remove(route := min(untried, key=search.expected_cost))
@@ -80,7 +80,7 @@ def _plan(wanted: ResamplingSpecification, method: str) -> Plan:
     return best
 
 
-def _price(steps: Sequence[Step]) -> tuple[float, int]:
+def _price(steps: Sequence[PlanStep]) -> tuple[float, int]:
     cost = with_overhead(multiplies(each.change for each in steps), len(steps))
     return round(cost, 9), sum(sum(degrees(each.filter)) for each in steps)
 
@@ -112,7 +112,7 @@ class _Search:
 
     def __init__(self, wanted: ResamplingSpecification) -> None:
         self.wanted, self.work, self.too_long = wanted, 0.0, False
-        self._steps: dict[object, Step | None] = {}
+        self._steps: dict[object, PlanStep | None] = {}
         self._costs: dict[Slot, float] = {}
         self._least: dict[Slot, float] = {}
         self._transition: Curve | None = None
@@ -124,7 +124,7 @@ class _Search:
                 self._costs[slot] = estimated_cost(slot, self.wanted)
         return with_overhead(sum(self._costs[slot] for slot in route), len(route))
 
-    def cheaper_plan(self, route: Route, price: tuple[float, int]) -> Plan | None:
+    def cheaper_plan(self, route: Route, price: tuple[float, int]) -> ResamplingPlan | None:
         """The steps' errors may add up in ways that their design did not foresee, so it tightens and repeats."""
         passing = stopping = _SAFETY
         for tried in range(5):
@@ -138,7 +138,7 @@ class _Search:
             self.work += 0.01 + 6e-7 * length
             measured = measure(changes, self.wanted)
             if measured.meets(self.wanted):
-                return Plan(steps, measured)
+                return ResamplingPlan(steps, measured)
             short_db, excess = (
                 self.wanted.attenuation - measured.attenuation,
                 measured.passband_excess(self.wanted),
@@ -151,12 +151,12 @@ class _Search:
                 passing /= excess * (1 + 0.02 * 3**tried)
         return None
 
-    def _designed(self, route: Route, passing: float, stopping: float) -> tuple[Step, ...] | None:
+    def _designed(self, route: Route, passing: float, stopping: float) -> tuple[PlanStep, ...] | None:
         """One FIR, the leveller, is designed last, and makes up for the others' passbands."""
         wanted, sharp = self.wanted, next(slot for slot in route if slot.is_sharp)
-        firs = [slot for slot in route if slot.kind is Kind.FIR]
+        firs = [slot for slot in route if slot.kind is StepKind.FIR]
         leveller = min(firs, key=lambda slot: slot.spacing, default=None)
-        passing *= wanted.passing / (2 if sharp.kind is Kind.ELLIPTIC and len(route) > 1 else 1)
+        passing *= wanted.passing / (2 if sharp.kind is StepKind.ELLIPTIC and len(route) > 1 else 1)
         imaging = sum(slot.up > 1 for slot in route)
         share = passing / len(route) if leveller is not sharp else LOOSE
 
@@ -164,14 +164,14 @@ class _Search:
             limit = wanted.stopping * stopping / math.sqrt(imaging if slot.up > 1 else 1)
             lift = 1 if slot is leveller else 1 + LOOSE * len(firs[1:])
             is_levelled = leveller and leveller is not slot and leveller.stops_anything and not slot.is_sharp
-            exact_at_dc = not is_levelled or (slot.kind is Kind.HALF_BAND and slot.up > 1)
+            exact_at_dc = not is_levelled or (slot.kind is StepKind.HALF_BAND and slot.up > 1)
             return Demand(allowed, limit / lift, gain, let_through, self._charge, exact_at_dc)
 
-        done: dict[Slot, Step | None] = {}
+        done: dict[Slot, PlanStep | None] = {}
         let_through: Curve = np.ones_like
         if sharp is not leveller:
             done[sharp] = self._step(
-                sharp, demand(sharp, passing if sharp.kind is Kind.ELLIPTIC else share), None
+                sharp, demand(sharp, passing if sharp.kind is StepKind.ELLIPTIC else share), None
             )
         if len(route) > 1 and sharp.stops_anything:
             if sharp is leveller:
@@ -182,7 +182,7 @@ class _Search:
         for slot in route:
             if slot is not sharp and slot is not leveller and None not in done.values():
                 done[slot] = self._step(
-                    slot, demand(slot, LOOSE if slot.kind is Kind.FIR else share), context
+                    slot, demand(slot, LOOSE if slot.kind is StepKind.FIR else share), context
                 )
         if None in done.values():
             return None
@@ -190,7 +190,7 @@ class _Search:
             others = tuple(step for slot, step in done.items() if step and slot is not sharp)
             gain = self._gain_of(others)
             if sharp is not leveller:
-                passing -= (sharp.kind is not Kind.ELLIPTIC) * min(share, wanted.stopping)
+                passing -= (sharp.kind is not StepKind.ELLIPTIC) * min(share, wanted.stopping)
             levelled = demand(
                 leveller, passing * float(1 / gain(np.zeros(1))[0]), lambda hertz: 1 / gain(hertz)
             )
@@ -201,7 +201,7 @@ class _Search:
         steps = tuple(step for slot in route if (step := done[slot]))
         return steps if len(steps) == len(route) else None
 
-    def _step(self, slot: Slot, demand: Demand, context: object) -> Step | None:
+    def _step(self, slot: Slot, demand: Demand, context: object) -> PlanStep | None:
         """`context` stands for the demand's curves."""
         key = slot, demand.passing, demand.stopping, demand.exact_at_dc, context
         if key not in self._steps:
@@ -217,7 +217,7 @@ class _Search:
     def _passband(self) -> Array:
         return np.linspace(0, self.wanted.passband, 100)
 
-    def _gain_of(self, steps: Sequence[Step]) -> Curve:
+    def _gain_of(self, steps: Sequence[PlanStep]) -> Curve:
         """Of some steps together, below the stopband."""
         from scipy.interpolate import CubicSpline
 
@@ -249,17 +249,17 @@ class _Search:
         return self._transition
 
 
-def _step(slot: Slot, wanted: ResamplingSpecification, demand: Demand) -> Step | None:
-    if slot.kind in (Kind.FIR, Kind.HALF_BAND):
-        taps = (fir_steps.fir if slot.kind is Kind.FIR else fir_steps.half_band)(slot, wanted, demand)
-        return None if taps is None else Step(slot, Taps(taps))
+def _step(slot: Slot, wanted: ResamplingSpecification, demand: Demand) -> PlanStep | None:
+    if slot.kind in (StepKind.FIR, StepKind.HALF_BAND):
+        taps = (fir_steps.fir if slot.kind is StepKind.FIR else fir_steps.half_band)(slot, wanted, demand)
+        return None if taps is None else PlanStep(slot, Taps(taps))
     designers = {
-        Kind.CIC: other_steps.cic,
-        Kind.ALL_PASS: other_steps.all_pass,
-        Kind.ELLIPTIC: other_steps.elliptic,
+        StepKind.CIC: other_steps.cic,
+        StepKind.ALL_PASS: other_steps.all_pass,
+        StepKind.ELLIPTIC: other_steps.elliptic,
     }
     try:
         called = designers[slot.kind](slot, wanted, demand)
     except InputError:  # too steep for floating point
         return None
-    return Step(slot, *called) if called and detail(called[0]) < limits.FIR_TAPS else None
+    return PlanStep(slot, *called) if called and detail(called[0]) < limits.FIR_TAPS else None

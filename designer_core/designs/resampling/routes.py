@@ -23,7 +23,7 @@ _KERNEL_TAPS = 700
 _KEPT = 16
 
 
-class Kind(Enum):
+class StepKind(Enum):
     FIR = "FIR"
     HALF_BAND = "half-band"
     CIC = "CIC"
@@ -35,7 +35,7 @@ class Kind(Enum):
 class Slot:
     """A step that is yet to be designed."""
 
-    kind: Kind
+    kind: StepKind
     up: int
     down: int
     rate: float
@@ -61,7 +61,7 @@ _Ranked = list[tuple[float, Route]]
 
 def estimated_taps(slot: Slot, wanted: ResamplingSpecification, passing: float = LOOSE) -> float:
     """`passing` is for an FIR that is not the sharp step."""
-    if slot.kind is Kind.HALF_BAND:
+    if slot.kind is StepKind.HALF_BAND:
         ripple = min(wanted.passing, wanted.stopping)
         return estimated_length(ripple, ripple, 2 * slot.edge / slot.rate - 0.5)
     if not slot.stops_anything:
@@ -106,20 +106,20 @@ def most_cic_stages(slot: Slot, wanted: ResamplingSpecification) -> int:
 def estimated_cost(slot: Slot, wanted: ResamplingSpecification) -> float:
     """Multiplies for each sample at the chain's input; infinite if the step is out of reach."""
     pace = slot.rate / wanted.fs
-    if slot.kind is Kind.CIC:
+    if slot.kind is StepKind.CIC:
         fall = boxcar_gain(slot, slot.spacing - wanted.passband) / boxcar_gain(slot, wanted.passband)
         enough = fall ** most_cic_stages(slot, wanted) <= wanted.stopping
         return slot.spacing / wanted.fs if enough else math.inf
-    if slot.kind in (Kind.ALL_PASS, Kind.ELLIPTIC):
-        passband = wanted.passband if slot.kind is Kind.ELLIPTIC else slot.rate / 2 - slot.edge
+    if slot.kind in (StepKind.ALL_PASS, StepKind.ELLIPTIC):
+        passband = wanted.passband if slot.kind is StepKind.ELLIPTIC else slot.rate / 2 - slot.edge
         steepness = math.log(8 * slot.edge / (slot.edge - passband)) / math.pi**2
-        if slot.kind is Kind.ALL_PASS:
+        if slot.kind is StepKind.ALL_PASS:
             return pace / 4 * steepness * math.log(4 / wanted.stopping**2) * 2
         return pace * 4 * steepness * math.log(2 / wanted.stopping / math.sqrt(wanted.passing))
     taps = estimated_taps(slot, wanted)
     if taps > limits.FIR_TAPS or designed_taps(slot, taps) > limits.PLANNED_TAPS:
         return math.inf
-    return pace / slot.up / slot.down * (taps / 2 + 1.5 if slot.kind is Kind.HALF_BAND else taps)
+    return pace / slot.up / slot.down * (taps / 2 + 1.5 if slot.kind is StepKind.HALF_BAND else taps)
 
 
 def with_overhead(cost: float, steps: int) -> float:
@@ -148,9 +148,9 @@ def routes(wanted: ResamplingSpecification, method: str) -> list[Route]:
         fast_end = (start == first and up == 1) if wanted.down > wanted.up else (end == last and down == 1)
         for kind in _kinds(method, up, down, inner is None, edge / (rate_at(start) * up)):
             if method == "cic" and inner and (start == first if wanted.down > wanted.up else end == last):
-                if kind is not Kind.FIR or not fast_end:
+                if kind is not StepKind.FIR or not fast_end:
                     continue
-                kind = Kind.CIC
+                kind = StepKind.CIC
             slot = Slot(kind, up, down, rate_at(start) * up, spacing, edge)
             if (slot.stops_anything or method == "cic") and (cost := estimated_cost(slot, wanted)) < math.inf:
                 yield cost, slot
@@ -176,22 +176,22 @@ def routes(wanted: ResamplingSpecification, method: str) -> list[Route]:
             (with_overhead(head_cost + cost + tail_cost, len(head + tail) + 1), (*head, slot, *tail))
             for _, cost, slot, start, end in heapq.nsmallest(4 * _KEPT, middles, key=lambda each: each[0])
             for (head_cost, head), (tail_cost, tail) in product(before[start], after[end])
-            if slot.stops_anything or all(each.kind is not Kind.FIR for each in head + tail)
+            if slot.stops_anything or all(each.kind is not StepKind.FIR for each in head + tail)
         ],
         25 * _KEPT,
     )
     return [route for _, route in ranked]
 
 
-def _kinds(method: str, up: int, down: int, sharp: bool, edge: float) -> Iterator[Kind]:
+def _kinds(method: str, up: int, down: int, sharp: bool, edge: float) -> Iterator[StepKind]:
     """`edge` is in cycles a sample."""
     halves = up * down == 2 and edge > 0.25 * (1 + 1e-6)
     if method == "iir" and halves:
-        yield Kind.ALL_PASS
+        yield StepKind.ALL_PASS
     elif method == "iir" and sharp:
-        yield from [Kind.ELLIPTIC] * (min(up, down) == 1)
+        yield from [StepKind.ELLIPTIC] * (min(up, down) == 1)
     else:
-        yield from [Kind.FIR] + [Kind.HALF_BAND] * halves
+        yield from [StepKind.FIR] + [StepKind.HALF_BAND] * halves
 
 
 def _best(ranked: _Ranked, count: int = _KEPT) -> _Ranked:

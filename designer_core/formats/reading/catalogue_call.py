@@ -36,7 +36,7 @@ def read(path: Path, fs: float) -> Reading:
         else:
             in_order.append(argument.strip("\"'"))
     given = given_values(entry, fs, in_order, by_name)
-    parameters, values = entry.settle(given, fs)
+    parameters, values = entry.resolve(given, fs)
     usual = ", ".join(f"{e.name} = {e.format(e.default)}" for e in parameters if e.name not in given)
     notes = (f"{entry.key} takes its defaults for the rest: {usual}",) * bool(usual)
     return Reading((Part(entry.key, Designed(entry.key, values)),), None, notes, ("a call of the catalogue",))

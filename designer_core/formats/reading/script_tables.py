@@ -6,7 +6,7 @@ from itertools import pairwise
 from pathlib import Path
 
 from designer_core import limits
-from designer_core.document.sources import Scripted, Table
+from designer_core.document.sources import Scripted, ScriptTable
 from designer_core.errors import InputError, within
 from designer_core.files import decode, read_bytes
 from designer_core.formats.reading.neighbours import below
@@ -45,7 +45,7 @@ def with_tables(source: Scripted, folder: Path) -> Scripted:
     return replace(source, tables=tables)
 
 
-def _read(path: Path) -> Table:
+def _read(path: Path) -> ScriptTable:
     matrix = read_table(decode(read_bytes(path))).complete()
     limits.require_at_most(matrix.size, limits.VECTOR_LENGTH, "the number of elements")
-    return Table(matrix)
+    return ScriptTable(matrix)

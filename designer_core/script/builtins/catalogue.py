@@ -4,7 +4,7 @@ A script has one sample rate, so the designs that change it are left out.
 """
 
 from designer_core.designs.catalogue import CATALOGUE
-from designer_core.designs.design import Design
+from designer_core.designs.design import CatalogueEntry
 from designer_core.designs.parameter import Parameter, Value
 from designer_core.designs.result import BOTH, DesignResult
 from designer_core.errors import InputError
@@ -18,14 +18,14 @@ def _value(parameter: Parameter, item: Item) -> Value:
     return as_real(item, parameter.name) if parameter.is_number else as_reals(item, parameter.name)
 
 
-def _builtin(design: Design) -> Builtin:
+def _builtin(design: CatalogueEntry) -> Builtin:
     def call(context: Context, arguments: list[Item]) -> DesignResult:
         given: dict[str, Value] = {}
         for item in arguments:
-            parameters = design.settle(given, context.fs)[0]
+            parameters = design.resolve(given, context.fs)[0]
             if len(given) < len(parameters):
                 given[parameters[len(given)].name] = _value(parameters[len(given)], item)
-        names = list(design.settle(given, context.fs)[1])
+        names = list(design.resolve(given, context.fs)[1])
         if len(names) != len(arguments):
             raise wrong_count(f"{design.key}({', '.join(names)})", len(arguments))
         if given.get("output") == BOTH:

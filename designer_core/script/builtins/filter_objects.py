@@ -14,10 +14,10 @@ from designer_core.filters.gain import Gain
 from designer_core.filters.ratio import Polynomial, as_ratio
 from designer_core.filters.response import response_at
 from designer_core.filters.transforms import shifted
-from designer_core.script.builtins.registry import Context, Reals, Table
+from designer_core.script.builtins.registry import BuiltinTable, Context, Reals
 from designer_core.script.values import Factored, Item, as_vector, describe
 
-table = Table("Filter objects", makes_filters=True)
+table = BuiltinTable("Filter objects", makes_filters=True)
 
 
 def _ratio(item: Item) -> tuple[DesignResult | Analog, Polynomial, Polynomial, Gain]:

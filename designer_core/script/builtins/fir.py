@@ -12,9 +12,9 @@ from designer_core.errors import InputError
 from designer_core.filters.forms import Filter, Taps
 from designer_core.filters.transforms import minimum_phase, taps_of
 from designer_core.limits import require_taps
-from designer_core.script.builtins.registry import Context, Reals, Table
+from designer_core.script.builtins.registry import BuiltinTable, Context, Reals
 
-table = Table("FIR filters", makes_filters=True)
+table = BuiltinTable("FIR filters", makes_filters=True)
 
 
 def _shape(kind: str, others: tuple[str, ...]) -> str:

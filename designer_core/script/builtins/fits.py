@@ -9,9 +9,9 @@ from designer_core.designs.target import Target
 from designer_core.errors import InputError
 from designer_core.filters.forms import Filter
 from designer_core.filters.transforms import all_pass
-from designer_core.script.builtins.registry import Context, Reals, Table
+from designer_core.script.builtins.registry import BuiltinTable, Context, Reals
 
-table = Table("Fits", makes_filters=True)
+table = BuiltinTable("Fits", makes_filters=True)
 
 
 @table.define(

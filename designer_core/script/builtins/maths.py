@@ -5,9 +5,9 @@ from collections.abc import Callable
 import numpy as np
 
 from designer_core.arrays import Array
-from designer_core.script.builtins.registry import Context, Table
+from designer_core.script.builtins.registry import BuiltinTable, Context
 
-table = Table("Each element")
+table = BuiltinTable("Each element")
 
 
 def _round_half_away(x: Array) -> Array:

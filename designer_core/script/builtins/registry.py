@@ -89,7 +89,7 @@ def wrong_count(signature: str, given: int) -> InputError:
     return InputError(f"it is called as {signature}, not with {given} argument{'' if given == 1 else 's'}")
 
 
-class Table:
+class BuiltinTable:
     """The built-ins of one group."""
 
     def __init__(self, group: str, makes_filters: bool = False) -> None:

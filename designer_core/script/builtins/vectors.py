@@ -15,10 +15,10 @@ from designer_core.filters.gain import Gain
 from designer_core.filters.ratio import Polynomial
 from designer_core.filters.rootset import RootSet
 from designer_core.processes import effort
-from designer_core.script.builtins.registry import Context, Table
+from designer_core.script.builtins.registry import BuiltinTable, Context
 from designer_core.script.values import Factored, Item, as_matrix, as_vector, require_length
 
-table = Table("Vectors and polynomials")
+table = BuiltinTable("Vectors and polynomials")
 
 
 def _ranked(x: Array) -> Array:

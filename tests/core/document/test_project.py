@@ -23,7 +23,7 @@ from designer_core.document.project import (
     save_project,
     unknown_names,
 )
-from designer_core.document.sources import Designed, Imported, Scripted, Table
+from designer_core.document.sources import Designed, Imported, Scripted, ScriptTable
 from designer_core.errors import InputError
 from designer_core.filters.bank import paths_of
 from designer_core.filters.response import response_at
@@ -39,7 +39,7 @@ def full_document(folder, version=VERSION):
     script = Scripted(
         'interface g = {0, 2, 0.1, 1};\nMain()\nNum = {1, 1}; // "µ"\nGain = g;\n',
         {"g": 0.5},
-        {"t.csv": Table(np.eye(2))},
+        {"t.csv": ScriptTable(np.eye(2))},
     )
     document = Document(
         8000.0,

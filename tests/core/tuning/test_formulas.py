@@ -15,7 +15,7 @@ from designer_core.tuning.recipes import RECIPES
 from designer_core.tuning.script_run import SymbolicRun
 from designer_core.tuning.script_values import elements_of
 from designer_core.tuning.selection import Selection
-from designer_core.tuning.symbols import Trace, needed, samples_of
+from designer_core.tuning.symbols import TermGraph, needed, samples_of
 from tests.support.tuning import CATALOGUE_CASES, FROM_H, SCRIPT_CASES, designed, scripted, with_values
 
 OMEGA = np.geomspace(1e-3, 3.1, 60)
@@ -117,7 +117,7 @@ def generated_script(rng):
 
 @pytest.mark.parametrize("seed", range(40))
 def test_a_generated_script_gives_the_same_coefficients_on_symbols_as_on_numbers(seed):
-    text, trace = generated_script(np.random.default_rng(seed)), Trace()
+    text, trace = generated_script(np.random.default_rng(seed)), TermGraph()
     symbols = {name: trace.variable(name, 0.4, -2, 2) for name in "abc"}
     run = SymbolicRun(Scripted(text), 48_000.0, symbols)
     run.line()

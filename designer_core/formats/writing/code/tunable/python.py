@@ -12,16 +12,16 @@ from designer_core.formats.writing.code.tunable.formulas import PYTHON
 from designer_core.formats.writing.code.tunable.stages import Moved, stage_codes
 from designer_core.formats.writing.flattening import PLAIN_SIGNS
 from designer_core.formats.writing.job import Job
-from designer_core.tuning.forms import Fixed, Gliding, Loop, Section
+from designer_core.tuning.forms import Gliding, TunedLoop, TunedSection, Untuned
 from designer_core.tuning.gliding import EASY_WEIGHT, GLIDE_SECONDS, coefficients
 from designer_core.tuning.plan import Plan
 from designer_core.tuning.wiring import Join
 
 
 def _runner(part: Gliding) -> str:
-    if isinstance(part, Section):
+    if isinstance(part, TunedSection):
         return "_integrator(settle)" if part.order == 1 else "_state_variable(settle)"
-    if isinstance(part, Loop):
+    if isinstance(part, TunedLoop):
         return f"_feedback({part.length}, settle)"
     return f"_taps([{', '.join(label[1:] for label in coefficients(part))}], settle)"
 
@@ -45,7 +45,7 @@ def write(job: Job) -> str:
             if isinstance(step.part, Join):
                 terms = zip(step.part.weights, step.sources, strict=True)
                 own["sum"] = " + ".join(f"{float(weight)} * {wires[each]}" for weight, each in terms)
-            elif isinstance(step.part, Fixed):
+            elif isinstance(step.part, Untuned):
                 chain = network(step.part.filter)
                 own["constant"] = [(python_module.Step(1, 1, chain), named(chain, taken))]
                 constant += own["constant"]
