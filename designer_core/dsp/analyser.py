@@ -5,7 +5,7 @@ from functools import cache
 import numpy as np
 
 from designer_core.arrays import Array
-from designer_core.dsp.live import History
+from designer_core.dsp.live import RingBuffer
 
 FLOOR_DB = -200.0
 SCOPE_FRAMES = 1024
@@ -35,7 +35,7 @@ def _trigger(earlier: Array, fs: float) -> int:
 
 
 def analyse_two_rates(
-    inputs: History, outputs: History, fs: float, device_rate: float, output_fs: float
+    inputs: RingBuffer, outputs: RingBuffer, fs: float, device_rate: float, output_fs: float
 ) -> tuple[Array, Array, float]:
     """As `analyse`, for an output that has been taken from `output_fs` to the device's rate.
 
@@ -54,7 +54,7 @@ def analyse_two_rates(
     return _spectrum(np.array([before[-size:], after[-size * stride :: stride]])), waves, pace / stride
 
 
-def analyse(inputs: History, outputs: History, fs: float) -> tuple[Array, Array]:
+def analyse(inputs: RingBuffer, outputs: RingBuffer, fs: float) -> tuple[Array, Array]:
     """Spectra in dBFS and waveforms, each with a row for the input and one for the output."""
     size = _size(fs)
     after, done = outputs.latest(2 * size)

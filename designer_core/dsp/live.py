@@ -16,7 +16,7 @@ def raised_cosine(start: int, count: int, length: int) -> Array:
     return 0.5 - 0.5 * np.cos(np.pi * np.minimum(np.arange(start + 1, start + count + 1) / length, 1))
 
 
-class History:
+class RingBuffer:
     """The most recent frames of a signal. One thread appends; any may read."""
 
     def __init__(self, channels: int, capacity: int) -> None:
@@ -53,7 +53,7 @@ class _Warmed:
 class LiveFilter:
     """A new filter first runs on recent input, and is then faded in. The newest request wins."""
 
-    def __init__(self, processor: Processor, history: History, fs: float) -> None:
+    def __init__(self, processor: Processor, history: RingBuffer, fs: float) -> None:
         self.history = history
         self._current = processor
         self._fade_length = max(2, round(FADE_SECONDS * fs))

@@ -9,7 +9,7 @@ import numpy as np
 
 from designer_core.arrays import Array
 from designer_core.building.running.processors import Processor
-from designer_core.dsp.live import FADE_SECONDS, History, raised_cosine
+from designer_core.dsp.live import FADE_SECONDS, RingBuffer, raised_cosine
 from designer_core.dsp.resampling import resampler
 
 _LOWEST_AUDIBLE_RATE = 40.0
@@ -63,7 +63,7 @@ class _Voice:
 class LiveChain:
     """As `LiveFilter`, but it gives as many frames as are ready. Old and new are faded in step with each other."""
 
-    def __init__(self, history: History, channels: int, fs: float, device_rate: float) -> None:
+    def __init__(self, history: RingBuffer, channels: int, fs: float, device_rate: float) -> None:
         self.history, self.channels, self.fs, self.device_rate = history, channels, fs, device_rate
         self.pace = Fraction(device_rate) / Fraction(fs)
         self._current = _Voice([Leg(lambda block: np.zeros((channels, block.shape[1])))], self, 0)

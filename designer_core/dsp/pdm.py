@@ -49,7 +49,7 @@ def modulator() -> Callable[[Array], Array]:
     return lambda samples: run(np.ascontiguousarray(samples, float), b / b[0], a, state)
 
 
-class Modulated:
+class PdmSource:
     """A looping source, as a microphone at `rate` would send it."""
 
     def __init__(self, sound: Source, rate: float) -> None:

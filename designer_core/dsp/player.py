@@ -4,7 +4,7 @@ import numpy as np
 
 from designer_core.arrays import Array
 from designer_core.dsp.limiter import Limiter
-from designer_core.dsp.live import History, LiveFilter, Ramp
+from designer_core.dsp.live import LiveFilter, Ramp, RingBuffer
 from designer_core.dsp.live_chain import LiveChain
 from designer_core.dsp.monitoring import MATCHED, Monitor
 from designer_core.dsp.resampling import Rechunked, resampler
@@ -39,7 +39,7 @@ class Player:
         self.ended = False
         self.volume = Ramp(0.0, device_rate)
         self.limiter = Limiter(given, device_rate)
-        self.inputs, self.outputs = (History(each, _HISTORY_FRAMES) for each in widths)
+        self.inputs, self.outputs = (RingBuffer(each, _HISTORY_FRAMES) for each in widths)
         self._frames = frames
         self.rate = device_rate if transposed else fs
         self._seek_to: int | None = None

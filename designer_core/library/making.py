@@ -35,7 +35,7 @@ def load(
     with within(path):
         document, notes = edits.with_rate(opened.document, opened.document.fs if fs is None else fs)
         warn(*opened.notes, *notes)
-        return Design(opened.narrowed(document, channel))
+        return Design(opened.for_channel(document, channel))
 
 
 def from_script(text: str, *, fs: float = DEFAULT_RATE) -> Design:

@@ -22,7 +22,7 @@ def levels(result, *frequencies):
 def channels(result):
     """Each as a result of its own, by name."""
     names = [each.name for each in result.document.outputs]
-    return {name: replace(result, document=result.narrowed(result.document, name)) for name in names}
+    return {name: replace(result, document=result.for_channel(result.document, name)) for name in names}
 
 
 def assert_analog(result, top, bottom, fc=1000):

@@ -16,7 +16,7 @@ from designer_core.arrays import Array
 from designer_core.building.running.recursion import sections_kernel
 from designer_core.document.document import Sound
 from designer_core.dsp.analyser import analyse, analyse_two_rates
-from designer_core.dsp.pdm import Modulated
+from designer_core.dsp.pdm import PdmSource
 from designer_core.dsp.player import Player
 from designer_core.dsp.signals import PDM, SIGNALS, STUDIO_RATE
 from designer_core.dsp.sources import Samples, SoundFile, Source
@@ -74,7 +74,7 @@ def _open_source(request: Request) -> Source:
     tone_hz = sound.tone_hz * (rate / request.fs if own_rate is None else 0)
     source = Samples(_signal(sound.kind, rate, tone_hz), rate)
     if sound.kind == PDM:
-        return Modulated(source, STUDIO_RATE if request.transposed else request.fs)
+        return PdmSource(source, STUDIO_RATE if request.transposed else request.fs)
     return source
 
 

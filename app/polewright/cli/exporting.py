@@ -5,7 +5,7 @@ from argparse import Namespace
 from pathlib import Path
 
 from designer_core.errors import InputError, suggestion, within
-from designer_core.formats.reading.catalogue_call import called
+from designer_core.formats.reading.catalogue_call import design_name
 from designer_core.formats.writing.job import DEFAULT_NAME, Job, identifier
 from designer_core.formats.writing.registry import export
 from designer_core.formats.writing.saving import save
@@ -16,7 +16,7 @@ from polewright.figures.report import ALL_FORMATS
 
 
 def _name_for(source: Path) -> str:
-    return DEFAULT_NAME if source.name == INPUT_NAME else identifier(called(source) or source.stem)
+    return DEFAULT_NAME if source.name == INPUT_NAME else identifier(design_name(source) or source.stem)
 
 
 def run(options: Namespace) -> None:

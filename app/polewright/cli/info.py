@@ -51,7 +51,7 @@ def run(options: Namespace) -> None:
             )
             rounded = None if arithmetic.is_exact else rounded
         if not options.json:
-            rows = [("Read as", opened.account)] if opened.account else []
+            rows = [("Read as", opened.read_as)] if opened.read_as else []
             if evaluated.has_channels:
                 rows += whole_rows(evaluated, stage_product(rounded) if rounded else None) + measured_rows(
                     evaluated.bank, arithmetic

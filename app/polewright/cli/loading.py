@@ -42,7 +42,7 @@ def load_source(options: Namespace, default_rate: float = DEFAULT_RATE) -> Opene
         if not (fs or opened.has_rate or options.command == "render"):  # that takes the rate of its input
             warn(f"{options.source} states no sample rate: {hertz(document.fs)} assumed (--fs sets it)")
         warn(*opened.notes, *notes)
-        document = opened.narrowed(edits.with_settings(document, options.set), options.channel)
+        document = opened.for_channel(edits.with_settings(document, options.set), options.channel)
     return replace(opened, document=document, has_rate=opened.has_rate or fs is not None)
 
 

@@ -13,7 +13,7 @@ from designer_core.formats.logs.layout import layout_of
 from designer_core.formats.logs.roles import NO_TIME, Roles
 from designer_core.formats.logs.sensor_log import SensorLog, read_log
 from designer_core.formats.logs.text import TextFile
-from designer_core.formats.logs.values import bare
+from designer_core.formats.logs.values import stripped
 from designer_core.formats.tables.lines import shortened
 from designer_core.quantities import counted
 from polewright.widgets.labels import label, sentences, set_role
@@ -54,7 +54,7 @@ class LogPreview(QWidget):
         for position, shown in enumerate(self._columns):
             table.setCellWidget(0, position, boxed(column(self._choice_for(shown), margin=4)))
             for number, cell in enumerate(layout.first_cells[shown.index][:_ROWS], 1):
-                item = QTableWidgetItem(shortened(bare(cell)))
+                item = QTableWidgetItem(shortened(stripped(cell)))
                 item.setTextAlignment(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
                 table.setItem(number, position, item)
         self.table_width = self._fit_table()

@@ -28,7 +28,7 @@ def _magnitude(evaluated: EvaluatedDesign) -> bytes:
 
 
 def report_on(opened: Opened) -> str:
-    return sentences([opened.account and f"read as {opened.account}", *opened.notes])
+    return sentences([opened.read_as and f"read as {opened.read_as}", *opened.notes])
 
 
 def read_asking(window: QWidget, read: Callable[[Answers], Opened], failure: str) -> Opened | None:

@@ -7,7 +7,7 @@ import numpy as np
 
 from designer_core.formats.logs.columns import Column, Role
 from designer_core.formats.logs.dialect import Dialect
-from designer_core.formats.logs.values import bare, decimal_mark, is_number, numbers
+from designer_core.formats.logs.values import decimal_mark, is_number, numbers, stripped
 
 
 def with_decimal_marks(
@@ -21,7 +21,7 @@ def with_decimal_marks(
     }
     usual, notes = next(filter(None, shown.values()), None), []
     if usual is None:
-        numeric = [bare(cell) for index in shown for cell in cells[index] if is_number(cell)]
+        numeric = [stripped(cell) for index in shown for cell in cells[index] if is_number(cell)]
         commas = [cell for cell in numeric if "," in cell]
         has_points = any("." in cell for cell in numeric)
         is_comma = dialect.mark == ";" and (commas or not has_points)

@@ -5,7 +5,7 @@ from collections import Counter
 from dataclasses import dataclass
 from functools import cached_property
 
-from designer_core.formats.logs.values import CLOCK, DATE, bare, is_number, is_value
+from designer_core.formats.logs.values import CLOCK, DATE, is_number, is_value, stripped
 
 SPACES, LABELS = " ", ""
 MARKS = ("\t", ";", ",", "|", SPACES)
@@ -89,7 +89,7 @@ class Trial:
     def digits_read(self) -> int:
         """In columns that vary, so that a constant such as MPU-6050 does not count."""
         columns = list(zip(*self.rows, strict=True))
-        varying = [column for column in columns if len(set(map(bare, column))) > 1] or columns
+        varying = [column for column in columns if len(set(map(stripped, column))) > 1] or columns
         cells = Counter(cell for column in varying for cell in column)
         return sum(count * sum(map(str.isdigit, cell)) for cell, count in cells.items() if is_value(cell))
 

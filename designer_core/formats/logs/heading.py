@@ -5,7 +5,7 @@ import re
 from dataclasses import dataclass
 
 from designer_core.formats.logs.dialect import LABELS, MARKS, SPACES, Dialect
-from designer_core.formats.logs.values import bare, is_number, is_stamp, number
+from designer_core.formats.logs.values import is_number, is_stamp, number, stripped
 from designer_core.formats.tables.cells import headings, split_cells, stated_rate
 
 _SECONDS = {
@@ -118,7 +118,7 @@ def _names(line: str, dialect: Dialect, needed: int, width: int, least: int) -> 
     for mark in (dialect.mark, *MARKS):
         if mark == LABELS:
             continue
-        cells = headings(text, count) if mark == SPACES else list(map(bare, Dialect(mark).split(text)))
+        cells = headings(text, count) if mark == SPACES else list(map(stripped, Dialect(mark).split(text)))
         if count == 1 and not any(each in text for each in ",;\t:=") and mark == SPACES:
             cells = split_cells(text, "\t")
         is_own = mark == dialect.mark != SPACES

@@ -12,7 +12,7 @@ from designer_core.formats.logs.decimal_marks import with_decimal_marks
 from designer_core.formats.logs.dialect import COMMENT, LABELS, SPACES, Dialect, Trial, trials
 from designer_core.formats.logs.heading import Heading, find_heading, rate_in
 from designer_core.formats.logs.text import TextFile
-from designer_core.formats.logs.values import bare, is_absent, is_number, is_value
+from designer_core.formats.logs.values import is_absent, is_number, is_value, stripped
 from designer_core.formats.tables.lines import has_number, line_list
 
 _TRIED_LINES = 120
@@ -122,14 +122,14 @@ def _settings_beside_rows(trial: Trial, lines: list[str]) -> set[int]:
     top = [
         cells for cells in map(trial.dialect.split, lines[:_SETTINGS_LINES]) if len(cells) >= trial.width - 1
     ]
-    is_blank = [sum(not bare(cell) for cell in cells) > 3 for cells in zip(*trial.rows[-5:], strict=True)]
+    is_blank = [sum(not stripped(cell) for cell in cells) > 3 for cells in zip(*trial.rows[-5:], strict=True)]
     settings: set[int] = set()
     for blank, group in groupby(range(trial.width), is_blank.__getitem__):
         own = list(group)
         first, last = own[0], own[-1]
         for cells in top if blank else ():
             has_sample = any(map(is_number, cells[last + 1 :][:1] or cells[:first]))
-            pairs = pairwise(map(bare, cells[first : last + 1]))
+            pairs = pairwise(map(stripped, cells[first : last + 1]))
             if has_sample and any(value and (name[:1].isalpha() or not first) for name, value in pairs):
                 settings.update(own)
     return settings
@@ -149,11 +149,13 @@ def _starts(shape: Layout, lines: list[str], index: int) -> bool:
         or _is_numbering(cells, lines[index + 1 : index + 2])
     ):
         return False
-    if any(bare(cells[each.index]) for each in shape.columns[: shape.valued[0]] if each.role is Role.EMPTY):
+    if any(
+        stripped(cells[each.index]) for each in shape.columns[: shape.valued[0]] if each.role is Role.EMPTY
+    ):
         return False
     own = [cells[index] for index in shape.valued[shape.dialect.has_monitor :]]
     words = [not (is_value(cell) or is_absent(cell)) for cell in own]
-    has_reading = any(is_value(cell) or bare(cell).lower() == "nan" for cell in own)
+    has_reading = any(is_value(cell) or stripped(cell).lower() == "nan" for cell in own)
     return has_reading and not words[0] and 2 * sum(words) <= len(own)
 
 

@@ -11,7 +11,7 @@ from designer_core.errors import InputError
 from designer_core.formats.logs.columns import Column, Role, counts_up
 from designer_core.formats.logs.heading import SCOPE_EXTRAS
 from designer_core.formats.logs.layout import Layout
-from designer_core.formats.logs.values import bare, is_number
+from designer_core.formats.logs.values import is_number, stripped
 from designer_core.formats.tables.lines import has_number, shortened
 
 _ACCOUNTING = re.compile(r"\(\d[\d.,]*\)|\d[\d.,]*-")
@@ -39,7 +39,7 @@ def check_columns(layout: Layout, are_stated: bool) -> list[str]:
             )
         notes.append(f"its lines take turns between {labels}. If each names a sensor, their rows are mixed")
     for column, cells in zip(layout.columns, layout.first_cells, strict=True):
-        negatives = [cell for cell in map(bare, cells) if _ACCOUNTING.fullmatch(cell)]
+        negatives = [cell for cell in map(stripped, cells) if _ACCOUNTING.fullmatch(cell)]
         if len(negatives) > 1 and any(map(is_number, cells)) and (column in layout.signals or not are_stated):
             raise InputError(
                 f"{column} has numbers such as {negatives[0]}; save them with a minus sign in front"
@@ -59,7 +59,7 @@ def _note_on(column: Column, cells: Sequence[str], has_time: bool) -> str | None
     if column.role is Role.EMPTY and column.heading and column.heading.lower() not in SCOPE_EXTRAS:
         return f"{column} is empty in the first {len(cells):,} rows, and is taken for no signal"
     if column.role is Role.TEXT and len(set(cells)) > 1 and 2 * sum(map(has_number, cells)) > len(cells):
-        example = shortened(bare(cells[0]))
+        example = shortened(stripped(cells[0]))
         return f"{column} is taken for text, since it holds more than plain numbers, as in '{example}'"
     return None
 
@@ -72,7 +72,7 @@ def _alternating_labels(layout: Layout) -> str | None:
         return ", ".join(f"'{shortened(label)}'" if label else "plain numbers" for label in usual)
     times = [layout.first_cells[column.index] for column in layout.columns if column.role is Role.TIME]
     for column in layout.signals if times else ():
-        cells = list(map(bare, layout.first_cells[column.index]))
+        cells = list(map(stripped, layout.first_cells[column.index]))
         period = len(usual := _recurring(cells))
         is_cycle = period and np.mean([a == b for a, b in zip(cells, cells[period:], strict=False)]) > 0.9
         if is_cycle and abs(len(set(times[0])) * period / len(cells) - 1) < 0.1:

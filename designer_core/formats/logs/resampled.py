@@ -13,7 +13,7 @@ from designer_core.formats.logs.columns import Column, Role
 from designer_core.formats.logs.rows import Block
 from designer_core.formats.logs.sensor_log import SensorLog
 from designer_core.formats.logs.spreadsheet import as_text
-from designer_core.formats.logs.values import bare, is_number
+from designer_core.formats.logs.values import is_number, stripped
 
 _ROWS_AT_ONCE = 10_000
 
@@ -76,7 +76,7 @@ class ResampledLog:
             return _texts(times[rows] + (positions - rows) * steps[rows])
         own = (block.rows[row][column.index : column.index + 1] for row in rows.tolist())
         return [
-            cell if is_number(cell) else as_text(cell) for cell in (bare("".join(cells)) for cells in own)
+            cell if is_number(cell) else as_text(cell) for cell in (stripped("".join(cells)) for cells in own)
         ]
 
     def _times_and_steps(self, column: Column, block: Block) -> tuple[Array, Array]:

@@ -10,7 +10,7 @@ from designer_core.formats.logs.columns import Column, Role
 from designer_core.formats.logs.dialect import COMMENT, LABELS
 from designer_core.formats.logs.layout import Layout
 from designer_core.formats.logs.text import Lines, TextFile
-from designer_core.formats.logs.values import bare, is_absent, is_number
+from designer_core.formats.logs.values import is_absent, is_number, stripped
 
 _ROWS_TO_COMPARE = 50
 _TOTAL = re.compile(r"(?i)\W*(?:total|sum|mean|average|avg|min|max|std)")
@@ -79,7 +79,7 @@ def _list_if_no_row(block: Block, layout: Layout, text: str, cells: list[str]) -
         own = [cells[index] for index in layout.valued]
         if any(map(is_number, own)) or (all(map(is_absent, own)) and re.search(r'\w|^""$', text)):
             return None
-        if any(bare(cell) for cell in own[: -len(layout.signals)]) and all(
+        if any(stripped(cell) for cell in own[: -len(layout.signals)]) and all(
             is_absent(cells[each.index]) for each in layout.signals
         ):
             return None if re.search(r"\d", text) and not layout.dialect.has_monitor else block.remarks
@@ -90,7 +90,7 @@ def _list_if_no_row(block: Block, layout: Layout, text: str, cells: list[str]) -
 
 def _ends_early(rows: list[list[str]], index: int) -> bool:
     """Whether the last number of a line without an end is shorter than its column's always are."""
-    *before, final = (bare(row[index]).lstrip("+-") for row in rows)
+    *before, final = (stripped(row[index]).lstrip("+-") for row in rows)
     if len(rows[-1]) > index + 1 or not before:
         return False
     if not is_number(final):

@@ -22,7 +22,7 @@ from designer_core.formats.logs.tally import Tally
 from designer_core.formats.logs.text import TextFile
 from designer_core.formats.logs.time_steps import TimeSteps
 from designer_core.formats.logs.timing import RATE_DIGITS, Timing, timing_of
-from designer_core.formats.logs.values import bare, is_number
+from designer_core.formats.logs.values import is_number, stripped
 from designer_core.formats.tables.lines import line_list
 from designer_core.quantities import counted, format_quantity, hertz
 
@@ -155,7 +155,9 @@ def _survey(path: Path, roles: Roles, _version: object) -> SensorLog:
         raise InputError("a signal needs one row for each sample")
     if empty := [column for column, bridge in bridges.items() if not bridge.has_samples]:
         raise InputError(f"{empty[0]} has no number that can be read")
-    is_two_level = all(set(map(bare, layout.first_cells[column.index])) <= {"0", "1"} for column in bridges)
+    is_two_level = all(
+        set(map(stripped, layout.first_cells[column.index])) <= {"0", "1"} for column in bridges
+    )
     timing = timing_of(steps_of, layout.stated_rate, is_two_level)
     left_out = (
         (damaged, "left out, as the numbers do not fit the columns"),

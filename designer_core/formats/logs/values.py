@@ -25,18 +25,18 @@ _GROUPED = {
 }
 
 
-def bare(cell: str) -> str:
+def stripped(cell: str) -> str:
     return (cell if cell.isascii() else cell.translate(PLAIN_CHARACTERS)).strip(" \t\"';")
 
 
 def is_absent(cell: str) -> bool:
     """Empty, or a usual word for a reading that failed."""
-    return bool(_ABSENT.fullmatch(bare(cell)))
+    return bool(_ABSENT.fullmatch(stripped(cell)))
 
 
 def number(cell: str, point: str) -> float:
     """NaN if there is none. `point` is the decimal mark."""
-    text = bare(cell)
+    text = stripped(cell)
     if _GROUPED[point].fullmatch(text):
         text = re.sub(rf"[^-\d{point}]", "", text)
     try:
@@ -67,7 +67,7 @@ def decimal_mark(cells: Iterable[str]) -> str | None:
         if "," in cell or "." in cell:
             as_point = math.isfinite(number(cell, "."))
             as_comma = math.isfinite(number(cell, ",")) and (
-                "," in cell or _GROUPED[","].fullmatch(bare(cell))
+                "," in cell or _GROUPED[","].fullmatch(stripped(cell))
             )
             votes += as_point - bool(as_comma)
     return None if not votes else "." if votes > 0 else ","
@@ -75,7 +75,7 @@ def decimal_mark(cells: Iterable[str]) -> str | None:
 
 def stamp(cell: str) -> float:
     """Seconds since 1970 for an ISO date, and else since midnight, as 01/02 could be either of two days."""
-    text = bare(cell).strip("[]")
+    text = stripped(cell).strip("[]")
     if text[4:5] == "-" == text[7:8]:
         try:
             moment = datetime.fromisoformat(text)

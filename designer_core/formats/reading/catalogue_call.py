@@ -13,7 +13,7 @@ _CALL = re.compile(r"\s*([A-Za-z]\w*)\s*\((.*?)(\)?)[\s;]*", re.DOTALL)
 _NAMED = re.compile(r"([A-Za-z]\w*)\s*=(.*)", re.DOTALL)
 
 
-def called(path: Path) -> str | None:
+def design_name(path: Path) -> str | None:
     """The name in a call. A file of that name wins, and so does a name with a suffix, like "eq (1).txt"."""
     if os.path.lexists(path) or re.search(r"\.[A-Za-z]\w*$", path.name):
         return None

@@ -28,7 +28,7 @@ _QUIETEST_DB = -400.0
 
 
 @dataclass(frozen=True)
-class Measured:
+class Measurement:
     target: Target
     understood: tuple[str, ...]
     notes: tuple[str, ...]
@@ -150,7 +150,7 @@ def _without_cell_units(text: str) -> tuple[str, set[str]]:
     return "\n".join(lines), units
 
 
-def _from_table(text: str) -> Measured:
+def _from_table(text: str) -> Measurement:
     text, cell_units = _without_cell_units(text)
     table = _with_whole_headings(read_table(text, split_commas=True))
     columns = _columns(table)
@@ -172,17 +172,17 @@ def _from_table(text: str) -> Measured:
         notes.append("the levels are taken as dB; if they are linear, add (V/V) to their heading")
     degrees = phases[::step] if phases is not None and phases.any() else None
     understood = (counted(len(hertz), "point"), f"read as {unit}, {units}", *coverage.remarks())
-    return Measured(Target(hertz[::step], levels[::step], degrees), understood, tuple(notes))
+    return Measurement(Target(hertz[::step], levels[::step], degrees), understood, tuple(notes))
 
 
-def read_measurement(path: Path) -> Measured:
+def read_measurement(path: Path) -> Measurement:
     with within(path):
         content = read_bytes(path)
         sheets = workbook.sheet_texts(content) if workbook.is_workbook(content) else {"": decode(content)}
         (_, text), *others = sheets.items()
         if points := graphic_points(text):
             hertz, decibels, notes = points
-            return Measured(
+            return Measurement(
                 Target(hertz, decibels), (counted(len(hertz), "point"), "GraphicEQ"), tuple(notes)
             )
         measured = _from_table(_without_thousands_marks(_spice_columns(text)))

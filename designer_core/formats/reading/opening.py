@@ -40,7 +40,7 @@ class Opened:
     understood: tuple[str, ...] = ()
     took_channel: bool = False
 
-    def narrowed(self, document: Document, channel: str | None) -> Document:
+    def for_channel(self, document: Document, channel: str | None) -> Document:
         """This file's document, perhaps edited since, as the one channel that is asked for."""
         return (
             document
@@ -49,7 +49,7 @@ class Opened:
         )
 
     @property
-    def account(self) -> str:
+    def read_as(self) -> str:
         """One line on how the file was read. A project needs none."""
         rate = f"{hertz(self.document.fs)}{'' if self.has_rate else ' assumed'}"
         return ", ".join([*self.understood, rate]) if self.understood else ""
@@ -58,7 +58,7 @@ class Opened:
 def open_source(path: Path, fs: float = DEFAULT_RATE, answers: Answers = UNANSWERED) -> Opened:
     """`fs` is for a file that has no rate of its own, and `answers` for one that could mean several things."""
     with within(path):
-        if catalogue_call.called(path):
+        if catalogue_call.design_name(path):
             return _opened(catalogue_call.read(path, fs), "", fs)
         suffix = path.suffix.lower()
         if suffix == SUFFIX:

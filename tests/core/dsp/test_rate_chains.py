@@ -13,7 +13,7 @@ from designer_core.building.quality.assessment import assess, quantised
 from designer_core.building.running.rates import chain_processor
 from designer_core.document.evaluation import evaluate
 from designer_core.dsp.monitoring import BYPASSED, REMOVED, Monitor
-from designer_core.dsp.pdm import Modulated, modulator
+from designer_core.dsp.pdm import PdmSource, modulator
 from designer_core.dsp.player import Player
 from designer_core.dsp.render import render
 from designer_core.dsp.sources import Samples
@@ -168,7 +168,7 @@ def test_the_modulator_sends_one_bit_with_a_quiet_audio_band():
     assert set(bits) == {-1.0, 1.0}
     left = signal.resample_poly(bits - tone, 1, 192, window=("kaiser", 14))[100:-100]
     assert 20 * np.log10(left.std()) < -110
-    source = Modulated(Samples(np.full((2, 480), 0.25), 48_000), fs)
+    source = PdmSource(Samples(np.full((2, 480), 0.25), 48_000), fs)
     assert source.read(10**6)[0, 5000:].mean() == pytest.approx(0.25, abs=0.01)
 
 

@@ -42,7 +42,7 @@ def reading(name, text, folder):
         return np.concatenate(values), (*measured.notes, *measured.understood)
     opened = open_text(text, name, 48_000.0)
     values = Response(evaluate(opened.document).filter, np.linspace(0.01, 3, 9)).values
-    return np.r_[values, opened.document.fs], (*opened.notes, opened.account)
+    return np.r_[values, opened.document.fs], (*opened.notes, opened.read_as)
 
 
 def named_lines(said):

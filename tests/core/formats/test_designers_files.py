@@ -60,7 +60,7 @@ def test_a_sample_has_its_gains(name):
     ],
 )
 def test_an_import_says_what_it_understood(name, account):
-    assert open_source(SAMPLES / name).account == account
+    assert open_source(SAMPLES / name).read_as == account
 
 
 @pytest.mark.parametrize(("stated", "fs"), [("48,000 Hz", 48e3), ("500 SPS", 500), ("1 MHz", 1e6)])
@@ -240,7 +240,7 @@ def test_a_designers_own_order_and_names_are_followed(text):
 
 def test_scale_values_in_rows_of_their_own_are_not_counted_as_sections():
     opened = typed("NUM = [0.0625 0 0; 1 2 1; 1 0 0];\nDEN = [1 0 0; 1 -1.2 0.45; 1 0 0];\n")
-    assert opened.account.startswith("1 section, feedback subtracted, scale values applied")
+    assert opened.read_as.startswith("1 section, feedback subtracted, scale values applied")
 
 
 def test_arrays_under_headings_are_sections_in_series():
