@@ -19,4 +19,4 @@ def test_every_example_opens_from_the_menu_with_its_note_and_fits_the_window(win
         QApplication.sendPostedEvents(None, QEvent.Type.LayoutRequest)
         assert window.views.note.isVisible() and window.windowTitle().startswith(entry.text())
         assert window.views.transport.verdict.isVisible()
-        assert (window.width(), window.height(), user.bench.obstacle) == (1280, 720, "")
+        assert (window.width(), window.height(), user.bench.why_outdated) == (1280, 720, "")

@@ -82,7 +82,7 @@ def test_a_file_without_a_rate_inherits_neither_the_rate_nor_the_snapshot_of_the
     window.files.adopt(Document(8000), None)
     window.models.playback.take_snapshot()
     window.files.open_path(saved(tmp_path / "eq.txt", "Filter: ON PK Fc 8800 Hz Gain 3 dB Q 1"))
-    assert (bench.document.fs, bench.obstacle, window.models.playback.snapshot) == (48_000, "", None)
+    assert (bench.document.fs, bench.why_outdated, window.models.playback.snapshot) == (48_000, "", None)
     bench.set_values(0, {"fc": 2000.0})
     assert bench.stage.name == "Bell 2 kHz"
 

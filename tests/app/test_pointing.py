@@ -110,7 +110,7 @@ def test_a_mask_is_dragged_by_its_edges_and_levels_and_never_crossed(user, bench
     user.drag_on_plot("Magnitude", (math.sqrt(2000 * 24_000), -60), (7000, -75))
     user.drag_on_plot("Magnitude", (1000, -0.5), (1500, 0), (5000, 0))
     values = bench.stage.source.values
-    assert (values["attenuation"], bench.obstacle) == (75, "")
+    assert (values["attenuation"], bench.why_outdated) == (75, "")
     assert 1990 < values["f1"] < 2000
 
 

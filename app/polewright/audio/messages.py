@@ -69,5 +69,5 @@ class Status:
     spectra: Array | None = None
     """Input and output in dBFS, evenly spaced from 0 to half the design's rate."""
     scope: Array | None = None
-    output_pace: float = 1.0
+    output_relative_rate: float = 1.0
     """How much further the output's spectrum reaches than the input's."""

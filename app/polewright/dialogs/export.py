@@ -79,7 +79,12 @@ class ExportDialog(QDialog):
             self.tunable.changed,
         )
         self.refresher = Refresher(
-            self, self._refresh, bench.settled, self.targets.currentRowChanged, self.name.textEdited, *boxes
+            self,
+            self._refresh,
+            bench.edit_finished,
+            self.targets.currentRowChanged,
+            self.name.textEdited,
+            *boxes,
         )
 
     @property
@@ -196,8 +201,8 @@ class ExportDialog(QDialog):
         self._show_options()
         bench, self._exported, needs_consent, is_whole = self._bench, None, False, False
         try:
-            if bench.obstacle:
-                raise InputError(f"there is nothing to export. {bench.obstacle}")
+            if bench.why_outdated:
+                raise InputError(f"there is nothing to export. {bench.why_outdated}")
             arithmetic = self._chosen_arithmetic
             layout = self.layouts.currentData() if self.target.layouts else None
             options = (layout, self.self_test.isChecked(), self.unstable.isChecked())

@@ -63,8 +63,8 @@ class FitDialog(QDialog):
 
     def base_filter(self) -> Filter:
         document = self.base()
-        if document.stages and self.bench.obstacle:
-            raise InputError(self.bench.obstacle)
+        if document.stages and self.bench.why_outdated:
+            raise InputError(self.bench.why_outdated)
         return at_one_rate(replace(self.bench.evaluated, document=document).system, "a fit")
 
     @property

@@ -49,7 +49,7 @@ class TargetFitDialog(FitDialog):
         self.offer(fits.TARGET_SETTINGS)
         self.say("")
         self.finished.connect(lambda: self._pen.take(False))
-        for signal in (self.bench.settled, self._pen.changed):
+        for signal in (self.bench.edit_finished, self._pen.changed):
             signal.connect(self._refresh)
         self._refresh()
 

@@ -83,7 +83,7 @@ class ScriptPanel(QStackedWidget):
             theme.changed,
             self.code.cursorPositionChanged,
         )
-        for signal in (bench.settled, bench.selection_changed):
+        for signal in (bench.edit_finished, bench.selection_changed):
             signal.connect(self._enable)
         self._enable()
 

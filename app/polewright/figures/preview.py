@@ -33,7 +33,7 @@ class StagePreview(QWidget):
             plot.set_posing(True)
         self.setLayout(row(self.plane, self.magnitude, self.delay))
         self.setFixedHeight(_HEIGHT)
-        self.models.bench.settled.connect(self._follow)
+        self.models.bench.edit_finished.connect(self._follow)
         self._follow()
 
     def show_stage(self, source: StageSource | None) -> None:
@@ -58,5 +58,5 @@ class StagePreview(QWidget):
         if not self.models.bench.evaluated.active:
             with QPainter(self) as painter:
                 painter.setPen(theme.colours.muted)
-                text = self.models.bench.obstacle or "No preview"
+                text = self.models.bench.why_outdated or "No preview"
                 painter.drawText(self.rect(), Qt.AlignmentFlag.AlignCenter | Qt.TextFlag.TextWordWrap, text)

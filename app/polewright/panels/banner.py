@@ -45,7 +45,7 @@ class Banner(QWidget):
         bench.complaint.connect(lambda text: self._flash(text, "error"))
         bench.opened.connect(self.dismiss)
         bench.changed.connect(self._edited)
-        bench.settled.connect(self._judge_arithmetic)
+        bench.edit_finished.connect(self._judge_arithmetic)
         self._judge_arithmetic()
 
     def sizeHint(self) -> QSize:
@@ -132,8 +132,8 @@ class Banner(QWidget):
         candidates = (
             self._passing if self._passing[1] == "error" else ("", ""),
             (
-                f"{bench.obstacle}{'' if bench.obstacle.endswith('?') else '.'} The last good filter is shown."
-                if failed and bench.obstacle
+                f"{bench.why_outdated}{'' if bench.why_outdated.endswith('?') else '.'} The last good filter is shown."
+                if failed and bench.why_outdated
                 else "",
                 "error",
             ),

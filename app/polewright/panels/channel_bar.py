@@ -34,7 +34,7 @@ class ChannelBar(QWidget):
         self._make_actions()
         entries = [self.split, self.stereo, self.beside, None, self.mute, self.solo]
         self.menu = menu(parent, "&Channels", entries)
-        for signal in (self._bench.settled, self._bench.selection_changed, self._switches.changed):
+        for signal in (self._bench.edit_finished, self._bench.selection_changed, self._switches.changed):
             signal.connect(self._refresh)
         self._refresh()
 

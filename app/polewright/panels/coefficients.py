@@ -14,10 +14,10 @@ from designer_core.formats.writing.job import number_text
 from polewright.state.building import Building
 from polewright.state.workbench import Workbench
 from polewright.widgets.refresher import Refresher
-from polewright.widgets.table import Table
+from polewright.widgets.table import TextTable
 
 
-class CoefficientTable(Table):
+class CoefficientTable(TextTable):
     def __init__(self, bench: Workbench, building: Building) -> None:
         super().__init__("Coefficients")
         self._bench, self._building = bench, building

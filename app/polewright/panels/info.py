@@ -49,7 +49,7 @@ class InfoPanel(QTextBrowser):
         self._refresher = Refresher(
             self,
             self._refresh,
-            bench.settled,
+            bench.edit_finished,
             theme.changed,
             self._rest.timeout,
             models.building.arrived,

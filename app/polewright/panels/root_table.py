@@ -14,13 +14,13 @@ from designer_core.errors import InputError
 from designer_core.quantities import parse_quantity
 from polewright.state.models import Models
 from polewright.widgets.refresher import Refresher
-from polewright.widgets.table import Table
+from polewright.widgets.table import TextTable
 
 _TITLES = ("Root", "Real", "Imaginary", "Radius", "Angle (°)", "Freq. (Hz)")
 _REAL, _IMAGINARY, _RADIUS, _ANGLE, _FREQUENCY = range(1, 6)
 
 
-class RootTable(Table):
+class RootTable(TextTable):
     def __init__(self, models: Models) -> None:
         super().__init__("Roots")
         self._bench, self._editor = models.bench, models.roots

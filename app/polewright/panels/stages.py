@@ -102,7 +102,7 @@ class StageList(QListWidget):
         self.currentItemChanged.connect(self._chosen)
         self.model().rowsMoved.connect(self._dropped)
         Refresher(self, self._refresh, bench.changed, milliseconds=100)  # while a drag lasts
-        for signal in (bench.settled, bench.selection_changed, switches.changed, theme.changed):
+        for signal in (bench.edit_finished, bench.selection_changed, switches.changed, theme.changed):
             signal.connect(self._refresh)
         self._refresh()
 

@@ -38,7 +38,7 @@ class VariablesPanel(QScrollArea):
         )
         for signal in (
             self._bench.changed,
-            self._bench.settled,
+            self._bench.edit_finished,
             self._bench.selection_changed,
             models.roots.changed,
         ):

@@ -46,8 +46,8 @@ class ErrorPlot(FrequencyPlot):
         return padded_range(np.concatenate([trace.y for trace in self.traces]), 40.0)
 
     def value_at(self, cycles: float) -> float:
-        trace = self.traces[self.bench.place]
+        trace = self.traces[self.bench.focus_index]
         return float(np.interp(self.frequencies.x_of(np.array(cycles)), trace.x, trace.y, math.nan, math.nan))
 
-    def words(self, value: float) -> str:
+    def format_value(self, value: float) -> str:
         return f"{value:.0f} dBFS"

@@ -37,7 +37,7 @@ class FrequencyPlot(Plot):
     def quantity(self, response: Response) -> Array:
         raise NotImplementedError
 
-    def words(self, value: float) -> str:
+    def format_value(self, value: float) -> str:
         raise NotImplementedError
 
     def y_range(self) -> Range:
@@ -67,7 +67,9 @@ class FrequencyPlot(Plot):
         x, curves = self.x_of(response.omega), list(map(self.quantity, self.frequencies.responses()))
         focus = self.bench.evaluated.focus
         traces = (
-            channel_traces(self.bench, x, curves) if focus else [Trace(x, curves[0], self.ink, name, 2.0)]
+            channel_traces(self.bench, x, curves)
+            if focus
+            else [Trace(x, curves[0], self.response_colour, name, 2.0)]
         )
         if not arithmetic.is_exact:
             try:
@@ -139,7 +141,7 @@ class FrequencyPlot(Plot):
 
     def reading(self, cycles: float, value: float) -> str:
         name = f"{focus.name} " if self.names_its_channel and (focus := self.bench.evaluated.focus) else ""
-        words = "undefined" if math.isnan(value) else self.words(value)
+        words = "undefined" if math.isnan(value) else self.format_value(value)
         return f"{self.frequencies.text(cycles, 4)}   {name}{words}"
 
     def _follow_axis(self) -> None:

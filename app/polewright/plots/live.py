@@ -43,7 +43,12 @@ class Scope(Plot):
         time = np.arange(waves.shape[1]) * 1000 / self.bench.document.fs
         return [
             Trace(time, waves[0], theme.colours.muted, "Input", opacity=0.6),
-            Trace(time, waves[1], theme.colours.text if self.bench.evaluated.focus else self.ink, "Output"),
+            Trace(
+                time,
+                waves[1],
+                theme.colours.text if self.bench.evaluated.focus else self.response_colour,
+                "Output",
+            ),
         ]
 
     def fitting_ranges(self) -> tuple[Range | None, Range | None]:
@@ -68,7 +73,7 @@ class Spectrogram(FrequencyPlot):
             self.rows[0] = 255 * np.clip(
                 1
                 - along_axis(
-                    spectra[1:], self.frequencies, _COLUMNS, self.models.playback.status.output_pace
+                    spectra[1:], self.frequencies, _COLUMNS, self.models.playback.status.output_relative_rate
                 )[0]
                 / LOWEST_DB,
                 0,

@@ -89,7 +89,7 @@ class MagnitudePlot(GripPlot):
     def quantity(self, response: Response) -> Array:
         return response.magnitude_db
 
-    def words(self, value: float) -> str:
+    def format_value(self, value: float) -> str:
         return decibels(value)
 
     def make_traces(self) -> list[Trace]:
@@ -270,7 +270,7 @@ class MagnitudePlot(GripPlot):
     def _take_spectra(self) -> None:
         spectra = self.models.playback.status.spectra
         come_or_go = (spectra is None) != (self.spectra.levels is None)
-        self.spectra.take(spectra, self.models.playback.status.output_pace)
+        self.spectra.take(spectra, self.models.playback.status.output_relative_rate)
         if come_or_go:
             self.update_legend()
             self.viewport().update()

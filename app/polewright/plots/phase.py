@@ -39,7 +39,7 @@ class PhasePlot(FrequencyPlot):
         on_curve = math.degrees(np.interp(math.tau * cycles, response.omega, response.phase))
         return value + 360 * float(np.round((on_curve - value) / 360))
 
-    def words(self, value: float) -> str:
+    def format_value(self, value: float) -> str:
         return f"{value:.1f}°"
 
     def y_range(self) -> Range:
@@ -62,7 +62,7 @@ class GroupDelayPlot(GripPlot):
     def make_grips(self) -> list[Grip]:
         return all_pass_grips(self.bench)
 
-    def words(self, value: float) -> str:
+    def format_value(self, value: float) -> str:
         return f"{value:.5g} samples, {format_quantity(value / self.bench.document.fs, 's', 4)}"
 
     def y_range(self) -> Range:
@@ -128,7 +128,7 @@ class BranchPhasePlot(FrequencyPlot):
             math.nan,
         )
 
-    def words(self, value: float) -> str:
+    def format_value(self, value: float) -> str:
         return f"{value:.3f}°"
 
     def y_range(self) -> Range:

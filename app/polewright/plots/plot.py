@@ -104,7 +104,7 @@ class Plot(pg.GraphicsView):  # type: ignore[misc]
         theme.changed.connect(self._restyle)
         self._restyle()
         self.refresher = Refresher(self, self._refresh, self.bench.changed, theme.changed, *signals)
-        self._fitter = Refresher(self, self._fit_ranges, self.bench.settled, *signals)
+        self._fitter = Refresher(self, self._fit_ranges, self.bench.edit_finished, *signals)
 
     def make_traces(self) -> list[Trace]:
         raise NotImplementedError
@@ -150,7 +150,7 @@ class Plot(pg.GraphicsView):  # type: ignore[misc]
         return self._layer.area
 
     @property
-    def ink(self) -> str:
+    def response_colour(self) -> str:
         """A lone stage gives the response its own colour."""
         if focus := self.bench.evaluated.focus:
             return channel_ink(self.bench.document, focus.key)

@@ -58,7 +58,7 @@ class SignalPlot(Plot):
         output_time = np.arange(outputs.shape[1]) / self.bench.evaluated.output_fs
         before = Trace(time, signal.samples, theme.colours.muted, "Input", opacity=0.55)
         if not self.bench.evaluated.focus:
-            return [before, Trace(output_time, outputs[0], self.ink, name, 2.0)]
+            return [before, Trace(output_time, outputs[0], self.response_colour, name, 2.0)]
         self.remark = name * (arithmetic.name != document.arithmetic.name)
         return [before, *channel_traces(self.bench, output_time, outputs)]
 

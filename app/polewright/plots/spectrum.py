@@ -41,9 +41,9 @@ class Spectra:
         self._frequencies = frequencies
         self._paces = (1.0, 1.0)
 
-    def take(self, spectra: Array | None, output_pace: float = 1.0) -> None:
+    def take(self, spectra: Array | None, output_relative_rate: float = 1.0) -> None:
         """Peaks rise at once and fall slowly, which keeps the picture calm."""
-        self.taken, self._paces = self.taken + 1, (1.0, output_pace)
+        self.taken, self._paces = self.taken + 1, (1.0, output_relative_rate)
         if spectra is None or self.levels is None or self.levels.shape != spectra.shape:
             self.levels = spectra
         else:

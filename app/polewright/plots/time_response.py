@@ -62,7 +62,7 @@ class TimePlot(Plot):
         )
         return [
             *imaginary,
-            Trace(samples, values.real, self.ink, "Real part", width),
+            Trace(samples, values.real, self.response_colour, "Real part", width),
         ]
 
     def fitting_ranges(self) -> tuple[Range | None, Range | None]:
@@ -86,7 +86,7 @@ class TimePlot(Plot):
         if not self.traces:
             return
         trace, (low, high) = (
-            self.traces[self.bench.place if self.bench.evaluated.focus else -1],
+            self.traces[self.bench.focus_index if self.bench.evaluated.focus else -1],
             self.box.state["viewRange"][0],
         )
         if self.area.width() / (high - low) >= _STEM_PIXELS:

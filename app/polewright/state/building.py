@@ -35,7 +35,7 @@ class Building(QObject):
         self._rest.timeout.connect(self._ask)
         self._rest.start(0)
         bench.changed.connect(self._wait_for_rest)
-        bench.settled.connect(self._ask)
+        bench.edit_finished.connect(self._ask)
 
     @property
     def arithmetic(self) -> Arithmetic:
@@ -48,7 +48,7 @@ class Building(QObject):
     @property
     def inspection(self) -> Inspection | None:
         """Of the channel in focus."""
-        return found[self._bench.place] if (found := self.inspections) else None
+        return found[self._bench.focus_index] if (found := self.inspections) else None
 
     @property
     def problem(self) -> str:
@@ -60,7 +60,7 @@ class Building(QObject):
             return quantised(self._bench.evaluated.system, self.arithmetic)
         if isinstance(answer := self._answer, InputError):
             raise answer.with_traceback(None)
-        return answer[self._bench.place].rounded if answer else None
+        return answer[self._bench.focus_index].rounded if answer else None
 
     def runnable(self) -> tuple[Arithmetic, Built | BuiltBank | None]:
         """What can run without a wait: exact arithmetic stands in for a structure that is still being chosen."""

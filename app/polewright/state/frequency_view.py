@@ -40,7 +40,7 @@ class FrequencyView(QObject):
         self._automatic = True
         self._fs = 0.0
         self._sampled: tuple[tuple[object, ...], list[Response]] | None = None
-        bench.settled.connect(self._follow)
+        bench.edit_finished.connect(self._follow)
         bench.opened.connect(self.fit)
         self._follow()
 
@@ -91,7 +91,7 @@ class FrequencyView(QObject):
 
     def response(self) -> Response:
         """Of the whole cascade, or of the channel in focus, across the visible span."""
-        return self.responses()[self._bench.place]
+        return self.responses()[self._bench.focus_index]
 
     def responses(self) -> list[Response]:
         """Of each output, at the same frequencies."""

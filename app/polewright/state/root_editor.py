@@ -83,7 +83,7 @@ class RootEditor(QObject):
         bench.opened.connect(self._found.clear)
         bench.opened.connect(self.locked.clear)
         bench.selection_changed.connect(lambda: self.show_locus(None))
-        bench.settled.connect(lambda: self._hesitation.start() if self._traced else None)
+        bench.edit_finished.connect(lambda: self._hesitation.start() if self._traced else None)
         bench.selection_changed.connect(lambda: self.select(()))
 
     def set_rules(self, rules: Rules) -> None:

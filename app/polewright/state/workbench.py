@@ -44,7 +44,7 @@ class StageState:
 
 class Workbench(QObject):
     changed = Signal()
-    settled = Signal()
+    edit_finished = Signal()
     """After `changed`, unless a gesture is under way; and when one ends."""
     opened = Signal()
     selection_changed = Signal()
@@ -98,7 +98,7 @@ class Workbench(QObject):
         return self.whole.whole
 
     @property
-    def place(self) -> int:
+    def focus_index(self) -> int:
         """Of the focus among the outputs."""
         return self.document.outputs.index(focus) if (focus := self.evaluated.focus) else 0
 
@@ -112,7 +112,7 @@ class Workbench(QObject):
         return self.document.rate_at(key) / self.document.fs
 
     @property
-    def obstacle(self) -> str:
+    def why_outdated(self) -> str:
         """Why `evaluated` is not the filter of the document as it stands, if it is not."""
         for stage in filter(self.whole.is_active, self.document.stages):
             state = self.states[stage.key]
@@ -125,7 +125,7 @@ class Workbench(QObject):
         if problem != self._refused_text:
             self._refused_text = problem
             if self.gesture is None:
-                self.settled.emit()
+                self.edit_finished.emit()
 
     def select(self, key: int | None, heading: int | None = None) -> None:
         """A stage, or with None a channel's heading."""
@@ -165,13 +165,13 @@ class Workbench(QObject):
         if self.gesture is not None:
             self.gesture = None
             self.history.drop_empty_step()
-            self.settled.emit()
+            self.edit_finished.emit()
 
     def cancel_gesture(self) -> None:
         if self.gesture is not None:
             self.undo()
             self.history.future.clear()
-            self.settled.emit()
+            self.edit_finished.emit()
 
     def set_values(self, key: int, changes: Values, gesture: Hashable = None) -> None:
         def changed(stage: Stage) -> Document:
@@ -245,7 +245,7 @@ class Workbench(QObject):
             self.opened.emit()
         self.changed.emit()
         if self.gesture is None:
-            self.settled.emit()
+            self.edit_finished.emit()
 
     def _focus(self) -> Channel | None:
         """An output that the selection leads to; the one before, if it still does."""

@@ -58,7 +58,7 @@ class Cells(QAbstractTableModel):
         return True
 
 
-class Table(QTableView):
+class TextTable(QTableView):
     def __init__(self, name: str) -> None:
         super().__init__()
         self.cells = Cells()

@@ -72,7 +72,7 @@ class Commands(QObject):
                 for key, text in CHOICES
             ],
         )
-        for signal in (bench.changed, bench.settled):
+        for signal in (bench.changed, bench.edit_finished):
             signal.connect(self._name_steps)
         self._name_steps()
 

@@ -22,12 +22,12 @@ def serve(pipe: Pipe) -> None:
 
     def keep() -> None:
         nonlocal working
-        working = working if bench.obstacle else bench.document
+        working = working if bench.why_outdated else bench.document
 
     def may_close() -> bool:
         nonlocal fault
         keep()
-        fault = bench.obstacle
+        fault = bench.why_outdated
         return not fault or window.files.may_discard()
 
     bench.changed.connect(keep)

@@ -90,8 +90,8 @@ class Rendering(QObject):
 
     def _ask(self) -> None:
         document, folder = self._bench.document, recall("files/folder", "")
-        if self._bench.obstacle:
-            self._bench.complaint.emit(f"There is no filter to render with. {self._bench.obstacle}")
+        if self._bench.why_outdated:
+            self._bench.complaint.emit(f"There is no filter to render with. {self._bench.why_outdated}")
         elif document.sound.kind == TABLE:
             self._ask_for_log(Path(document.sound.path))
         elif has_sensor_signal(document):

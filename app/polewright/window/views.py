@@ -91,7 +91,7 @@ class Views:
         self.script.room_wanted.connect(self._make_room_for_script)
         self.details.tabs.currentChanged.connect(self._end_room_for_script)
         models.bench.opened.connect(self.follow_document)
-        models.bench.settled.connect(self._offer_plots)
+        models.bench.edit_finished.connect(self._offer_plots)
 
     def arrange(self) -> None:
         """The usual arrangement."""

@@ -53,7 +53,7 @@ class Canvas(QWidget):
         self._frequencies.cursor_moved.connect(self.update)
         self._bench.opened.connect(self._invalidate)
         self._bench.opened.connect(self.home)
-        for signal in (self._bench.settled, self._editor.changed):
+        for signal in (self._bench.edit_finished, self._editor.changed):
             signal.connect(self._follow_roots)
 
     @property

@@ -21,7 +21,7 @@ class LogOffer(QPushButton):
         self.setCursor(Qt.CursorShape.PointingHandCursor)
         self.clicked.connect(switch.trigger)
         self._bench.opened.connect(self._renew)
-        for signal in (self._bench.settled, models.roots.changed, canvas.looked):
+        for signal in (self._bench.edit_finished, models.roots.changed, canvas.looked):
             signal.connect(self._follow)
         self.hide()
 

@@ -121,7 +121,7 @@ class Tools(QObject):
         # A chosen entry is triggered just after the menu hides.
         self._context.aboutToHide.connect(lambda: QTimer.singleShot(0, self, self._forget_place))
         plane.tool_used.connect(self._put_down)
-        for signal in (self._editor.changed, models.bench.settled):
+        for signal in (self._editor.changed, models.bench.edit_finished):
             signal.connect(self._enable)
         self._enable()
 
