@@ -7,26 +7,27 @@ from pathlib import Path
 from designer_core.designs.lookup import entry_named, given_values
 from designer_core.document.sources import Designed
 from designer_core.errors import InputError
-from designer_core.formats.reading.result import Part, Reading
+from designer_core.formats.reading.result import ParsedStage, Reading
 
 _CALL = re.compile(r"\s*([A-Za-z]\w*)\s*\((.*?)(\)?)[\s;]*", re.DOTALL)
 _NAMED = re.compile(r"([A-Za-z]\w*)\s*=(.*)", re.DOTALL)
 
 
 def design_name(path: Path) -> str | None:
-    """The name in a call. A file of that name wins, and so does a name with a suffix, like "eq (1).txt"."""
+    """The design that `path` calls, or None if it is a file or has a suffix, like "eq (1).txt"."""
     if os.path.lexists(path) or re.search(r"\.[A-Za-z]\w*$", path.name):
         return None
-    return found[1] if (found := _CALL.fullmatch(path.as_posix())) else None
+    return call[1] if (call := _CALL.fullmatch(path.as_posix())) else None
 
 
 def read(path: Path, fs: float) -> Reading:
-    found = _CALL.fullmatch(path.as_posix())
-    assert found
-    entry, in_order, by_name = entry_named(found[1]), list[str](), dict[str, str]()
-    if not found[3]:
+    """The catalogue's design with the call's arguments."""
+    call = _CALL.fullmatch(path.as_posix())
+    assert call
+    entry, in_order, by_name = entry_named(call[1]), list[str](), dict[str, str]()
+    if not call[3]:
         raise InputError("the call has no closing bracket")
-    for argument in _arguments(found[2]):
+    for argument in _arguments(call[2]):
         if named := _NAMED.fullmatch(argument):
             if named[1] in by_name:
                 raise InputError(f"{named[1]} is given twice")
@@ -37,9 +38,11 @@ def read(path: Path, fs: float) -> Reading:
             in_order.append(argument.strip("\"'"))
     given = given_values(entry, fs, in_order, by_name)
     parameters, values = entry.resolve(given, fs)
-    usual = ", ".join(f"{e.name} = {e.format(e.default)}" for e in parameters if e.name not in given)
-    notes = (f"{entry.key} takes its defaults for the rest: {usual}",) * bool(usual)
-    return Reading((Part(entry.key, Designed(entry.key, values)),), None, notes, ("a call of the catalogue",))
+    defaults = ", ".join(f"{p.name} = {p.format(p.default)}" for p in parameters if p.name not in given)
+    notes = (f"{entry.key} takes its defaults for the rest: {defaults}",) * bool(defaults)
+    return Reading(
+        (ParsedStage(entry.key, Designed(entry.key, values)),), None, notes, ("a call of the catalogue",)
+    )
 
 
 def _arguments(text: str) -> list[str]:
@@ -53,4 +56,4 @@ def _arguments(text: str) -> list[str]:
             arguments[-1] += character
     if depth:
         raise InputError("the brackets of the call do not match")
-    return [each.strip() for each in arguments] if text.strip() else []
+    return [argument.strip() for argument in arguments] if text.strip() else []

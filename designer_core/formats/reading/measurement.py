@@ -29,14 +29,16 @@ _QUIETEST_DB = -400.0
 
 @dataclass(frozen=True)
 class Measurement:
+    """A measured response as a fitting target, with a report on how it was read."""
+
     target: Target
     understood: tuple[str, ...]
     notes: tuple[str, ...]
 
 
-def _headed(table: TextTable, pattern: str, taken: tuple[int | None, ...] = ()) -> int | None:
-    places = (place for place, text in enumerate(table.header) if re.search(pattern, text, re.IGNORECASE))
-    return next((place for place in places if place not in taken and place in table.numeric_columns), None)
+def _column_matching(table: TextTable, pattern: str, taken: tuple[int | None, ...] = ()) -> int | None:
+    columns = (index for index, text in enumerate(table.header) if re.search(pattern, text, re.IGNORECASE))
+    return next((index for index in columns if index not in taken and index in table.numeric_columns), None)
 
 
 def _with_whole_headings(table: TextTable) -> TextTable:
@@ -49,7 +51,7 @@ def _with_whole_headings(table: TextTable) -> TextTable:
         return table
     if re.search(rf"(?i)[kmg]hz|rad\b|{_LINEAR}|{_IMAGINARY}", text) and not re.search(r"\d", text):
         raise InputError(
-            "the headings do not fit the columns, so their units are in doubt", line=table.lines[0] - 1
+            "the headings do not fit the columns, so their units are unclear", line=table.lines[0] - 1
         )
     return replace(table, header=())
 
@@ -59,27 +61,27 @@ def _frequency_unit(heading: str, line: int) -> tuple[float, str]:
         raise InputError("the frequencies are normalised; a target needs them in Hz", line=line)
     if re.search(r"(?i)rad|omega|ω|^w\b", heading):
         return (1e3 if "krad" in heading.lower() else 1.0) / (2 * np.pi), "rad/s"
-    prefix = found[1] if (found := re.search(r"([kKMGm])(?i:hz)", heading)) else ""
+    prefix = match[1] if (match := re.search(r"([kKMGm])(?i:hz)", heading)) else ""
     return _PREFIXES.get(prefix, 1.0), f"{prefix.replace('K', 'k')}Hz"
 
 
 def _columns(table: TextTable) -> list[int]:
     """Frequency, level and perhaps phase: by their headings, or else in that order."""
     numeric = table.numeric_columns
-    frequency = _headed(table, r"fr[eé]|hz|rad/s|omega|ω")
-    if frequency is None and _headed(table, r"(?<![a-z])(time|date|t)(?![a-z])") is not None:
+    frequency = _column_matching(table, r"fr[eé]|hz|rad/s|omega|ω")
+    if frequency is None and _column_matching(table, r"(?<![a-z])(time|date|t)(?![a-z])") is not None:
         raise InputError("this is a signal in time, not a frequency response", line=table.lines[0])
     frequency = numeric[0] if frequency is None else frequency
-    real = _headed(table, _REAL, (frequency,))
-    imaginary = _headed(table, _IMAGINARY, (frequency, real))
+    real = _column_matching(table, _REAL, (frequency,))
+    imaginary = _column_matching(table, _IMAGINARY, (frequency, real))
     if real is not None and imaginary is not None:
         return [frequency, real, imaginary]
-    phase = _headed(table, r"phas|deg|°|\brad|angle|\barg", (frequency,))
+    phase = _column_matching(table, r"phas|deg|°|\brad|angle|\barg", (frequency,))
     taken = (frequency, phase)
-    level = _headed(table, "db|spl", taken) or _headed(
+    level = _column_matching(table, "db|spl", taken) or _column_matching(
         table, rf"db|mag|level|gain|raw|pegel|ampl|{_LINEAR}", taken
     )
-    others = [place for place in numeric if place not in (*taken, level)]
+    others = [index for index in numeric if index not in (*taken, level)]
     if level is None:
         if not others:
             raise InputError("a target needs a column of frequencies and one of levels", line=table.lines[0])
@@ -91,7 +93,7 @@ def _columns(table: TextTable) -> list[int]:
 
 def _levels_and_phases(table: TextTable, columns: list[int]) -> tuple[Array, Array | None, str]:
     """In dB and degrees, and the units that they were in."""
-    (levels, *rest), names = table.complete(columns).T, [table.heading(each).lower() for each in columns]
+    (levels, *rest), names = table.complete(columns).T, [table.heading(column).lower() for column in columns]
     if rest and re.search(_REAL, names[0]) and re.search(_IMAGINARY, names[1]):
         levels, rest = levels + 1j * rest[0], []
     if np.iscomplexobj(levels):
@@ -121,19 +123,21 @@ def _spice_columns(text: str) -> str:
 def _without_thousands_marks(text: str) -> str:
     """In the first column only, and where the other numbers show that the mark is not the decimal one."""
     text = re.sub(
-        r"(?m)^[1-9]\d{0,2}(?:[\xa0\u202f']\d{3})+\b", lambda each: re.sub(r"\D", "", each[0]), text
+        r"(?m)^[1-9]\d{0,2}(?:[\xa0\u202f']\d{3})+\b", lambda match: re.sub(r"\D", "", match[0]), text
     )
     for mark, decimal in (",.", ".,"):
         number = rf"[1-9]\d{{0,2}}(?:[{mark}]\d{{3}})+(?:[{decimal}]\d+)?"
         grouped = re.compile(rf'(?m)^(?:"{number}"|{number}(?=[;\t]))')
         rows = "\n".join(re.findall(r'(?m)^"?\d.*', grouped.sub("0", text)))
         has_commas_between = not re.search(r"[;\t]", rows)
-        has_own = re.search(r'"-?\d+,\d+"' if mark == "," and has_commas_between else rf"\d[{mark}]\d", rows)
-        if not has_own and (re.search(rf"\d[{decimal}]\d", rows) or (mark == "," and has_commas_between)):
+        is_decimal = re.search(
+            r'"-?\d+,\d+"' if mark == "," and has_commas_between else rf"\d[{mark}]\d", rows
+        )
+        if not is_decimal and (re.search(rf"\d[{decimal}]\d", rows) or (mark == "," and has_commas_between)):
             break
     else:
         return text
-    return grouped.sub(lambda each: each[0].replace(mark, ""), text)
+    return grouped.sub(lambda match: match[0].replace(mark, ""), text)
 
 
 def _without_cell_units(text: str) -> tuple[str, set[str]]:
@@ -141,9 +145,9 @@ def _without_cell_units(text: str) -> tuple[str, set[str]]:
     lines, units = text.split("\n"), set[str]()
     is_headed_khz = any("khz" in line.lower() and not _CELL_UNIT.search(line) for line in lines[:200])
     for index, line in enumerate(lines):
-        found = _CELL_UNIT.findall(line)
-        if found and _ROW_START.match(_CELL_UNIT.sub("", line)):
-            units.update(unit.lower() for unit in found)
+        stated = _CELL_UNIT.findall(line)
+        if stated and _ROW_START.match(_CELL_UNIT.sub("", line)):
+            units.update(unit.lower() for unit in stated)
             lines[index] = _CELL_UNIT.sub(
                 lambda unit: "e3" * (unit[1][0] in "kK" and not is_headed_khz), line
             )
@@ -171,11 +175,12 @@ def _from_table(text: str) -> Measurement:
     if units.startswith("dB") and not says_db and 0 <= levels.min() < levels.max() <= 10:
         notes.append("the levels are taken as dB; if they are linear, add (V/V) to their heading")
     degrees = phases[::step] if phases is not None and phases.any() else None
-    understood = (counted(len(hertz), "point"), f"read as {unit}, {units}", *coverage.remarks())
+    understood = (counted(len(hertz), "point"), f"read as {unit}, {units}", *coverage.clauses())
     return Measurement(Target(hertz[::step], levels[::step], degrees), understood, tuple(notes))
 
 
 def read_measurement(path: Path) -> Measurement:
+    """Read a frequency response from a text file or from a workbook's first sheet."""
     with within(path):
         content = read_bytes(path)
         sheets = workbook.sheet_texts(content) if workbook.is_workbook(content) else {"": decode(content)}

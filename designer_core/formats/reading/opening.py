@@ -17,7 +17,7 @@ from designer_core.errors import InputError, within
 from designer_core.files import decode, read_bytes
 from designer_core.formats.reading import catalogue_call
 from designer_core.formats.reading.questions import UNANSWERED, Answers
-from designer_core.formats.reading.result import Part, Reading
+from designer_core.formats.reading.result import ParsedStage, Reading
 from designer_core.formats.reading.script_tables import with_tables
 from designer_core.formats.script_rate import stated_rate
 from designer_core.formats.tables import workbook
@@ -33,6 +33,8 @@ _SOUND_MARKS = (b"RIFF", b"RF64", b"fLaC", b"FORM", b"OggS", b"ID3")
 
 @dataclass(frozen=True)
 class Opened:
+    """A document that was read from a file, with notes on how it was read."""
+
     document: Document
     has_rate: bool = True
     """Whether the file stated its sample rate."""
@@ -56,7 +58,7 @@ class Opened:
 
 
 def open_source(path: Path, fs: float = DEFAULT_RATE, answers: Answers = UNANSWERED) -> Opened:
-    """`fs` is for a file that has no rate of its own, and `answers` for one that could mean several things."""
+    """Open a file of any kind. `fs` is used if it states no rate, and `answers` if it is ambiguous."""
     with within(path):
         if catalogue_call.design_name(path):
             return _opened(catalogue_call.read(path, fs), "", fs)
@@ -76,6 +78,7 @@ def open_source(path: Path, fs: float = DEFAULT_RATE, answers: Answers = UNANSWE
 def open_text(
     text: str, name: str, fs: float, answers: Answers = UNANSWERED, folder: Path | None = None
 ) -> Opened:
+    """As `open_source`, for text. `name` names the stages; the files that it names are sought in `folder`."""
     limits.require_at_most(len(text), limits.FILE_BYTES, "the number of characters")
     if text.lstrip().startswith("```"):  # copied from a forum or a chat
         text = re.sub(r"(?m)^\s*```\w*$", "", text)
@@ -114,8 +117,8 @@ def _workbook(content: bytes, name: str, fs: float, answers: Answers) -> Opened:
 
 def _opened(reading: Reading, name: str, fs: float) -> Opened:
     document = Document(fs if reading.fs is None else reading.fs, channels=reading.channels)
-    for part in reading.parts:
-        document = document.appended(part.name or name, part.source, part.bypass, part.channel)
+    for stage in reading.stages:
+        document = document.appended(stage.name or name, stage.source, stage.bypass, stage.channel)
     return Opened(document, reading.fs is not None, reading.notes, reading.understood, reading.took_channel)
 
 
@@ -123,7 +126,10 @@ def _script(text: str, folder: Path | None) -> Reading:
     limits.require_at_most(len(text), limits.SCRIPT_BYTES, "the script's size in bytes")
     source = Scripted(text)
     return Reading(
-        (Part("", with_tables(source, folder) if folder else source),), stated_rate(text), (), ("a script",)
+        (ParsedStage("", with_tables(source, folder) if folder else source),),
+        stated_rate(text),
+        (),
+        ("a script",),
     )
 
 
@@ -172,11 +178,11 @@ def _coefficients(text: str, fs: float, folder: Path | None, answers: Answers) -
         source_code,
         table,
     )
-    from designer_core.formats.reading.equalisers import kinds as equalisers
+    from designer_core.formats.reading.equalisers import detection as equalisers
 
     _refuse_markup(text)
-    if found := equalisers.read(text, fs, answers, folder):
-        return found
+    if reading := equalisers.read(text, fs, answers, folder):
+        return reading
     if _JSON.match(text):
         return json_data.read(parse_json(text), answers)
     if coe.recognises(text):

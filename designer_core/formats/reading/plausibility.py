@@ -32,9 +32,9 @@ def checked(reading: Reading, fs: float, meaning: str | None, may_ask: bool) -> 
     if meaning in MIRRORED:
         if taps is None:
             raise InputError("only one list of taps can be mirrored")
-        whole = Reading.of(of_taps(np.r_[taps, taps[-2 if meaning == "mirrored" else -1 :: -1]]))
+        mirrored = Reading.of(of_taps(np.r_[taps, taps[-2 if meaning == "mirrored" else -1 :: -1]]))
         clause = f"mirrored to {2 * len(taps) - (meaning == 'mirrored')} taps"
-        reading = replace(reading, parts=whole.parts, understood=(*reading.understood, clause))
+        reading = replace(reading, stages=mirrored.stages, understood=(*reading.understood, clause))
     elif taps is not None and len(taps) == 1 and reading.notes:
         notes.append("only one number was taken for a coefficient, so the result is a plain gain")
     elif taps is not None and _counts_up(taps):
@@ -45,19 +45,19 @@ def checked(reading: Reading, fs: float, meaning: str | None, may_ask: bool) -> 
         notes.append(f"{_ENDS_ON_PEAK}; they are taken as they are")
     names: dict[int | None, str] = {channel.key: channel.name for channel in reading.channels}
     for key, name in (names or {None: ""}).items():
-        sources = [part.source for part in reading.parts if part.channel in (None, key) and not part.bypass]
+        sources = [part.source for part in reading.stages if part.channel in (None, key) and not part.bypass]
         filter_ = in_series(
             source.outcome(reading.fs or fs).filter
             for source in sources
             if isinstance(source, Designed | Imported)
         )
-        if note := _gain_note(filter_, is_bare=len(reading.parts) == 1 and not reading.parts[0].name):
+        if note := _gain_note(filter_, is_bare=len(reading.stages) == 1 and not reading.stages[0].name):
             notes.append(f"channel {name}: {note}" if name else note)
     return replace(reading, notes=(*notes, *reading.notes))
 
 
 def _only_taps(reading: Reading) -> Array | None:
-    source = reading.parts[0].source if len(reading.parts) == 1 else None
+    source = reading.stages[0].source if len(reading.stages) == 1 else None
     return source.filter.taps if isinstance(source, Imported) and isinstance(source.filter, Taps) else None
 
 

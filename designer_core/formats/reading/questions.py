@@ -30,11 +30,14 @@ class Incomplete(Question):
 
 
 def table_question(cause: str, *meanings: str) -> Question:
+    """The question of what a table's numbers are, with these keys of MEANINGS as its choices."""
     return Question(cause, "table", {key: MEANINGS[key] for key in meanings})
 
 
 @dataclass(frozen=True)
 class Answers:
+    """The user's answers to a reader's questions: the flags --table, --part and --channel."""
+
     table: str | None = None
     """A key of MEANINGS."""
     part: str | None = None
@@ -52,6 +55,7 @@ class Answers:
             object.__setattr__(self, "part", "+".join(word for word in words if word not in given) or None)
 
     def with_answer(self, question: Question, answer: str) -> "Answers":
+        """A copy that also answers `question`."""
         changes: dict[str, Any] = {str(question.field): answer}
         return replace(self, **changes)
 

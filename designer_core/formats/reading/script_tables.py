@@ -9,7 +9,7 @@ from designer_core import limits
 from designer_core.document.sources import Scripted, ScriptTable
 from designer_core.errors import InputError, within
 from designer_core.files import decode, read_bytes
-from designer_core.formats.reading.neighbours import below
+from designer_core.formats.reading.referenced_paths import path_below
 from designer_core.formats.tables.text_table import read_table
 from designer_core.processes.worker import run_safely
 
@@ -31,7 +31,7 @@ def _imported_names(text: str) -> dict[str, int]:
 
 
 def with_tables(source: Scripted, folder: Path) -> Scripted:
-    """Those that it already holds are not read again. A script that does not parse stays as it is."""
+    """The script with the tables that it imports and lacks. A script that does not parse is unchanged."""
     if "importdata" not in source.text.lower():
         return source
     try:
@@ -41,7 +41,7 @@ def with_tables(source: Scripted, folder: Path) -> Scripted:
     tables = {}
     for name, line in names.items():
         with within(f"line {line}: importdata"), within(name):
-            tables[name] = source.tables.get(name) or _read(below(folder, name, "a script"))
+            tables[name] = source.tables.get(name) or _read(path_below(folder, name, "a script"))
     return replace(source, tables=tables)
 
 

@@ -1,4 +1,4 @@
-"""The checked steps from numbers to a filter."""
+"""Making a filter from coefficients or roots, with checks of their sizes and values."""
 
 import numpy as np
 
@@ -22,11 +22,13 @@ def _finite(values: Array) -> Array:
 
 
 def of_taps(taps: Array) -> Taps:
+    """An FIR filter."""
     limits.require_taps(taps.size)
     return Taps(taps.ravel())
 
 
 def of_sections(sos: Array) -> Roots:
+    """A filter from rows of b0 b1 b2 a0 a1 a2."""
     if sos.ndim != 2 or sos.shape[1] != 6 or not len(sos):
         raise InputError("a section is a row of six numbers: b0 b1 b2 a0 a1 a2")
     limits.require_at_most(len(sos), 2 * limits.IIR_ORDER, "the number of sections")
@@ -36,25 +38,30 @@ def of_sections(sos: Array) -> Roots:
 
 
 def of_polynomials(b: Array, a: Array, notes: list[str]) -> Filter:
+    """The filter b / a, as in lfilter. Warnings are appended to `notes`."""
     if not (b.size and a.size):
         raise InputError("b and a each need at least one coefficient")
-    b, a = (_finite(each.ravel()) for each in (b, a))
+    b, a = (_finite(side.ravel()) for side in (b, a))
     if max(len(b), len(a)) <= 3 and a[1:].any():
-        return of_sections(np.concatenate([np.pad(each, (0, 3 - len(each))) for each in (b, a)])[None])
+        return of_sections(np.concatenate([np.pad(side, (0, 3 - len(side))) for side in (b, a)])[None])
     filter_, warnings = from_coefficients(np.trim_zeros(b, "b") if b.any() else b[:1], a)
     notes += warnings
     return filter_
 
 
 def of_roots(zeros: Array, poles: Array, gain: Gain, delay: int = 0) -> Filter:
-    """gain · z^-delay · Π(1 - zero/z) / Π(1 - pole/z)"""
+    """The filter gain · z^-delay · Π(1 - zero/z) / Π(1 - pole/z)."""
     limits.require_order(int(np.count_nonzero(poles)))
     limits.require_at_most(len(zeros), limits.ROOT_FINDING_TAPS, "the number of zeros")
     limits.require_taps(len(zeros) + delay)
-    top, bottom = (RootSet.of(_finite(each[each != 0]), _PRINTED_DIGITS) for each in (zeros, poles))
-    limits.require_at_most(max(top.radius, bottom.radius), int(limits.ROOT_RADIUS), "the radius of a root")
-    roots = Roots(top, bottom, gain, delay)
-    return roots if len(bottom) or len(top) <= limits.IIR_ORDER else as_taps(roots)
+    zero_set, pole_set = (
+        RootSet.of(_finite(values[values != 0]), _PRINTED_DIGITS) for values in (zeros, poles)
+    )
+    limits.require_at_most(
+        max(zero_set.radius, pole_set.radius), int(limits.ROOT_RADIUS), "the radius of a root"
+    )
+    roots = Roots(zero_set, pole_set, gain, delay)
+    return roots if len(pole_set) or len(zero_set) <= limits.IIR_ORDER else as_taps(roots)
 
 
 def of_zpk(zeros: Array, poles: Array, gain: complex, notes: list[str]) -> Filter:

@@ -5,12 +5,12 @@ import numpy as np
 from designer_core import limits
 from designer_core.arrays import Array
 from designer_core.errors import InputError
-from designer_core.formats.reading.coefficients import conventions, found
-from designer_core.formats.reading.coefficients.found import Found
+from designer_core.formats.reading.coefficients import conventions, parsed
+from designer_core.formats.reading.coefficients.parsed import Parsed
 from designer_core.formats.reading.questions import table_question
 
-A_RESPONSE = "this is a frequency response, not coefficients. Stage > Fit to a target takes it"
-SIGN_IN_DOUBT = "five numbers a row do not tell the sign of the feedback"
+RESPONSE_NOT_COEFFICIENTS = "this is a frequency response, not coefficients. Stage > Fit to a target takes it"
+AMBIGUOUS_SIGN = "five numbers a row do not tell the sign of the feedback"
 
 
 def filled(values: Array) -> Array:
@@ -23,7 +23,7 @@ def filled(values: Array) -> Array:
 
 
 def as_sections(rows: Array) -> Array:
-    """From five or six numbers a row, or from one long list of them."""
+    """Rows of six, from rows of five (without a0) or six, or from one long list of them."""
     if rows.shape[1] not in (5, 6):
         flat = np.concatenate([filled(row) for row in rows])
         sixes = not len(flat) % 6 and (len(flat) % 5 or (flat[3::6] == 1).all())
@@ -49,6 +49,7 @@ def _sections_in_a_list(values: Array) -> tuple[str, ...]:
 
 
 def is_a_response(cells: Array) -> bool:
+    """Whether the matrix looks like a frequency response: rising frequencies, then one or two columns."""
     first = cells[:, 0].real
     rises = len(first) > 2 and bool((np.diff(first) > 0).all()) and first[0] >= 0 and first[-1] >= 100
     return cells.shape[1] in (2, 3) and rises and not counts_up(first) and cells[0, 1] != 1
@@ -65,26 +66,27 @@ def _is_zpk(rows: Array) -> bool:
 
 
 def counts_up(column: Array) -> bool:
+    """Whether a column counts in steps of 1, from 0 or 1."""
     return len(column) > 2 and column[0] in (0, 1) and bool((np.diff(column) == 1).all())
 
 
 def _guess(cells: Array) -> str:
     rows, columns = cells.shape
-    whole = bool(np.isfinite(cells).all())
+    is_full = bool(np.isfinite(cells).all())
     if is_a_response(cells):
-        raise InputError(A_RESPONSE)
+        raise InputError(RESPONSE_NOT_COEFFICIENTS)
     if columns == 6 and (cells[:, 3] == 1).all():
         return "sections"
     wrapped = ("taps",) if np.isfinite(cells[:-1]).all() else ()
-    if columns == 5 and whole and not (rows == 1 and np.array_equal(cells, cells[:, ::-1])):
-        raise table_question(SIGN_IN_DOUBT, "sections", "negated", *(["ba"] if rows == 2 else []), "taps")
+    if columns == 5 and is_full and not (rows == 1 and np.array_equal(cells, cells[:, ::-1])):
+        raise table_question(AMBIGUOUS_SIGN, "sections", "negated", *(["ba"] if rows == 2 else []), "taps")
     if 1 in cells.shape:
         if meanings := _sections_in_a_list(cells.ravel()):
             raise table_question(
                 "this list could be sections, one after the other, or taps", *meanings, "taps"
             )
         return "taps"
-    if columns == 6 and whole:
+    if columns == 6 and is_full:
         two = rows == 2
         raise table_question(
             f"rows of six numbers without 1 in the fourth place could be sections, or {'b and a' if two else 'taps'}",
@@ -115,25 +117,25 @@ def _guess(cells: Array) -> str:
     raise InputError("the rows differ in length, and no header says what they mean")
 
 
-def read(cells: Array, meaning: str | None) -> Found:
-    """Empty cells are NaN."""
+def read(cells: Array, meaning: str | None) -> Parsed:
+    """The filter in a matrix whose empty cells are NaN. Without a `meaning`, its shape decides or it asks."""
     if not cells.size or np.isnan(cells).all():
         raise InputError("there are no numbers in it")
     match meaning := meaning or _guess(cells):
         case "taps":
-            return found.taps(
+            return parsed.taps(
                 np.concatenate([filled(row) for row in cells]) if cells.shape[1] > 1 else cells[:, 0]
             )
         case "numbered":
-            return found.taps(cells[:, 1]).saying("the first column as their numbers")
+            return parsed.taps(cells[:, 1]).with_clauses("the first column as their numbers")
         case "sections" | "negated":
-            return found.sections(as_sections(cells), meaning == "negated")
+            return parsed.sections(as_sections(cells), meaning == "negated")
         case "zpk":
             zeros, poles, gain = cells if _is_zpk(cells) else cells.T
-            return found.roots(filled(zeros), filled(poles), gain[0])
+            return parsed.roots(filled(zeros), filled(poles), gain[0])
     sides = cells.T if meaning == "ba-columns" or len(cells) != 2 else cells
     if len(sides) != 2:
         raise InputError(
             f"b and a are two rows or two columns, not {cells.shape[0]} rows of {cells.shape[1]}"
         )
-    return conventions.named_ratio(filled(sides[0]), filled(sides[1]), meaning)
+    return conventions.from_named_ba(filled(sides[0]), filled(sides[1]), meaning)

@@ -32,12 +32,13 @@ def _npy(content: bytes) -> Array:
 
 
 def read_numpy(content: bytes, answers: Answers) -> Reading:
+    """Read a .npy or .npz file, without unpickling anything."""
     try:
         if not content.startswith(b"PK"):
             arrays = {"": _npy(content)}
         else:
             with zipfile.ZipFile(io.BytesIO(content)) as archive:
-                size = sum(each.file_size for each in archive.infolist())
+                size = sum(member.file_size for member in archive.infolist())
                 limits.require_at_most(size, limits.FILE_BYTES, "the unpacked size in bytes")
                 arrays = {name.removesuffix(".npy"): _npy(archive.read(name)) for name in archive.namelist()}
     except InputError:
@@ -48,6 +49,7 @@ def read_numpy(content: bytes, answers: Answers) -> Reading:
 
 
 def read_mat(content: bytes, answers: Answers) -> Reading:
+    """Read the numeric variables of a .mat file, up to version 7."""
     effort.heavy()  # SciPy's reader can crash on a damaged file
     from scipy.io import loadmat, whosmat
 
@@ -55,15 +57,13 @@ def read_mat(content: bytes, answers: Answers) -> Reading:
         raise InputError("this kind of .mat file cannot be read. Save it again with the option -v7")
     try:
         variables = whosmat(io.BytesIO(content))
-        numeric = [each for each in variables if each[2] not in _CONTAINERS]
-        size = sum(math.prod(shape) for _, shape, _ in numeric)
+        numeric = {name: shape for name, shape, kind in variables if kind not in _CONTAINERS}
+        size = sum(map(math.prod, numeric.values()))
         limits.require_at_most(size, limits.VECTOR_LENGTH, "the number of elements")
-        arrays = (
-            loadmat(io.BytesIO(content), variable_names=[name for name, _, _ in numeric]) if numeric else {}
-        )
+        arrays = loadmat(io.BytesIO(content), variable_names=list(numeric)) if numeric else {}
     except InputError:
         raise
     except Exception as error:
         raise InputError(f"this is not a MATLAB file, or it is damaged ({error})") from None
-    closed = {name: object() for name, _, kind in variables if kind in _CONTAINERS and kind != "char"}
-    return grouping.read_values(arrays | closed, answers)
+    containers = {name: object() for name, _, kind in variables if kind in _CONTAINERS and kind != "char"}
+    return grouping.read_values(arrays | containers, answers)

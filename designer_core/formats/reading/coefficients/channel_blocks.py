@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from designer_core import limits
 from designer_core.errors import InputError
 from designer_core.formats.reading.equalisers.all_channels import reading_of
-from designer_core.formats.reading.equalisers.routing import Equaliser
+from designer_core.formats.reading.equalisers.routing import EqConfig
 from designer_core.formats.reading.questions import Answers
 from designer_core.formats.reading.result import Reading
 
@@ -17,7 +17,7 @@ _IN_JSON = re.compile(r'"channels":\s*\[\s*\{\s*"name"')
 
 
 def refuse_code(text: str) -> None:
-    """Read as loose arrays, its channels would pass for one filter."""
+    """Raise an InputError for exported code of several channels, which would be misread as one filter."""
     if _IN_JSON.search(text[:2000]):
         raise InputError(
             "this holds several channels, but is not plain JSON; remove what stands before its first {"
@@ -31,11 +31,11 @@ def refuse_code(text: str) -> None:
 def joined(
     kind: str, blocks: Sequence[tuple[str, int, Reading]], fs: float | None, answers: Answers
 ) -> Reading:
-    """A block is a channel's name, its input from 0, and its own reading."""
+    """One reading with channels. Each block is a channel's name, its input from 0, and its reading."""
     limits.require_at_most(len(blocks), limits.CHANNELS, "the number of channels")
-    signals = {name: {str(source): own.parts} for name, source, own in blocks}
+    signals = {name: {str(source): reading.stages} for name, source, reading in blocks}
     if not 0 < len(signals) == len(blocks):
         raise InputError("each channel needs a name of its own")
-    notes = tuple(note for _, _, own in blocks for note in own.notes)
+    notes = tuple(note for _, _, reading in blocks for note in reading.notes)
     inputs = tuple(map(str, range(max(source for _, source, _ in blocks) + 1)))
-    return reading_of(Equaliser(signals, fs, notes, (kind,), inputs, is_named=True), "", fs or 1.0, answers)
+    return reading_of(EqConfig(signals, fs, notes, (kind,), inputs, is_named=True), "", fs or 1.0, answers)

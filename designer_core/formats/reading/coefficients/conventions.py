@@ -4,14 +4,15 @@ import numpy as np
 
 from designer_core import limits
 from designer_core.arrays import Array
-from designer_core.formats.reading.coefficients import found
-from designer_core.formats.reading.coefficients.found import Found
+from designer_core.formats.reading.coefficients import parsed
+from designer_core.formats.reading.coefficients.parsed import Parsed
 from designer_core.formats.reading.questions import table_question
 
 _MARGIN = 1e-6
 
 
 def is_stable(denominator: Array, negated: bool = False) -> bool:
+    """Whether all roots lie inside the unit circle. With `negated`, the feedback is added."""
     values = np.r_[denominator[:1], -denominator[1:]] if negated else denominator
     if not (len(values) <= limits.IIR_ORDER and np.isfinite(values).all() and abs(values[0]) > 1e-100):
         return False
@@ -27,16 +28,16 @@ def stable_signs(denominators: Array) -> list[str]:
     ]
 
 
-def named_ratio(b: Array, a: Array, meaning: str | None) -> Found:
-    """Some authors call the numerator a. It shows where b starts with 1, as a denominator does, and a does not."""
+def from_named_ba(b: Array, a: Array, meaning: str | None) -> Parsed:
+    """The filter b / a. Some authors call the numerator a, so it asks or warns if they look swapped."""
     if meaning == "ab":
-        return found.ratio(a, b).saying("a as the numerator")
+        return parsed.ratio(a, b).with_clauses("a as the numerator")
     if meaning is None and b.size > 1 and a.size > 1 and b[0] == 1 and a[0] not in (0, 1) and is_stable(b):
-        doubt = "b starts with 1 and a does not, so a may be the numerator"
+        cause = "b starts with 1 and a does not, so a may be the numerator"
         if not is_stable(a):
-            raise table_question(doubt, "ab", "ba")
-        return found.ratio(b, a).noting(f"{doubt}; b was taken for it (--table ab swaps them)")
+            raise table_question(cause, "ab", "ba")
+        return parsed.ratio(b, a).with_notes(f"{cause}; b was taken for it (--table ab swaps them)")
     is_mirrored = a.size > 1 and a[0] not in (0, 1) and np.allclose(np.abs(a), np.abs(a[::-1]), atol=0)
     if meaning is None and is_mirrored and b[1:].any() and is_stable(b):
         raise table_question("a is symmetric, as a numerator is, and unstable as the denominator", "ab", "ba")
-    return found.ratio(b, a, meaning == "negated")
+    return parsed.ratio(b, a, meaning == "negated")

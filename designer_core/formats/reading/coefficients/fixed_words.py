@@ -1,4 +1,4 @@
-"""The scale of whole numbers in code, from their type or from what the designer's comments state."""
+"""The scale of fixed-point coefficients in code, from their type or from the comments."""
 
 import re
 from dataclasses import replace
@@ -8,7 +8,7 @@ import numpy as np
 
 from designer_core.errors import InputError
 from designer_core.formats.reading.coefficients.literals import Literal
-from designer_core.formats.reading.coefficients.named_arrays import Named, split_role
+from designer_core.formats.reading.coefficients.named_arrays import NamedArray, role_of
 from designer_core.formats.reading.coefficients.numbered import split_name
 from designer_core.formats.reading.coverage import Coverage
 
@@ -26,25 +26,25 @@ _POST_SHIFT = re.compile(
 )
 
 
-def _is_whole(literal: Literal) -> bool:
+def _is_integer(literal: Literal) -> bool:
     values = literal.values[np.isfinite(literal.values)]
     return values.size > 1 and np.array_equal(values, np.round(values)) and np.abs(values).max() > 1
 
 
-def stated_bits(coverage: Coverage) -> int | None:
+def _stated_bits(coverage: Coverage) -> int | None:
     """The fraction bits, if the text states them in one way only."""
     for pattern, offset in _STATED:
         stated = list(re.finditer(pattern, coverage.text[:100_000]))
-        if len({each[1] for each in stated}) == 1:
-            for each in stated:
-                coverage.use(*each.span())
+        if len({match[1] for match in stated}) == 1:
+            for match in stated:
+                coverage.use(*match.span())
             return int(stated[0][1]) + offset
     return None
 
 
 def _cmsis_sections(literal: Literal, bits: int, coverage: Coverage) -> tuple[Literal, str]:
     shifts = list(_POST_SHIFT.finditer(coverage.text))
-    if len({each[1] or each[2] for each in shifts}) != 1:
+    if len({match[1] or match[2] for match in shifts}) != 1:
         cause = "fixed-point sections depend on a postShift; add a line such as `postShift = 1`"
         raise InputError(cause, line=literal.line)
     coverage.use(*shifts[0].span())
@@ -56,7 +56,7 @@ def _cmsis_sections(literal: Literal, bits: int, coverage: Coverage) -> tuple[Li
 
 def _shifted_bits(literals: list[Literal], code: str, coverage: Coverage) -> int | None:
     """The shift of a sum of products with the only list of words."""
-    lists = [each for each in literals if each.values.any()]
+    lists = [literal for literal in literals if literal.values.any()]
     if len(lists) != 1:
         return None
     name = re.escape(lists[0].name)
@@ -86,9 +86,9 @@ def _confirmed_bits(literal: Literal, coverage: Coverage) -> int | None:
     return int(bits)
 
 
-def without_unit(entries: list[Named]) -> tuple[list[Named], list[str]]:
-    """Beside whole numbers, a scale such as 16384 is the word that stands for 1, not a gain to multiply by."""
-    roles = ["b" if split_name(entry.name) else (split_role(entry.name) or ("",))[0] for entry in entries]
+def without_unit(entries: list[NamedArray]) -> tuple[list[NamedArray], list[str]]:
+    """Divide integers by a stated scale such as 16384, which stands for 1. Also returns what was done."""
+    roles = ["b" if split_name(entry.name) else role_of(entry.name) for entry in entries]
     pairs = list(zip(entries, roles, strict=True))
     units = {value for entry, role in pairs if role == "gain" for value in entry.values.ravel().tolist()}
     is_word = [role != "gain" and (role in ("b", "a") or entry.values.size > 1) for entry, role in pairs]
@@ -115,16 +115,18 @@ def scaled(
 ) -> tuple[list[Literal], list[str]]:
     """The arrays as fractions, and what was done. A ratio of two arrays of one scale does not change."""
     results, clauses = [], list[str]()
-    are_words = any(np.nanmax(np.abs(each.values)) > _LARGEST_PLAIN for each in filter(_is_whole, literals))
+    are_words = any(
+        np.nanmax(np.abs(array.values)) > _LARGEST_PLAIN for array in filter(_is_integer, literals)
+    )
     for literal in literals:
         typed = re.search(r"\bq(7|15|31)_t\b", literal.kind)
-        if typed and are_sections and _is_whole(literal):
+        if typed and are_sections and _is_integer(literal):
             literal, clause = _cmsis_sections(literal, int(typed[1]), coverage)
             clauses.append(clause)
-        elif _is_whole(literal) and (
+        elif _is_integer(literal) and (
             bits := int(typed[1])
             if typed
-            else (are_words and stated_bits(coverage))
+            else (are_words and _stated_bits(coverage))
             or _shifted_bits(literals, code, coverage)
             or (are_words and _confirmed_bits(literal, coverage))
         ):

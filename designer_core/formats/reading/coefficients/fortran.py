@@ -13,13 +13,13 @@ def _items(body: str) -> str:
 
 
 def as_c(text: str) -> str:
-    """Other text stays as it is."""
+    """The text with Fortran's arrays and comments in C's syntax. Other text is unchanged."""
     if not re.search(r"(?im)^[ \t]*data[ \t]+\w+[ \t]*/|=[ \t&\n]*\(/[ \t&\n]*[-+.\d]", text):
         return text
     code, marks, comments = zip(*(line.partition("!") for line in text.split("\n")), strict=True)
     plain = _DATA.sub(lambda data: f"{data[1]}{data[2]} = {_items(data[3])};", "\n".join(code))
     plain = _CONSTRUCTOR.sub(
-        lambda each: "= " + _items(each[0].partition("=")[2].replace("(/", "", 1)[:-2]), plain
+        lambda match: "= " + _items(match[0].partition("=")[2].replace("(/", "", 1)[:-2]), plain
     )
     lines = zip(plain.split("\n"), marks, comments, strict=True)
     return "\n".join(f"{line}{mark and '#'} {comment}".rstrip() for line, mark, comment in lines)

@@ -5,7 +5,7 @@ from pathlib import Path
 from designer_core import limits
 from designer_core.dsp.sources import open_sound
 from designer_core.errors import InputError
-from designer_core.formats.reading.coefficients import found
+from designer_core.formats.reading.coefficients import parsed
 from designer_core.formats.reading.questions import Answers
 from designer_core.formats.reading.result import Reading
 
@@ -13,7 +13,7 @@ SUFFIXES = (".wav", ".flac", ".aif", ".aiff")
 
 
 def read(path: Path, answers: Answers) -> Reading:
-    """The first channel, or the one whose number `answers.part` gives."""
+    """The taps in the first channel, or in the one whose number `answers.part` gives."""
     with open_sound(path) as sound:
         if sound.frames > limits.FIR_TAPS:
             raise InputError(
@@ -28,4 +28,6 @@ def read(path: Path, answers: Answers) -> Reading:
         notes = (
             [f"the file has {sound.channels} channels; the first is used (--part chooses)"] if differ else []
         )
-        return found.taps(samples[:, column]).noting(*sound.notes, *notes).reading(float(sound.samplerate))
+        return (
+            parsed.taps(samples[:, column]).with_notes(*sound.notes, *notes).reading(float(sound.samplerate))
+        )

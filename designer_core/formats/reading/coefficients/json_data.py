@@ -10,8 +10,8 @@ from designer_core.errors import InputError
 from designer_core.filters.forms import Branches, Feedback, Filter, Roots, in_series, order
 from designer_core.formats.reading.coefficients import channel_blocks, grouping, pyfda
 from designer_core.formats.reading.coefficients.assembly import of_sections, of_taps
-from designer_core.formats.reading.coefficients.found import SUBTRACTED, Found
 from designer_core.formats.reading.coefficients.named_arrays import numeric
+from designer_core.formats.reading.coefficients.parsed import SUBTRACTED, Parsed
 from designer_core.formats.reading.questions import Answers
 from designer_core.formats.reading.result import Reading
 
@@ -19,7 +19,7 @@ _DEEPEST = 16
 _STEPS = {"sos", "taps", "delay", "loops", "sums"}
 
 
-def _joined(data: Any, name: str, dimensions: int) -> Array:
+def _complex_field(data: Any, name: str, dimensions: int) -> Array:
     real = numbers_field(data, name, dimensions)
     imaginary = numbers_field(data, f"{name}_imag", dimensions) if f"{name}_imag" in data else 0 * real
     if imaginary.shape != real.shape:
@@ -32,15 +32,17 @@ def _filter_from(data: Any, depth: int = 0) -> Filter:
     steps: list[Filter] = [
         Roots(delay=count_field(checked(data, dict, "branch"), "delay", limits.FIR_TAPS, 0))
     ]
-    steps += [of_taps(_joined(data, "taps", 1))] if "taps" in data else []
-    steps += [of_sections(_joined(data, "sos", 2))] if "sos" in data else []
+    steps += [of_taps(_complex_field(data, "taps", 1))] if "taps" in data else []
+    steps += [of_sections(_complex_field(data, "sos", 2))] if "sos" in data else []
     for loop in field(data, "loops", list, []):
         length = max(1, count_field(loop, "length", limits.FIR_TAPS))
-        steps.append(Feedback(length, _joined(loop, "feedback", 0).item()))
+        steps.append(Feedback(length, _complex_field(loop, "feedback", 0).item()))
     for chains in field(data, "sums", list, []):
         if not checked(chains, list, "sums"):
             raise InputError("a sum has no branches")
-        steps.append(Branches(tuple(_filter_from(each, depth + 1) for each in chains), (1.0,) * len(chains)))
+        steps.append(
+            Branches(tuple(_filter_from(chain, depth + 1) for chain in chains), (1.0,) * len(chains))
+        )
     return in_series(steps)
 
 
@@ -51,33 +53,33 @@ def _is_ours(data: Any) -> bool:
 
 def _are_ours(channels: Any) -> bool:
     return isinstance(channels, list) and all(
-        isinstance(each, dict) and _is_ours({k: v for k, v in each.items() if k not in ("name", "input")})
-        for each in channels
+        isinstance(entry, dict) and _is_ours({k: v for k, v in entry.items() if k not in ("name", "input")})
+        for entry in channels
     )
 
 
 def read(data: Any, answers: Answers) -> Reading:
-    """Our own export, a design of pyfda's, named arrays such as b and a, or one bare array."""
+    """Read our own export, a design of pyfda's, named arrays such as b and a, or one unnamed array."""
     if pyfda.is_design(data):
         return pyfda.read(data)
     if isinstance(data, dict) and set(data) == {"fs", "channels"} and _are_ours(data["channels"]):
         blocks = [
             (
-                field(each, "name", str),
-                count_field(each, "input", limits.INPUTS - 1),
-                Reading.of(_filter_from(each)),
+                field(entry, "name", str),
+                count_field(entry, "input", limits.INPUTS - 1),
+                Reading.of(_filter_from(entry)),
             )
-            for each in data["channels"]
+            for entry in data["channels"]
         ]
         return channel_blocks.joined("JSON", blocks, field(data, "fs", float), answers)
     if _is_ours(data):
         filter_ = _filter_from(data)
-        whole = Found(filter_, (f"order {order(filter_):,}", *([SUBTRACTED] if "sos" in data else [])))
-        return whole.reading(field(data, "fs", float) if "fs" in data else None)
+        result = Parsed(filter_, (f"order {order(filter_):,}", *([SUBTRACTED] if "sos" in data else [])))
+        return result.reading(field(data, "fs", float) if "fs" in data else None)
     named = data if isinstance(data, dict) else {"": data}
-    if isinstance(data, list) and data and all(isinstance(each, dict) for each in data):
-        rows = (replace(entry, section=at) for at, each in enumerate(data) for entry in numeric(each))
+    if isinstance(data, list) and data and all(isinstance(row, dict) for row in data):
+        rows = (replace(entry, section=index) for index, row in enumerate(data) for entry in numeric(row))
         return grouping.read(list(rows), answers)
-    if _is_ours(own := {name.lower(): value for name, value in named.items()}):
-        return read(own, answers)
+    if _is_ours(lowered := {name.lower(): value for name, value in named.items()}):
+        return read(lowered, answers)
     return grouping.read_values(named, answers)

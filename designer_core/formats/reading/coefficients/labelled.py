@@ -8,7 +8,7 @@ import numpy as np
 from designer_core import limits
 from designer_core.arrays import Array, real_if_possible
 from designer_core.errors import InputError
-from designer_core.formats.reading.coefficients.named_arrays import Named, padded, split_role
+from designer_core.formats.reading.coefficients.named_arrays import NamedArray, padded, role_of, split_role
 from designer_core.formats.reading.coefficients.numbered import split_name
 from designer_core.formats.reading.coverage import Coverage
 from designer_core.formats.tables.cells import number_in
@@ -77,7 +77,7 @@ def recognises(code: str) -> bool:
 
 
 @dataclass
-class _Block:
+class _LabelledRows:
     name: str
     line: int
     section: int | None
@@ -88,6 +88,7 @@ class _Block:
     factor: float = 1.0
 
     def values(self) -> Array:
+        """The numbers as a vector or a matrix."""
         return real_if_possible(self._paged() if self.starts else self._plain()) * self.factor
 
     def _plain(self) -> Array:
@@ -96,7 +97,7 @@ class _Block:
         if len(rows) == 1 or set(widths) == {1}:
             return np.array([value for _, row in rows for value in row])
         is_wrapped = len(set(widths[:-1])) == 1 and widths[-1] < widths[0]
-        if is_wrapped and (split_role(self.name) or ("",))[0] in ("b", "a", "taps"):
+        if is_wrapped and role_of(self.name) in ("b", "a", "taps"):
             return np.array([value for _, row in rows for value in row])
         usual = max(widths, key=lambda width: (widths.count(width), width == 6))
         for line, row in rows:
@@ -116,9 +117,9 @@ class _Block:
 
 class _Scanner:
     def __init__(self, code: str, coverage: Coverage) -> None:
-        self.blocks: list[_Block] = []
+        self.blocks: list[_LabelledRows] = []
         self._coverage = coverage
-        self._open: _Block | None = None
+        self._open: _LabelledRows | None = None
         self.headings: list[int] = []
         self._has_points = bool(re.search(r"\d\.\d", code))
         self._double_spaced = not re.search(r"\S[ \t]*\n[ \t]*\S", code)
@@ -137,8 +138,8 @@ class _Scanner:
         elif not self._printed(number, line):
             self._labels(number, line)
 
-    def _start(self, name: str, number: int) -> _Block:
-        self._open = _Block(_TYPE_WORDS.sub("", name.strip()), number, len(self.headings) or None)
+    def _start(self, name: str, number: int) -> _LabelledRows:
+        self._open = _LabelledRows(_TYPE_WORDS.sub("", name.strip()), number, len(self.headings) or None)
         self.blocks.append(self._open)
         return self._open
 
@@ -166,7 +167,7 @@ class _Scanner:
             line = " " * heading.end() + line[heading.end() :]
         labels = list(_ASSIGNED.finditer(line)) or list(filter(None, [_ROW_LABEL.match(line)]))
         labels = [
-            each for each in labels if each.re is _ASSIGNED or _is_known(each[1]) or "define" in each[0]
+            label for label in labels if label.re is _ASSIGNED or _is_known(label[1]) or "define" in label[0]
         ]
         if not labels:
             if (
@@ -179,9 +180,11 @@ class _Scanner:
                 self._start(title[1], number)
             elif block and any(block.pages) and re.search(r"\w", line):
                 self._open = None
-        for label, end in zip(labels, [*(each.start() for each in labels[1:]), len(line)], strict=False):
+        for label, end in zip(
+            labels, [*(following.start() for following in labels[1:]), len(line)], strict=False
+        ):
             end = label.end() + len(_AFTER_VALUE.sub("", line[label.end() : end]))
-            # In `b0,1,2` the commas part cells, whatever the rest of the text has.
+            # In `b0,1,2` the commas separate cells, whatever the rest of the text has.
             values = _numbers(line[label.end() : end], self._has_points or label[0].strip().endswith(","))
             self._open = None
             if values is None:
@@ -194,12 +197,12 @@ class _Scanner:
             self._open = None if len(values) == 1 else self._open
 
 
-def entries(code: str, coverage: Coverage) -> tuple[list[Named], list[int]]:
-    """With the lines of the sections' headings. `code` is the ledger's text, less what is read elsewhere."""
+def entries(code: str, coverage: Coverage) -> tuple[list[NamedArray], list[int]]:
+    """The labelled arrays, and the lines of section headings. `code` is the text with the rest blanked."""
     scanner = _Scanner(code, coverage)
     for number, line in enumerate(code.split("\n"), 1):
         scanner.take(number, line)
-    blocks = [each for each in scanner.blocks if any(each.pages)]
+    blocks = [block for block in scanner.blocks if any(block.pages)]
     limits.require_at_most(len(blocks), limits.FIR_TAPS, "the number of labels")
     for block in scanner.blocks:
         is_code = re.search(
@@ -208,9 +211,9 @@ def entries(code: str, coverage: Coverage) -> tuple[list[Named], list[int]]:
         )
         if not any(block.pages) and not is_code and (_is_known(block.name) or block.factor != 1):
             coverage.note(block.line, "no numbers follow this")
-    found = [Named(each.name, each.values(), each.line, each.section) for each in blocks]
-    lists = [each for each in found if each.values.size > 1 or split_name(each.name)]
-    for each in lists if any(each.name for each in lists) else ():
-        if not each.name:
-            raise InputError("these numbers have no label", line=each.line)
-    return found, scanner.headings
+    arrays = [NamedArray(block.name, block.values(), block.line, block.section) for block in blocks]
+    lists = [array for array in arrays if array.values.size > 1 or split_name(array.name)]
+    for array in lists if any(array.name for array in lists) else ():
+        if not array.name:
+            raise InputError("these numbers have no label", line=array.line)
+    return arrays, scanner.headings

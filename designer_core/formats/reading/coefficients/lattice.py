@@ -6,19 +6,19 @@ import numpy as np
 
 from designer_core import limits
 from designer_core.errors import InputError
-from designer_core.formats.reading.coefficients import found
-from designer_core.formats.reading.coefficients.found import Found
-from designer_core.formats.reading.coefficients.named_arrays import Named, split_role
+from designer_core.formats.reading.coefficients import parsed
+from designer_core.formats.reading.coefficients.named_arrays import NamedArray, role_of
+from designer_core.formats.reading.coefficients.parsed import Parsed
 
 
-def recognises(entries: list[Named], text: str) -> bool:
+def recognises(entries: list[NamedArray], text: str) -> bool:
     """Whether the text speaks of a lattice, and has lists, of which none is named as in a direct form."""
-    roles = {(split_role(entry.name) or ("k",))[0] for entry in entries if entry.values.size > 1}
+    roles = {role_of(entry.name) or "k" for entry in entries if entry.values.size > 1}
     return roles == {"k"} and bool(re.search(r"(?i)lattice|reflection.?coef|pkCoeffs", text))
 
 
-def read(entries: list[Named], text: str) -> tuple[Found, list[Named]]:
-    """CMSIS-DSP's IIR lattice, and the entries that are no part of it. Other programs order theirs otherwise."""
+def read(entries: list[NamedArray], text: str) -> tuple[Parsed, list[NamedArray]]:
+    """Read CMSIS-DSP's IIR lattice, whose order of coefficients is known. Also returns the unused entries."""
     lists = [entry for entry in entries if entry.values.size > 1]
     lists.sort(key=lambda entry: entry.values.size)
     sizes = [entry.values.size for entry in lists]
@@ -34,6 +34,6 @@ def read(entries: list[Named], text: str) -> tuple[Found, list[Named]]:
     for reflection, weight in zip(reflections, ladder[1:], strict=True):
         a = np.r_[a, 0] + reflection * np.r_[0, a[::-1]]
         b = np.r_[b, 0] + weight * a[::-1]
-    direct = found.ratio(b, a)
+    direct = parsed.ratio(b, a)
     rest = [entry for entry in entries if entry.values.size <= 1]
-    return Found(direct.filter, (f"a lattice of {sizes[0]} stages",), direct.notes), rest
+    return Parsed(direct.filter, (f"a lattice of {sizes[0]} stages",), direct.notes), rest

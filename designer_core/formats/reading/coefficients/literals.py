@@ -48,6 +48,8 @@ _ARITHMETIC = "arithmetic on an array is not worked out; paste its result"
 
 @dataclass(frozen=True)
 class Literal:
+    """An array literal in code, with its declaration."""
+
     name: str
     values: Array
     line: int
@@ -59,8 +61,11 @@ class Literal:
     """As in `[5 * STAGES]`."""
 
     def declared_size(self, constants: dict[str, float]) -> float | None:
-        factors = [each.strip() for each in re.split(r"\]\s*\[|\*", self.sizes.strip(" \n[]"))]
-        values = [float(each) if each.isdecimal() else constants.get(each, math.nan) for each in factors]
+        """The number of elements in its declaration, if that can be worked out from `constants`."""
+        factors = [factor.strip() for factor in re.split(r"\]\s*\[|\*", self.sizes.strip(" \n[]"))]
+        values = [
+            float(factor) if factor.isdecimal() else constants.get(factor, math.nan) for factor in factors
+        ]
         return size if math.isfinite(size := math.prod(values)) else None
 
 
@@ -75,6 +80,7 @@ def macros_as_arrays(text: str) -> str:
 
 
 def recognises(code: str) -> bool:
+    """Whether the code has an array literal of numbers."""
     code = _CAST.sub("", code)
     return bool(
         re.search(
@@ -116,18 +122,18 @@ def _matrix(body: str, line: int, bits: int | None) -> Array:
     body = re.sub(r"\(([^()]*,[^()]*)\)", r"[\1]", body)  # tuples are rows too
     inner = r"[\[{]([^\[\]{}]*)[\]}]"
     if rows := [
-        _row(each[1], line + body.count("\n", 0, each.start()), bits) for each in re.finditer(inner, body)
+        _row(row[1], line + body.count("\n", 0, row.start()), bits) for row in re.finditer(inner, body)
     ]:
-        if between := re.search(r"\d", re.sub(inner, lambda each: "\n" * each[0].count("\n"), body)):
-            place = line + between.string.count("\n", 0, between.start())
-            raise InputError("a number stands between the rows", line=place)
+        if between := re.search(r"\d", re.sub(inner, lambda row: "\n" * row[0].count("\n"), body)):
+            number = line + between.string.count("\n", 0, between.start())
+            raise InputError("a number stands between the rows", line=number)
         return padded(rows)
     texts = re.sub(r"\.\.\.[ \t]*\n", " ", body).split("\n")
     rows = [
         row
-        for place, text in enumerate(texts, line)
-        for each in text.split(";")
-        if len(row := _row(each, place, bits))
+        for number, text in enumerate(texts, line)
+        for part in text.split(";")
+        if len(row := _row(part, number, bits))
     ]
     # A line break ends a row in MATLAB; elsewhere it does only by custom, in a list of sections.
     if len(rows) > 1 and (";" in body or {len(row) for row in rows} in ({5}, {6})):
@@ -148,7 +154,7 @@ def _end(code: str, start: int) -> int | None:
 def _is_data(body: str, bracket: str) -> bool:
     """Not a block of statements, a list of names, or an expression in round brackets."""
     items = re.findall(r"[^\s,;\[\]{}()]+", body[:2000])
-    numbers = sum(bool(re.match(r"[-+]?\.?\d", each)) for each in items)
+    numbers = sum(bool(re.match(r"[-+]?\.?\d", item)) for item in items)
     if (
         "=" in body
         or "array" in body
@@ -160,23 +166,23 @@ def _is_data(body: str, bracket: str) -> bool:
 
 
 def find(code: str, coverage: Coverage) -> Iterator[Literal]:
-    """`code` is the ledger's text, with spaces for its comments."""
+    """Yield the array literals. `code` is the coverage's text, with spaces for its comments."""
     code = _CAST.sub(lambda cast: " " * len(cast[0]), code)
-    factors = {code.index("[", each.end()): float(each[1]) for each in _FACTOR_BEFORE.finditer(code)}
-    code = _FACTOR_BEFORE.sub(lambda each: " " * len(each[0]), code)
-    if found := re.search(r"=[ \t]*[-+\w.]+[ \t]*\.?[*/][ \t]*[\w.]*\(?[\[{][-+\d. ]+[, ;]", code):
-        raise InputError(_ARITHMETIC, line=coverage.line_at(found.start()))
+    factors = {code.index("[", match.end()): float(match[1]) for match in _FACTOR_BEFORE.finditer(code)}
+    code = _FACTOR_BEFORE.sub(lambda match: " " * len(match[0]), code)
+    if product := re.search(r"=[ \t]*[-+\w.]+[ \t]*\.?[*/][ \t]*[\w.]*\(?[\[{][-+\d. ]+[, ;]", code):
+        raise InputError(_ARITHMETIC, line=coverage.line_at(product.start()))
     position, last_end, waiting = 0, 0, list[str]()
-    while found := _OPENING.search(code, position):
-        start, line = found.start(1), coverage.line_at(found.start(1))
+    while opening := _OPENING.search(code, position):
+        start, line = opening.start(1), coverage.line_at(opening.start(1))
         end = _end(code, start)
         position = start + 1
-        if not _is_data(code[start + 1 : end], found[1]):
+        if not _is_data(code[start + 1 : end], opening[1]):
             continue
         if end is None:
             raise InputError("this bracket is never closed", line=line)
         factor, last = factors.get(start, 1.0), end + 1
-        if (after := _FACTOR_AFTER.match(code, last)) and float(after[2]) and found[1] == "[":
+        if (after := _FACTOR_AFTER.match(code, last)) and float(after[2]) and opening[1] == "[":
             # A Python list times a whole number is repeated, not scaled.
             if after[1] == "*" and after[2].isdecimal() and not re.match(r"[ \t]*;", code[after.end() :]):
                 raise InputError(_ARITHMETIC, line=line)

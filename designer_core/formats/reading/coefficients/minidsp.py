@@ -7,7 +7,7 @@ import numpy as np
 
 from designer_core import limits
 from designer_core.errors import InputError
-from designer_core.formats.reading.coefficients import channel_blocks, found
+from designer_core.formats.reading.coefficients import channel_blocks, parsed
 from designer_core.formats.reading.coverage import Coverage
 from designer_core.formats.reading.questions import Answers
 from designer_core.formats.reading.result import Reading
@@ -20,7 +20,7 @@ _FIRST = re.compile(r"(?i)\bbiquad *1\b")
 
 
 def recognises(text: str) -> bool:
-    """Other designers number their biquads too; but they give a0, or end no line with a comma."""
+    """Whether this is miniDSP's text. Others number their biquads too, but give a0 or no commas."""
     has_taps = re.search(r"(?im)^\s*b5\s*=", text) and not re.search(r"(?i)\ba\d+\s*=", text)
     has_biquads = re.search(r"(?im)^[\s\"]*biquad[ \t]*\d+[ \t\"]*([,;]|$)", text)
     return bool((has_biquads or has_taps) and _ITEM.search(text) and not re.search(r"(?i)\ba0\s*=", text))
@@ -40,16 +40,16 @@ def _values(coverage: Coverage, start: int, end: int) -> dict[str, float]:
     return values
 
 
-def _taps(coverage: Coverage) -> found.Found:
+def _taps(coverage: Coverage) -> parsed.Parsed:
     values = _values(coverage, 0, len(coverage.text))
-    if missing := next((name for place in range(len(values)) if (name := f"b{place}") not in values), None):
+    if missing := next((name for index in range(len(values)) if (name := f"b{index}") not in values), None):
         raise InputError(f"the tap {missing} is missing")
-    return found.taps(np.array([values[f"b{place}"] for place in range(len(values))]))
+    return parsed.taps(np.array([values[f"b{index}"] for index in range(len(values))]))
 
 
-def _biquads(coverage: Coverage, headings: list[re.Match[str]]) -> found.Found:
+def _biquads(coverage: Coverage, headings: list[re.Match[str]]) -> parsed.Parsed:
     limits.require_at_most(len(headings), limits.IIR_ORDER, "the number of biquads")
-    rows, ends = [], [*(each.start() for each in headings[1:]), len(coverage.text)]
+    rows, ends = [], [*(heading.start() for heading in headings[1:]), len(coverage.text)]
     for heading, end in zip(headings, ends, strict=True):
         values = _values(coverage, heading.start(), end)
         if set(values) != set(_NAMES):
@@ -63,36 +63,36 @@ def _biquads(coverage: Coverage, headings: list[re.Match[str]]) -> found.Found:
             coverage.note(
                 coverage.line_at(heading.start()), "the numbering jumps here; all biquads are in series"
             )
-    return found.sections(np.insert(np.array(rows), 3, 1, axis=1), negated=True)
+    return parsed.sections(np.insert(np.array(rows), 3, 1, axis=1), negated=True)
 
 
 def read(text: str, answers: Answers) -> Reading:
+    """Read one block of biquads or taps, or one under each channel's heading."""
     if not (titles := list(channel_blocks.HEADING.finditer(text))):
         return _one_block(text)
     if _ITEM.search(text, 0, titles[0].start()):
         raise InputError("there are coefficients before the first channel's heading")
-    ends = [*(each.start() for each in titles[1:]), len(text)]
+    ends = [*(title.start() for title in titles[1:]), len(text)]
     for title, end in zip(titles, ends, strict=True):
         if again := list(_FIRST.finditer(text, title.end(), end))[1:]:
             line = text.count("\n", 0, again[0].start()) + 1
             raise InputError("biquad1 comes again; the heading of a channel is missing", line=line)
     blocks = [
         (
-            each[1],
-            int(each[2]) - 1,
-            _one_block("\n" * text.count("\n", 0, each.end()) + text[each.end() : end]),
+            title[1],
+            int(title[2]) - 1,
+            _one_block("\n" * text.count("\n", 0, title.end()) + text[title.end() : end]),
         )
-        for each, end in zip(titles, ends, strict=True)
+        for title, end in zip(titles, ends, strict=True)
     ]
     return channel_blocks.joined("miniDSP", blocks, None, answers)
 
 
 def _one_block(text: str) -> Reading:
     coverage, headings = Coverage(text), list(_BLOCK.finditer(text))
-    whole = _biquads(coverage, headings) if headings else _taps(coverage)
-    line, rate = next(
-        ((at, fs) for at, each in enumerate(coverage.lines[:40], 1) if (fs := stated_rate(each))), (0, None)
-    )
-    if rate:
-        coverage.use_line(line)
-    return whole.reading(rate).with_account(coverage)
+    result = _biquads(coverage, headings) if headings else _taps(coverage)
+    rate = None
+    for number, line in enumerate(coverage.lines[:40], 1):
+        if rate is None and (rate := stated_rate(line)):
+            coverage.use_line(number)
+    return result.reading(rate).with_coverage(coverage)

@@ -35,7 +35,9 @@ _FILLER = re.compile(
 
 
 @dataclass(frozen=True)
-class Named:
+class NamedArray:
+    """An array, with its name and where in the file it stands."""
+
     name: str
     values: Array
     line: int | None = None
@@ -45,7 +47,7 @@ class Named:
     """The struct that it belongs to, where a text has several alike."""
 
     @property
-    def place(self) -> str:
+    def line_prefix(self) -> str:
         return f"line {self.line}: " if self.line else ""
 
 
@@ -53,14 +55,19 @@ def split_role(name: str) -> tuple[str, str] | None:
     """The role, and the rest of the name: NUM_SMOOTH gives b and smooth."""
     if role := ROLES.get(plain_name(name)):
         return role, ""
-    words = [each.lower() for each in re.findall(r"[A-Z]+(?![a-z])|[A-Z]?[a-z]+|\d+", name[:80])]
-    words = [each for each in words if not _FILLER.fullmatch(each)]
+    words = [word.lower() for word in re.findall(r"[A-Z]+(?![a-z])|[A-Z]?[a-z]+|\d+", name[:80])]
+    words = [word for word in words if not _FILLER.fullmatch(word)]
     # In NUM_LPF_B, the B tells one filter from another.
-    is_spelt_out = any(len(each) > 1 and ROLES.get(each) in ("b", "a") for each in words)
-    roles = {ROLES[each] for each in words if each in ROLES and not (is_spelt_out and len(each) == 1)}
+    is_spelt_out = any(len(word) > 1 and ROLES.get(word) in ("b", "a") for word in words)
+    roles = {ROLES[word] for word in words if word in ROLES and not (is_spelt_out and len(word) == 1)}
     for winner, losers in (("gain", {"sos", "k"}), ("b", {"taps"}), ("a", {"taps"})):
         roles -= losers if winner in roles else set()
-    return (roles.pop(), " ".join(each for each in words if each not in ROLES)) if len(roles) == 1 else None
+    return (roles.pop(), " ".join(word for word in words if word not in ROLES)) if len(roles) == 1 else None
+
+
+def role_of(name: str) -> str:
+    """The role that a name suggests, such as "b" or "sos", or "" for none."""
+    return (split_role(name) or ("",))[0]
 
 
 def padded(rows: list[Array]) -> Array:
@@ -68,8 +75,8 @@ def padded(rows: list[Array]) -> Array:
     width = max(map(len, rows), default=0)
     limits.require_at_most(width * len(rows), limits.VECTOR_LENGTH, "the number of elements")
     matrix = np.full((len(rows), width), np.nan, complex)
-    for place, row in enumerate(rows):
-        matrix[place, : len(row)] = row
+    for index, row in enumerate(rows):
+        matrix[index, : len(row)] = row
     return real_if_possible(matrix)
 
 
@@ -85,19 +92,19 @@ def _numbers(value: Any, depth: int = 0) -> Array | None:
     if not isinstance(value, list) or depth > 1:
         return None
     limits.require_at_most(len(value), limits.VECTOR_LENGTH, "the number of elements")
-    if all(type(each) is float for each in value):
+    if all(type(item) is float for item in value):
         return np.array(value)
-    items = [item for each in value if (item := _numbers(each, depth + 1)) is not None]
+    items = [item for element in value if (item := _numbers(element, depth + 1)) is not None]
     if len(items) < len(value):
         return None
-    return padded([each.ravel() for each in items]) if any(each.ndim for each in items) else np.array(items)
+    return padded([item.ravel() for item in items]) if any(item.ndim for item in items) else np.array(items)
 
 
-def numeric(values: Mapping[str, Any]) -> list[Named]:
-    """Those that are numbers, vectors or matrices. An empty one is kept only as a list of roots."""
-    found = {name: _numbers(value) for name, value in values.items() if not name.startswith("__")}
+def numeric(values: Mapping[str, Any]) -> list[NamedArray]:
+    """The values that are numbers, vectors or matrices. An empty one is kept only as a list of roots."""
+    arrays = {name: _numbers(value) for name, value in values.items() if not name.startswith("__")}
     return [
-        Named(name, array)
-        for name, array in found.items()
+        NamedArray(name, array)
+        for name, array in arrays.items()
         if array is not None and (array.size or ROLES.get(plain_name(name)) in ("zeros", "poles"))
     ]

@@ -8,8 +8,8 @@ import numpy as np
 from designer_core import limits
 from designer_core.arrays import Array
 from designer_core.errors import InputError
-from designer_core.formats.reading.coefficients import conventions, found
-from designer_core.formats.reading.coefficients.found import Found
+from designer_core.formats.reading.coefficients import conventions, parsed
+from designer_core.formats.reading.coefficients.parsed import Parsed
 from designer_core.formats.reading.questions import table_question
 
 _NAME = re.compile(
@@ -37,21 +37,23 @@ def _sides(columns: Mapping[str, Array]) -> tuple[dict[int, Array], dict[int, Ar
     b, a = sides.values()
     counts_from_one = 0 not in b | a and 1 in b and (not a or bool((a.get(1, np.zeros(1)) == 1).all()))
     if counts_from_one:
-        return {index - 1: each for index, each in b.items()}, {index - 1: each for index, each in a.items()}
+        return {index - 1: column for index, column in b.items()}, {
+            index - 1: column for index, column in a.items()
+        }
     return b, a
 
 
 def _rows(side: Mapping[int, Array], count: int) -> Array:
     size = max(side) + 1
     limits.require_at_most(size * count, limits.VECTOR_LENGTH, "the number of coefficients")
-    rows = np.zeros((count, size), np.result_type(*{each.dtype for each in side.values()}, float))
+    rows = np.zeros((count, size), np.result_type(*{column.dtype for column in side.values()}, float))
     for index, values in side.items():
         rows[:, index] = values
     return rows
 
 
-def read(columns: Mapping[str, Array], meaning: str | None) -> Found:
-    """`columns` has a value for each section under each name that `split_name` gives."""
+def read(columns: Mapping[str, Array], meaning: str | None) -> Parsed:
+    """The sections in series. `columns` maps names such as b0 to a value for each section."""
     count = len(next(iter(columns.values())))
     limits.require_at_most(count, 2 * limits.IIR_ORDER, "the number of sections")
     b, a = _sides(columns)
@@ -61,22 +63,22 @@ def read(columns: Mapping[str, Array], meaning: str | None) -> Found:
         raise InputError("there is feedback, but no b0")
     notes = [f"there is no b0, so {letters[0]} is taken for the numerator"] if swapped else []
     # A section names each of its coefficients; two longer lists need not be of one length.
-    reach = max(b | a) if a and max(b | a) <= 2 else 0
+    highest = max(b | a) if a and max(b | a) <= 2 else 0
     missing = [
         f"{letter}{index}"
         for letter, side, first in ((letters[0], b, 0), (letters[1], a, 1))
-        for index in range(first, max(reach, *side, 0) + 1)
+        for index in range(first, max(highest, *side, 0) + 1)
         if index not in side
     ]
     notes += [f"{', '.join(missing[:8])}: not given, so taken as 0"] if missing else []
-    tops, bottoms = _rows(b, count), _rows({0: np.ones(count)} | a, count)
+    b_rows, a_rows = _rows(b, count), _rows({0: np.ones(count)} | a, count)
     if a and 0 not in a and meaning is None and "-a1" not in columns:
-        if len(signs := conventions.stable_signs(bottoms)) != 1:
+        if len(signs := conventions.stable_signs(a_rows)) != 1:
             raise table_question(
                 "without a0, the names do not tell the sign of the feedback", "sections", "negated"
             )
         meaning = signs[0]
         verb = "added" if meaning == "negated" else "subtracted"
         notes.append(f"the sign of the feedback is not stated; it is {verb}, since only that is stable")
-    parts = [conventions.named_ratio(*each, meaning) for each in zip(tops, bottoms, strict=True)]
-    return found.series(parts).noting(*notes)
+    parts = [conventions.from_named_ba(*pair, meaning) for pair in zip(b_rows, a_rows, strict=True)]
+    return parsed.series(parts).with_notes(*notes)

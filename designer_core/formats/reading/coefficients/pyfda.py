@@ -12,6 +12,7 @@ _FORMS = ("sos", "zpk", "ba")
 
 
 def is_design(data: Any) -> bool:
+    """Whether parsed JSON is one of pyfda's designs, or a list of them."""
     first = data[0] if isinstance(data, list) and data else data
     return isinstance(first, dict) and ("pyfda" in str(first.get("_id")) or {"ba", "f_S"} <= set(first))
 
@@ -29,14 +30,15 @@ def _rate(design: dict[str, Any]) -> float | None:
 
 
 def read(data: Any) -> Reading:
+    """The first design, in the form that pyfda designed it in."""
     design = data[0] if isinstance(data, list) else data
     creator = design.get("creator")
-    made_as = [each for each in _FORMS if isinstance(creator, list) and creator[:1] == [each]]
+    made_as = [form for form in _FORMS if isinstance(creator, list) and creator[:1] == [form]]
     for form in made_as + (["ba"] if design.get("ft") == "FIR" else []) + list(_FORMS):
         if arrays := named_arrays.numeric({form: design.get(form)}):
             reading = grouping.read(arrays, UNANSWERED)
             several = (
                 [f"the file holds {len(data)} designs; the first is used"] if isinstance(data, list) else []
             )
-            return Reading(reading.parts, _rate(design), (*reading.notes, *several), reading.understood)
+            return Reading(reading.stages, _rate(design), (*reading.notes, *several), reading.understood)
     raise InputError("this design of pyfda's holds no sos, zpk or ba")

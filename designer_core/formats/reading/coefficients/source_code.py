@@ -21,7 +21,7 @@ from designer_core.formats.reading.coefficients import (
     statements,
 )
 from designer_core.formats.reading.coefficients.literals import Literal
-from designer_core.formats.reading.coefficients.named_arrays import Named, padded, split_role
+from designer_core.formats.reading.coefficients.named_arrays import NamedArray, padded, role_of, split_role
 from designer_core.formats.reading.coefficients.numbered import split_name
 from designer_core.formats.reading.coverage import Coverage
 from designer_core.formats.reading.questions import Answers, table_question
@@ -41,12 +41,12 @@ _RATE_LINES = 200
 
 
 def _blanked(text: str, spans: list[tuple[int, int]]) -> str:
-    """With spaces in these places, so that every other character keeps its line and offset."""
-    pieces, position = [], 0
+    """With spaces in these spans, so that every other character keeps its line and offset."""
+    parts, position = [], 0
     for start, end in sorted(spans):
-        pieces += [text[position:start], re.sub(r"[^\n]", " ", text[max(start, position) : end])]
+        parts += [text[position:start], re.sub(r"[^\n]", " ", text[max(start, position) : end])]
         position = max(position, end)
-    return "".join(pieces) + text[position:]
+    return "".join(parts) + text[position:]
 
 
 def _as_c(text: str) -> str:
@@ -54,12 +54,13 @@ def _as_c(text: str) -> str:
 
 
 def recognises(text: str) -> bool:
+    """Whether the text has array literals or labelled numbers."""
     code = _COMMENTS.sub("", _as_c(text[:200_000]))
     return literals.recognises(code) or labelled.recognises(code)
 
 
 def _rate(coverage: Coverage) -> tuple[float | None, list[tuple[int, int]]]:
-    """The first that a line states, and the places of the lines that state it."""
+    """The first sample rate that a line states, and the spans of the lines that state it."""
     stated = {
         number: fs
         for number, line in enumerate(coverage.lines[:_RATE_LINES], 1)
@@ -67,18 +68,18 @@ def _rate(coverage: Coverage) -> tuple[float | None, list[tuple[int, int]]]:
     }
     first = next(iter(stated.values()), None)
     lines = [number for number, fs in stated.items() if fs == first]
-    return first, [(coverage.start_of(each), coverage.start_of(each + 1) - 1) for each in lines]
+    return first, [(coverage.start_of(line), coverage.start_of(line + 1) - 1) for line in lines]
 
 
-def _checked_sizes(arrays: list[Literal], values: list[Named], coverage: Coverage) -> list[Named]:
+def _checked_sizes(arrays: list[Literal], values: list[NamedArray], coverage: Coverage) -> list[NamedArray]:
     """Notes each array that is not as long as it is declared. Returns the values that are not such lengths."""
-    constants = {each.name: float(each.values.real[0]) for each in values if each.values.size == 1}
+    constants = {entry.name: float(entry.values.real[0]) for entry in values if entry.values.size == 1}
     for array in arrays:
         size, count = array.declared_size(constants), int(np.isfinite(array.values).sum())
         if re.search(r"\d\.\d", array.sizes):
             coverage.note(array.line, f"the size of '{array.name}' is no whole number")
         elif size is not None and size != count and array.values.any():
-            defined = {each.line or 0 for each in values if each.name in re.findall(r"\w+", array.sizes)}
+            defined = {entry.line or 0 for entry in values if entry.name in re.findall(r"\w+", array.sizes)}
             where = f" ({line_list(defined)})" if defined else ""
             coverage.note(
                 array.line, f"'{array.name}' is declared with {size:g} values{where}, and has {count}"
@@ -87,34 +88,36 @@ def _checked_sizes(arrays: list[Literal], values: list[Named], coverage: Coverag
     lengths = {array.values.size for array in arrays}
     used |= {name for name, value in constants.items() if value in lengths and re.fullmatch(r"\w*L|N", name)}
     return [
-        each
-        for each in values
-        if each.values.size > 1
-        or not (each.name in used or _LENGTH.fullmatch(each.name) or re.search("(?i)post_?shift", each.name))
+        entry
+        for entry in values
+        if entry.values.size > 1
+        or not (
+            entry.name in used or _LENGTH.fullmatch(entry.name) or re.search("(?i)post_?shift", entry.name)
+        )
     ]
 
 
-def _named(arrays: list[Literal], headings: list[int]) -> list[Named]:
+def _named(arrays: list[Literal], headings: list[int]) -> list[NamedArray]:
     """Lists without names, as printed one under the other, are the rows of a matrix."""
     named = [
-        Named(each.name, each.values, each.line, bisect_right(headings, each.line) or None)
-        for each in arrays
-        if each.name
+        NamedArray(array.name, array.values, array.line, bisect_right(headings, array.line) or None)
+        for array in arrays
+        if array.name
     ]
-    bare = [each for each in arrays if not each.name]
-    if len(bare) > 1 and all(each.values.ndim == 1 for each in bare):
-        return [*named, Named("", padded([each.values for each in bare]), bare[0].line)]
-    return named + [Named("", each.values, each.line) for each in bare]
+    unnamed = [array for array in arrays if not array.name]
+    if len(unnamed) > 1 and all(array.values.ndim == 1 for array in unnamed):
+        return [*named, NamedArray("", padded([array.values for array in unnamed]), unnamed[0].line)]
+    return named + [NamedArray("", array.values, array.line) for array in unnamed]
 
 
-def _states_bits(value: Named, clauses: list[str]) -> bool:
+def _states_bits(value: NamedArray, clauses: list[str]) -> bool:
     """Whether this constant is the precision that the arrays were scaled by."""
     is_applied = f"words with {value.values.real.item():g} fraction bits" in clauses
     return is_applied and not (split_role(value.name) or split_name(value.name))
 
 
-def _may_be_sections(entry: Named) -> bool:
-    role = (split_role(entry.name) or ("sos",))[0]
+def _may_be_sections(entry: NamedArray) -> bool:
+    role = role_of(entry.name) or "sos"
     is_open = role == "sos" or (role == "taps" and "coef" in entry.name.lower())
     return (
         is_open
@@ -124,40 +127,43 @@ def _may_be_sections(entry: Named) -> bool:
     )
 
 
-def _may_list_sections(entry: Named, speaks_of_biquads: bool) -> bool:
+def _may_list_sections(entry: NamedArray, speaks_of_biquads: bool) -> bool:
     is_hinted = speaks_of_biquads or bool(re.search("(?i)iir|sos|stage|sect", entry.name))
     return _may_be_sections(entry) and is_hinted and not entry.values.size % 5
 
 
-def _reordered(entries: list[Named], comments: str, takes_signs: bool) -> tuple[list[Named], list[str]]:
+def _reordered(
+    entries: list[NamedArray], comments: str, takes_signs: bool
+) -> tuple[list[NamedArray], list[str]]:
     results = [
-        statements.in_stated_order(each, comments, takes_signs) if _may_be_sections(each) else (each, "")
-        for each in entries
+        statements.in_stated_order(entry, comments, takes_signs) if _may_be_sections(entry) else (entry, "")
+        for entry in entries
     ]
-    return [each for each, _ in results], list({order for _, order in results if order})
+    return [entry for entry, _ in results], list({order for _, order in results if order})
 
 
-def _meaning(entries: list[Named], text: str) -> str | None:
+def _meaning(entries: list[NamedArray], text: str) -> str | None:
     """CMSIS-DSP adds the feedback. For other lists of sections, only the user can tell."""
-    if "WinFilter" in text and {"ACoef", "BCoef"} <= {each.name for each in entries}:
+    if "WinFilter" in text and {"ACoef", "BCoef"} <= {entry.name for entry in entries}:
         return "ab"
     speaks_of_biquads = bool(re.search(r"(?i)biquad|second.order.section", text))
-    lists = [each for each in entries if _may_list_sections(each, speaks_of_biquads)]
+    lists = [entry for entry in entries if _may_list_sections(entry, speaks_of_biquads)]
     if not lists or any(
-        each.values.size % 6 == 0 and (each.values.ravel()[3::6] == 1).all() for each in lists
+        entry.values.size % 6 == 0 and (entry.values.ravel()[3::6] == 1).all() for entry in lists
     ):
         return None
-    rows = np.concatenate([bare_matrix.as_sections(each.values.reshape(-1, 5)) for each in lists])
+    rows = np.concatenate([bare_matrix.as_sections(entry.values.reshape(-1, 5)) for entry in lists])
     if re.search(r"(?i)cmsis|arm_biquad|post_?shift", text) and "negated" in conventions.stable_signs(
         rows[:, 3:]
     ):
         return "negated"
-    if len(lists) == sum(each.values.size > 1 and each.values.any() for each in entries):
-        raise table_question(bare_matrix.SIGN_IN_DOUBT, "sections", "negated", "taps")
+    if len(lists) == sum(entry.values.size > 1 and entry.values.any() for entry in entries):
+        raise table_question(bare_matrix.AMBIGUOUS_SIGN, "sections", "negated", "taps")
     return None
 
 
 def read(text: str, answers: Answers) -> Reading:
+    """Read the filter from the text's arrays and labelled values, and report the numbers that go unused."""
     if "Polewright filter:" in text[:200] and re.search(r"_process\b|def process", text):
         raise InputError("this is exported code, which is not read back. Open the project, or a json export")
     limits.require_at_most(
@@ -165,33 +171,33 @@ def read(text: str, answers: Answers) -> Reading:
     )
     text, clauses = fcf.in_decimal(_as_c(text))
     coverage = Coverage(text)
-    comments = [each.span() for each in _COMMENTS.finditer(text)]
+    comments = [match.span() for match in _COMMENTS.finditer(text)]
     code = _blanked(text, comments)
     arrays = list(literals.find(code, coverage)) if literals.recognises(code) else []
     fs, rate_spans = _rate(coverage)
-    spans = [each.span for each in arrays]
+    spans = [array.span for array in arrays]
     for start, end in spans:
         opening = code.find("{", start, end)
         if opening >= 0 and (branch := _CONDITIONAL.search(text, opening, end)):
             cause = "this #if is inside an array, and is not worked out; keep only the numbers that apply"
             raise InputError(cause, line=coverage.line_at(branch.start()))
-    arrays = [each for each in arrays if not _LENGTH.fullmatch(each.name)]
+    arrays = [array for array in arrays if not _LENGTH.fullmatch(array.name)]
     rest = _blanked(code, spans)
     values, headings = labelled.entries(rest, coverage)
     values = _checked_sizes(arrays, values, coverage)
     rate_lines = {coverage.line_at(start) for start, _ in rate_spans}
     values = [
-        each
-        for each in values
-        if not (each.line in rate_lines and each.values.real[0] in (fs, fs and fs / 1e3))
+        value
+        for value in values
+        if not (value.line in rate_lines and value.values.real[0] in (fs, fs and fs / 1e3))
     ]
     are_sections = answers.table in ("sections", "negated") or bool(
         re.search(r"(?i)biquad|post_?shift", text)
     )
     arrays, scales = fixed_words.scaled(arrays, are_sections, rest, coverage)
     values = [value for value in values if value.values.size != 1 or not _states_bits(value, scales)]
-    entries = sorted(_named(arrays, headings) + values, key=lambda each: each.line or 0)
-    entries = statements.without_bookkeeping(statements.as_used(entries, rest, coverage), rest, coverage)
+    entries = sorted(_named(arrays, headings) + values, key=lambda entry: entry.line or 0)
+    entries = statements.without_counters(statements.as_used(entries, rest, coverage), rest, coverage)
     entries, units = fixed_words.without_unit(statements.with_owners(entries, code, coverage))
     if answers.table != "taps":
         entries, orders = _reordered(
@@ -199,21 +205,21 @@ def read(text: str, answers: Answers) -> Reading:
         )
         clauses += orders
     if answers.table is None and lattice.recognises(entries, text):
-        whole, others = lattice.read(entries, text)
-        reading = whole.noting(*grouping.not_used(others)).reading()
+        result, others = lattice.read(entries, text)
+        reading = result.with_notes(*grouping.not_used(others)).reading()
     else:
         answers = replace(answers, table=answers.table or _meaning(entries, text))
         has_alternatives = bool(_ALTERNATIVES.search(code) or _CONDITIONAL.search(text))
         reading = grouping.read(entries, answers, bool(arrays) and not has_alternatives, has_alternatives)
     answers.require_complete(coverage.omissions)
     for start, end in spans:
-        for piece in re.finditer(r"\S+", code[start:end]):
-            coverage.use(start + piece.start(), start + piece.end())
+        for token in re.finditer(r"\S+", code[start:end]):
+            coverage.use(start + token.start(), start + token.end())
     for span in rate_spans:
         coverage.use(*span)
     if arrays or any(entry.owner for entry in entries):
-        statements.strike_bookkeeping(rest, coverage)
+        statements.mark_boilerplate(rest, coverage)
     for span in comments:
-        coverage.remark(*span)
+        coverage.mark_comment(*span)
     understood = (*reading.understood, *clauses, *scales, *units)
-    return replace(reading, fs=reading.fs or fs, understood=understood).with_account(coverage)
+    return replace(reading, fs=reading.fs or fs, understood=understood).with_coverage(coverage)

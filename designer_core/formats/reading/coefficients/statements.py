@@ -1,11 +1,11 @@
-"""The code around the arrays: what it says about them, and what in it cannot bear on the filter."""
+"""The code around the arrays: what it says about them, and which of it cannot affect the filter."""
 
 import re
 from dataclasses import replace
 
 import numpy as np
 
-from designer_core.formats.reading.coefficients.named_arrays import Named, split_role
+from designer_core.formats.reading.coefficients.named_arrays import NamedArray, role_of, split_role
 from designer_core.formats.reading.coefficients.numbered import split_name
 from designer_core.formats.reading.coverage import Coverage
 
@@ -13,7 +13,7 @@ _COUNT = re.compile(
     r"(?i:size|len(?:gth)?|order|count|index|(?:n|num)_?(?:taps|coeff?s?|zeros|poles|stages|sections|samples))$"
     r"|(?i:taps?_num)$|^(?:N|NUM)_[A-Z_]+S$"
 )
-_BOOKKEEPING = re.compile(
+_BOILERPLATE = re.compile(
     r"(?m)\bfor[ \t]*\([^;\n]*;[^;\n]*;[^)\n]*\)|\brange\([^)\n]*\)|^[ \t]*do[ \t]+\w+[ \t]*=.*"
     r"|(?<=[\w\]])\[[\w +*:-]*\]|\b(?:integer|real|complex)(?:\*\d+)?(?: \w+\([^()]*\))?"
     r"|(?<![\w.])(?:0(?:\.0*)?[fF]?|(?<!-)1|(?<=\w-)1)(?![\w.])"
@@ -25,34 +25,34 @@ _MOST_VARIABLES = 2000
 _IS_CODE = re.compile(r"[^\W\d].*[;{][ \t]*$|^[ \t]*(?:for|if|while|do|integer|real|complex)\b|\w\(.*\)")
 
 
-def as_used(entries: list[Named], code: str, coverage: Coverage) -> list[Named]:
-    """The code may divide by a gain, or go on to change an array."""
-    for each in entries[:100]:
-        name = re.escape(each.name)
-        whole = rf"^[ \t]*{name}[ \t]*(?:[-+*/]=|=(?=[^\n]*\b{name}\b))"
+def as_used(entries: list[NamedArray], code: str, coverage: Coverage) -> list[NamedArray]:
+    """Invert a gain that the code divides by, and record any later change to an array as an omission."""
+    for entry in entries[:100]:
+        name = re.escape(entry.name)
+        assignment = rf"^[ \t]*{name}[ \t]*(?:[-+*/]=|=(?=[^\n]*\b{name}\b))"
         element = rf"(?:^|[;){{])[ \t]*{name}[\[(][^\n=]*[\])][ \t]*[-+*/]?=(?!=)"
-        is_list = each.name and each.values.size > 1 and each.values.any()
-        if is_list and (changed := re.search(f"(?m){whole}|{element}", code)):
+        is_list = entry.name and entry.values.size > 1 and entry.values.any()
+        if is_list and (changed := re.search(f"(?m){assignment}|{element}", code)):
             coverage.omit(
-                coverage.line_at(changed.start()), f"this change to '{each.name}' is not worked out"
+                coverage.line_at(changed.start()), f"this change to '{entry.name}' is not worked out"
             )
     return [
-        replace(each, name="gain", values=1 / each.values)
-        if (split_role(each.name) == ("gain", "") or re.fullmatch("(?i)dc_?gain", each.name))
-        and each.values.all()
-        and re.search(rf"/=?\s*{re.escape(each.name)}\b", code)
-        else each
-        for each in entries
+        replace(entry, name="gain", values=1 / entry.values)
+        if (split_role(entry.name) == ("gain", "") or re.fullmatch("(?i)dc_?gain", entry.name))
+        and entry.values.all()
+        and re.search(rf"/=?\s*{re.escape(entry.name)}\b", code)
+        else entry
+        for entry in entries
     ]
 
 
-def _is_inside_a_function(entry: Named, code: str, coverage: Coverage) -> bool:
+def _is_inside_a_function(entry: NamedArray, code: str, coverage: Coverage) -> bool:
     start = coverage.start_of(entry.line or 1)
     opened = code.count("{", 0, start) - code.count("}", 0, start)
     return opened > 0 and ";" in coverage.lines[(entry.line or 1) - 1]
 
 
-def _is_other_variable(entry: Named, roles: set[str], code: str, coverage: Coverage) -> bool:
+def _is_other_variable(entry: NamedArray, roles: set[str], code: str, coverage: Coverage) -> bool:
     """A program's own k or a is no part of the filter, unless the arrays that go with it are there."""
     if entry.values.size > 1 or not (role := split_role(entry.name)) or role[1] or role[0] == "fs":
         return False
@@ -71,30 +71,30 @@ def _is_other_variable(entry: Named, roles: set[str], code: str, coverage: Cover
     return _is_inside_a_function(entry, code, coverage)
 
 
-def without_bookkeeping(entries: list[Named], code: str, coverage: Coverage) -> list[Named]:
-    """Counts, and variables and buffers that start at 0, are summed up with the comments."""
-    lists = [each for each in entries if each.values.size > 1 and each.values.any()]
+def without_counters(entries: list[NamedArray], code: str, coverage: Coverage) -> list[NamedArray]:
+    """Drop sizes, and variables and buffers that start at 0. They are reported with the comments."""
+    lists = [entry for entry in entries if entry.values.size > 1 and entry.values.any()]
     if not lists or len(entries) > _MOST_VARIABLES:
         return entries
-    roles = {split[0] for each in lists if (split := split_role(each.name))}
+    roles = {role_of(entry.name) for entry in lists}
     kept = []
-    for each in entries:
-        role = (split_role(each.name) or ("",))[0]
-        is_count = each.values.size == 1 and not each.values.real.item() % 1 and _COUNT.search(each.name)
-        may_be_zero = split_name(each.name) or (role and (role != "zeros" or "poles" in roles))
-        if not (each.name and each.line):
-            kept.append(each)
-        elif _is_other_variable(each, roles, code, coverage):
-            coverage.note(each.line, f"'{each.name}' is not used")
-        elif is_count or not (each.values.any() or may_be_zero):
-            coverage.code_line(each.line)
+    for entry in entries:
+        role = role_of(entry.name)
+        is_count = entry.values.size == 1 and not entry.values.real.item() % 1 and _COUNT.search(entry.name)
+        may_be_zero = split_name(entry.name) or (role and (role != "zeros" or "poles" in roles))
+        if not (entry.name and entry.line):
+            kept.append(entry)
+        elif _is_other_variable(entry, roles, code, coverage):
+            coverage.note(entry.line, f"'{entry.name}' is not used")
+        elif is_count or not (entry.values.any() or may_be_zero):
+            coverage.mark_code_line(entry.line)
         else:
-            kept.append(each)
+            kept.append(entry)
     return kept
 
 
-def with_owners(entries: list[Named], code: str, coverage: Coverage) -> list[Named]:
-    """Tells apart members of one name, as in `bass[0].b0` and `bass[1].b0`, or in two structs' initialisers."""
+def with_owners(entries: list[NamedArray], code: str, coverage: Coverage) -> list[NamedArray]:
+    """Set `owner` where structs share a member's name, as in `bass[0].b0` and `bass[1].b0`."""
     if len(entries) > _MOST_VARIABLES:
         return entries
     structs, opened = [], []
@@ -104,7 +104,7 @@ def with_owners(entries: list[Named], code: str, coverage: Coverage) -> list[Nam
         elif opened and (struct := opened.pop())[0]:
             structs.append((*struct, coverage.line_at(brace.start())))
 
-    def owner(entry: Named) -> str:
+    def owner(entry: NamedArray) -> str:
         line = entry.line or 1
         member = rf"(\w+(?:\[\w+\])*)(?:\.|->){re.escape(entry.name)}(?!\w)"
         if entry.name and (qualified := re.search(member, coverage.lines[line - 1][:300])):
@@ -118,8 +118,8 @@ def with_owners(entries: list[Named], code: str, coverage: Coverage) -> list[Nam
     return owned if len({name for name, _ in members}) < len(members) else entries
 
 
-def in_stated_order(entry: Named, comments: str, takes_signs: bool) -> tuple[Named, str]:
-    """A list of sections in the usual layout, if the comments give another; and the order that they give.
+def in_stated_order(entry: NamedArray, comments: str, takes_signs: bool) -> tuple[NamedArray, str]:
+    """Reorder sections to b0 b1 b2 a0 a1 a2 if the comments give another order. Also returns a clause on it.
 
     With `takes_signs`, a name such as -a1 settles the sign of the feedback. A b0 that is not named is 1.
     """
@@ -146,10 +146,10 @@ def in_stated_order(entry: Named, comments: str, takes_signs: bool) -> tuple[Nam
     ), f"in the order {' '.join(order)}"
 
 
-def strike_bookkeeping(code: str, coverage: Coverage) -> None:
-    """Loops, subscripts, and the 0 and 1 of statements. Any other number in them is still reported."""
+def mark_boilerplate(code: str, coverage: Coverage) -> None:
+    """Mark loops, subscripts, and the 0 and 1 of statements as code. Other numbers are still reported."""
     for number, line in enumerate(code.split("\n"), 1):
         if _IS_CODE.search(line[:300]):
             start = coverage.start_of(number)
-            for each in _BOOKKEEPING.finditer(line):
-                coverage.code(start + each.start(), start + each.end())
+            for match in _BOILERPLATE.finditer(line):
+                coverage.mark_code(start + match.start(), start + match.end())

@@ -14,15 +14,15 @@ from designer_core.filters.gain import Gain
 from designer_core.formats.reading.coefficients import (
     bare_matrix,
     conventions,
-    found,
     grouping,
     named_arrays,
     numbered,
+    parsed,
 )
 from designer_core.formats.reading.coefficients.assembly import of_roots
-from designer_core.formats.reading.coefficients.found import Found
-from designer_core.formats.reading.coefficients.named_arrays import Named, split_role
+from designer_core.formats.reading.coefficients.named_arrays import NamedArray, role_of, split_role
 from designer_core.formats.reading.coefficients.one_filter import at_line
+from designer_core.formats.reading.coefficients.parsed import Parsed
 from designer_core.formats.reading.coverage import coverage_of
 from designer_core.formats.reading.questions import Answers, table_question
 from designer_core.formats.reading.result import Reading
@@ -42,18 +42,18 @@ _GAIN_LINE = re.compile(
 )
 
 
-def _listed_roots(table: TextTable) -> Found:
+def _listed_roots(table: TextTable) -> Parsed:
     """Rows of a kind, a real part and an imaginary part."""
-    names = [plain_name(each) for each in table.header]
+    names = [plain_name(heading) for heading in table.header]
     if {"radius", "r", "magnitude", "angle"} & set(names):
         raise InputError("roots are read from a real and an imaginary part, not from radius and angle")
     numeric = table.numeric_columns
     named = [table.column("real", "re"), table.column("imag", "im", "imaginary")]
-    places = [each for each in named if each in numeric] if named[0] in numeric else numeric
-    if len(places) > 2 or (named[1] in numeric and named[0] not in numeric):
+    used = [index for index in named if index in numeric] if named[0] in numeric else numeric
+    if len(used) > 2 or (named[1] in numeric and named[0] not in numeric):
         raise InputError("a root is a kind, a real part and an imaginary part", line=table.lines[0])
-    values = table.complete(places[:1])[:, 0] + 1j * np.nan_to_num(table.cells[:, places[1:]]).sum(axis=1)
-    kinds = np.array([named_arrays.ROLES.get(plain_name(each), plain_name(each)) for each in table.labels])
+    values = table.complete(used[:1])[:, 0] + 1j * np.nan_to_num(table.cells[:, used[1:]]).sum(axis=1)
+    kinds = np.array([named_arrays.ROLES.get(plain_name(label), plain_name(label)) for label in table.labels])
     kinds = np.where(kinds == "k", "gain", kinds)
     for kind, label, line in zip(kinds, table.labels, table.lines, strict=True):
         if kind not in ("zeros", "poles", "gain", "delay", "exponent"):
@@ -65,64 +65,64 @@ def _listed_roots(table: TextTable) -> Found:
     gain = Gain.product(values[kinds == "gain"]) * Gain(1.0, round(exponent))
     zeros, poles = values[kinds == "zeros"], values[kinds == "poles"]
     filter_ = of_roots(zeros, poles, gain, round(delay))
-    return Found(filter_, (found.root_counts(len(zeros), len(poles)),), tuple(table.left_out(places)))
+    return Parsed(filter_, (parsed.root_counts(len(zeros), len(poles)),), tuple(table.left_out(used)))
 
 
 def _index_columns(table: TextTable) -> tuple[list[int], list[str]]:
     """The columns that number the rows, and a note where one skips."""
-    places, notes = [], []
-    for place in table.numeric_columns if table.cells.shape[1] > 1 else ():
-        name, column = plain_name(table.heading(place, "?")), table.cells[:, place].real
-        is_whole = np.array_equal(column, np.round(column)) and bool(np.isfinite(column).all())
-        rises = is_whole and column[0] in (0, 1) and len(column) > 2 and bool((np.diff(column) > 0).all())
-        is_bare = (
+    indices, notes = [], []
+    for index in table.numeric_columns if table.cells.shape[1] > 1 else ():
+        name, column = plain_name(table.heading(index, "?")), table.cells[:, index].real
+        is_integer = np.array_equal(column, np.round(column)) and bool(np.isfinite(column).all())
+        rises = is_integer and column[0] in (0, 1) and len(column) > 2 and bool((np.diff(column) > 0).all())
+        is_unheaded = (
             rises
             and not table.header
             and table.cells.shape[1] == 2
             and bool(np.median(np.diff(column, append=0)) == 1)
         )
-        if (bool(table.header) and name in _INDEX_NAMES and is_whole) or (
-            rises and (name in ("tap", "k") or (is_bare and not place))
+        if (bool(table.header) and name in _INDEX_NAMES and is_integer) or (
+            rises and (name in ("tap", "k") or (is_unheaded and not index))
         ):
-            places.append(place)
+            indices.append(index)
             skips = np.flatnonzero(np.diff(column) != 1)[:1]
-            notes += [f"line {table.lines[at + 1]}: the numbering jumps here" for at in skips]
-    return places, notes
+            notes += [f"line {table.lines[row + 1]}: the numbering jumps here" for row in skips]
+    return indices, notes
 
 
-def _numbered_columns(table: TextTable, meaning: str | None, indices: list[int]) -> Found | None:
+def _numbered_columns(table: TextTable, meaning: str | None, indices: list[int]) -> Parsed | None:
     """Each row is a b/a filter under headings such as b0 and a1; the rows are in series."""
-    names = {place: key for place, each in enumerate(table.header) if (key := numbered.split_name(each))}
+    names = {index: key for index, text in enumerate(table.header) if (key := numbered.split_name(text))}
     if len(names) < 2:
         return None
     if max(names) >= table.cells.shape[1] or len({key for key, _ in names.values()}) < len(names):
         raise InputError("the header names a column twice, or one that has no numbers", line=table.lines[0])
     columns = dict(zip((key for key, _ in names.values()), table.complete(list(names)).T, strict=True))
-    whole = numbered.read(columns, meaning)
+    result = numbered.read(columns, meaning)
     headed = [
-        place for place, each in enumerate(table.header) if split_role(each) in (("gain", ""), ("k", ""))
+        index for index, text in enumerate(table.header) if split_role(text) in (("gain", ""), ("k", ""))
     ]
-    gains = [place for place in headed if place in table.numeric_columns]
+    gains = [index for index in headed if index in table.numeric_columns]
     empty = [
-        f"column '{table.header[place]}' holds no number, so nothing is scaled by it"
-        for place in headed
-        if place not in gains
+        f"column '{table.header[index]}' holds no number, so nothing is scaled by it"
+        for index in headed
+        if index not in gains
     ]
-    for place in gains:
+    for index in gains:
         with at_line(table.lines[0]):
-            whole = whole.with_gains(bare_matrix.filled(table.cells[:, place]), len(table.cells))
-    return whole.noting(*empty, *table.left_out([*names, *gains, *indices]))
+            result = result.with_gains(bare_matrix.filled(table.cells[:, index]), len(table.cells))
+    return result.with_notes(*empty, *table.left_out([*names, *gains, *indices]))
 
 
 def _lists_roots(table: TextTable) -> bool:
     """One root a row; not a row of zeros and a row of poles."""
-    labels = [plain_name(each) for each in table.labels]
-    has_roots = any(named_arrays.ROLES.get(each) in ("zeros", "poles") for each in labels)
+    labels = [plain_name(label) for label in table.labels]
+    has_roots = any(named_arrays.ROLES.get(label) in ("zeros", "poles") for label in labels)
     is_headed = bool(labels) and table.column("kind", "real", "re") is not None
     return is_headed or bool({"zero", "pole"} & set(labels)) or (has_roots and len(set(labels)) < len(labels))
 
 
-def _named_lines(table: TextTable, indices: list[int]) -> list[Named]:
+def _named_arrays(table: TextTable, indices: list[int]) -> list[NamedArray]:
     """Columns under their headings, or rows after their labels."""
     if any(map(split_role, table.labels)):
         rows = zip(table.labels, table.cells[:, table.numeric_columns], table.lines, strict=True)
@@ -132,25 +132,25 @@ def _named_lines(table: TextTable, indices: list[int]) -> list[Named]:
                 entries += (
                     []
                     if plain_name(name) in _INDEX_NAMES[1:]
-                    else [Named(name, bare_matrix.filled(row), line)]
+                    else [NamedArray(name, bare_matrix.filled(row), line)]
                 )
         return entries
-    places = [place for place in table.numeric_columns if place not in indices]
-    is_plain = any(plain_name(each) in named_arrays.ROLES for each in table.header)
+    used = [index for index in table.numeric_columns if index not in indices]
+    is_plain = any(plain_name(text) in named_arrays.ROLES for text in table.header)
     if len(table.header) != table.cells.shape[1] or not (
-        is_plain or (len(places) > 1 and all(map(split_role, table.header)))
+        is_plain or (len(used) > 1 and all(map(split_role, table.header)))
     ):
         return []
     if len(set(table.header)) < len(table.header):
         raise InputError("a name is given twice", line=table.lines[0])
-    for column in table.cells.T[places]:
+    for column in table.cells.T[used]:
         gaps = np.flatnonzero(~np.isfinite(column[: np.flatnonzero(~np.isnan(column)).max(initial=-1) + 1]))
         if len(gaps):
             raise InputError("a number is missing here, or is not finite", line=table.lines[gaps[0]])
-    return [Named(table.header[at], bare_matrix.filled(table.cells[:, at]), table.lines[0]) for at in places]
+    return [NamedArray(table.header[i], bare_matrix.filled(table.cells[:, i]), table.lines[0]) for i in used]
 
 
-def _one_of_several(cells: Array, answers: Answers) -> Found | None:
+def _one_of_several(cells: Array, answers: Answers) -> Parsed | None:
     """Long rows or columns that are each symmetric, or a pair too long for b and a, are an FIR each."""
     noun, lists = ("row", cells) if len(cells) < cells.shape[1] else ("column", cells.T)
     if answers.table or len(lists) < 2 or lists.shape[1] < 7 or not np.isfinite(lists).all():
@@ -162,15 +162,15 @@ def _one_of_several(cells: Array, answers: Answers) -> Found | None:
     )
     if is_other or not (are_long or are_symmetric) or (len(lists) in (5, 6) and noun == "column"):
         return None
-    choices = {str(each + 1): f"{noun} of {lists.shape[1]:,} taps" for each in range(len(lists))}
+    choices = {str(index + 1): f"{noun} of {lists.shape[1]:,} taps" for index in range(len(lists))}
     chosen = answers.choose(
         "part", f"each of its {len(lists)} {noun}s looks like the taps of a filter", choices
     )
-    return found.taps(lists[int(chosen) - 1]).saying(f"{noun} {chosen} of {len(lists)}")
+    return parsed.taps(lists[int(chosen) - 1]).with_clauses(f"{noun} {chosen} of {len(lists)}")
 
 
-def _blocks(table: TextTable, lines: list[str]) -> list[Named]:
-    """The runs of rows that comments or blank lines part, each named by the comment above it."""
+def _blocks(table: TextTable, lines: list[str]) -> list[NamedArray]:
+    """The runs of rows between comments or blank lines, each named by the comment above it."""
     spacing = np.diff(table.lines)
     is_commented = np.diff(np.searchsorted(table.comment_lines, table.lines)) > 0
     starts = [0, *(np.flatnonzero((spacing > spacing.min(initial=2)) | is_commented) + 1)]
@@ -185,20 +185,20 @@ def _blocks(table: TextTable, lines: list[str]) -> list[Named]:
         name = " ".join(re.findall(r"[^\W_]+", comments[-1][:200])) if comments else ""
         cells = table.cells[start:end]
         values = cells[:, ~np.isnan(cells).all(axis=0)]
-        blocks.append(Named(name, values.ravel() if 1 in values.shape else values, table.lines[start]))
+        blocks.append(NamedArray(name, values.ravel() if 1 in values.shape else values, table.lines[start]))
     return blocks
 
 
-def _are_named(blocks: list[Named]) -> bool:
-    roles = {role[0] for block in blocks if (role := split_role(block.name))}
+def _are_named(blocks: list[NamedArray]) -> bool:
+    roles = {role_of(block.name) for block in blocks}
     return {"b", "a"} <= roles or {"zeros", "poles"} <= roles
 
 
-def _from_blocks(blocks: list[Named], answers: Answers) -> Reading | None:
+def _from_blocks(blocks: list[NamedArray], answers: Answers) -> Reading | None:
     """None if the blocks are one list, with a remark or a gap in it."""
     if not blocks or answers.table == "taps":
         return None
-    roles = [(split_role(block.name) or ("",))[0] for block in blocks]
+    roles = [role_of(block.name) for block in blocks]
     if _are_named(blocks) and all(roles):
         is_one = len(set(roles)) == len(roles)
         named = [
@@ -209,7 +209,7 @@ def _from_blocks(blocks: list[Named], answers: Answers) -> Reading | None:
         return None
     joined = np.abs(np.concatenate([block.values for block in blocks]))
     if len(blocks) == 2 and answers.table in ("ba", "ab"):
-        return conventions.named_ratio(blocks[0].values, blocks[1].values, answers.table).reading()
+        return conventions.from_named_ba(blocks[0].values, blocks[1].values, answers.table).reading()
     if answers.table or np.array_equal(joined, joined[::-1]):
         return None
     if len(blocks) == 2 and any(
@@ -221,19 +221,21 @@ def _from_blocks(blocks: list[Named], answers: Answers) -> Reading | None:
     if not all(block.name for block in blocks):
         return None
     choices = {str(number): shortened(block.name) for number, block in enumerate(blocks, 1)}
-    cause = f"comments part its numbers into {len(blocks)} lists"
+    cause = f"comments split its numbers into {len(blocks)} lists"
     if (chosen := answers.choose("part", cause, choices | {"joined": "one list"})) == "joined":
         return None
-    return found.taps(blocks[int(chosen) - 1].values).saying(f"list {chosen} of {len(blocks)}").reading()
+    return (
+        parsed.taps(blocks[int(chosen) - 1].values).with_clauses(f"list {chosen} of {len(blocks)}").reading()
+    )
 
 
-def _bare(table: TextTable, answers: Answers, indices: list[int]) -> Found:
+def _by_shape(table: TextTable, answers: Answers, indices: list[int]) -> Parsed:
     meaning = answers.table
-    has_frequency = any(re.search(r"(?i)freq|\bhz\b", each) for each in table.header)
+    has_frequency = any(re.search(r"(?i)freq|\bhz\b", text) for text in table.header)
     is_header = len(table.header) == table.cells.shape[1] or not any(map(number_in, table.header))
     if has_frequency and is_header and table.cells.shape[1] > 1:
-        raise InputError(bare_matrix.A_RESPONSE)
-    used = [place for place in table.numeric_columns if place not in indices]
+        raise InputError(bare_matrix.RESPONSE_NOT_COEFFICIENTS)
+    used = [index for index in table.numeric_columns if index not in indices]
     cells = table.cells[:, used]
     widths = np.isfinite(cells).sum(axis=1)
     usual = (
@@ -248,8 +250,8 @@ def _bare(table: TextTable, answers: Answers, indices: list[int]) -> Found:
                 else "this row is too long"
             )
             raise InputError(cause, line=table.lines[odd[0]])
-    whole = _one_of_several(cells, answers) or bare_matrix.read(cells, meaning)
-    return whole.noting(*table.left_out(used + indices))
+    result = _one_of_several(cells, answers) or bare_matrix.read(cells, meaning)
+    return result.with_notes(*table.left_out(used + indices))
 
 
 def _interpreted(table: TextTable, lines: list[str], answers: Answers) -> Reading:
@@ -262,16 +264,17 @@ def _interpreted(table: TextTable, lines: list[str], answers: Answers) -> Readin
         return _listed_roots(table).reading()
     indices, notes = _index_columns(table) if table.header or meaning in (None, "taps") else ([], [])
     if meaning in (None, "sections", "negated", "ab") and (
-        whole := _numbered_columns(table, meaning, indices)
+        result := _numbered_columns(table, meaning, indices)
     ):
-        return whole.noting(*notes).reading()
-    if named := _named_lines(table, indices):
+        return result.with_notes(*notes).reading()
+    if named := _named_arrays(table, indices):
         reading = grouping.read(named, answers, first_wins=False)
         return replace(reading, notes=(*reading.notes, *notes, *table.left_out(table.numeric_columns)))
-    return _bare(table, answers, indices).noting(*notes).reading()
+    return _by_shape(table, answers, indices).with_notes(*notes).reading()
 
 
 def read(text: str, answers: Answers) -> Reading:
+    """Read the filter in a table of numbers. A line such as `gain = 2` scales it."""
     if formula := _FORMULA.search(text[:200_000]):
         raise InputError(
             "coefficients inside a formula are not read; list them as b = [...] and a = [...]",
@@ -289,7 +292,9 @@ def read(text: str, answers: Answers) -> Reading:
             ) from None
         raise
     if table.doubtful_commas and answers.table is None:
-        raise table_question("the commas could be decimal marks, or part two columns", "taps", "ba-columns")
+        raise table_question(
+            "the commas could be decimal marks, or separate two columns", "taps", "ba-columns"
+        )
     reading, coverage = _interpreted(table, rest.split("\n"), answers), coverage_of(table, text)
     if table.starts_empty:
         coverage.note(
@@ -297,10 +302,10 @@ def read(text: str, answers: Answers) -> Reading:
         )
     for gain in gains:
         line, factor = coverage.line_at(gain.start(1)), float(gain[2].replace(",", "."))
-        source = reading.parts[0].source
-        if isinstance(source, Imported) and found.has_gain(source.filter, factor):
-            coverage.note(line, found.GAIN_INCLUDED)
+        source = reading.stages[0].source
+        if isinstance(source, Imported) and parsed.has_gain(source.filter, factor):
+            coverage.note(line, parsed.GAIN_INCLUDED)
         else:
             coverage.note(line, f"the filter is multiplied by this {gain[1].lower()}")
             reading = reading.times(factor)
-    return replace(reading, fs=reading.fs or table.fs).with_account(coverage)
+    return replace(reading, fs=reading.fs or table.fs).with_coverage(coverage)

@@ -9,11 +9,11 @@ from designer_core.document.channels.tree import Channel
 from designer_core.filters.forms import Taps
 from designer_core.formats.reading.equalisers.bands import fixed
 from designer_core.formats.reading.equalisers.routing import (
-    Chain,
-    Equaliser,
+    EqConfig,
+    StageChain,
     one_channel,
+    simplified,
     stage_count,
-    tidied,
 )
 from designer_core.formats.reading.questions import Answers
 from designer_core.formats.reading.result import Reading
@@ -22,21 +22,22 @@ _NAMES = "# Channels: "
 
 
 def _names_in_comment(text: str, count: int) -> list[str]:
-    """Our own exports state them so."""
+    """The channel names in a "# Channels:" comment, as our own exports write it."""
     lines = (line for line in text.split("\n", 20)[:20] if line.startswith(_NAMES))
-    names = [each.strip() for each in next(lines, _NAMES).removeprefix(_NAMES).split(",")]
+    names = [name.strip() for name in next(lines, _NAMES).removeprefix(_NAMES).split(",")]
     return names if len(names) == len(set(names) - {""}) == count else []
 
 
-def _shared(chains: list[Chain]) -> int:
+def _shared(chains: list[StageChain]) -> int:
     """How many stages all of them start with."""
-    columns = zip(*chains, strict=False)
-    return next(
-        (at for at, each in enumerate(columns) if any(e != each[0] for e in each)), min(map(len, chains))
+    differing = (
+        index for index, row in enumerate(zip(*chains, strict=False)) if row.count(row[0]) < len(row)
     )
+    return next(differing, min(map(len, chains)))
 
 
-def reading_of(equaliser: Equaliser, text: str, fs: float, answers: Answers) -> Reading:
+def reading_of(equaliser: EqConfig, text: str, fs: float, answers: Answers) -> Reading:
+    """The reading of all channels, or of one if that is asked for or a design cannot hold them all."""
     inputs = equaliser.inputs or tuple(equaliser.channels)
     if names := _names_in_comment(text, len(equaliser.channels)):
         equaliser = replace(
@@ -52,21 +53,21 @@ def reading_of(equaliser: Equaliser, text: str, fs: float, answers: Answers) -> 
     silence = {inputs[0]: (fixed("Silence", Taps(np.zeros(1))),)}
     paths = [next(iter((signal or silence).items())) for signal in signals.values()]
     sources = [inputs.index(source) for source, _ in paths]
-    chains = [tidied(chain, equaliser.fs or fs) for _, chain in paths]
+    chains = [simplified(chain, equaliser.fs or fs) for _, chain in paths]
     shared = _shared(chains)
     if not equaliser.is_named and sources == sorted(set(sources)) and max(map(len, chains)) == shared:
         return one_channel(equaliser, fs, answers)
-    own = (replace(part, channel=key) for key, chain in enumerate(chains) for part in chain[shared:])
-    parts = (*chains[0][:shared], *own)
+    unshared = (replace(stage, channel=key) for key, chain in enumerate(chains) for stage in chain[shared:])
+    stages = (*chains[0][:shared], *unshared)
     program, *clauses = equaliser.understood
     return Reading(
-        parts,
+        stages,
         equaliser.fs,
         tuple(dict.fromkeys(equaliser.notes)),
         (
             program,
             f"channels {' and '.join(signals) if len(signals) == 2 else ', '.join(signals)}",
-            stage_count(parts),
+            stage_count(stages),
             *dict.fromkeys(clauses),
         ),
         tuple(Channel(key, name, input=sources[key]) for key, name in enumerate(signals)),

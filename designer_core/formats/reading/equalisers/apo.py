@@ -15,15 +15,15 @@ from designer_core.formats.reading.equalisers.graphic import graphic_filter, poi
 from designer_core.formats.reading.equalisers.named_files import NamedFiles, NotRead, impulse_responses
 from designer_core.formats.reading.equalisers.routing import (
     MOST_CHANNELS,
-    Equaliser,
-    Signal,
+    ChannelMix,
+    EqConfig,
     inputs,
     mixed,
     rate_in_comment,
     through,
 )
 from designer_core.formats.reading.questions import Answers
-from designer_core.formats.reading.result import Part
+from designer_core.formats.reading.result import ParsedStage
 from designer_core.formats.tables.cells import finite_number
 from designer_core.formats.tables.lines import line_list, shortened
 from designer_core.limits import require_at_most
@@ -38,12 +38,12 @@ _WEAK_SIGNATURE = re.compile(
 _ROW_OF_NUMBERS = re.compile(r"(?m)^[ \t]*[-+.\[]*\d|^[^#\n]*[\[{]\s*[-+.]?\d+[.,\s]")
 _LABELLED_COEFFICIENT = re.compile(r"(?im)^[^#\n]*?\b[ab]\[?\d+\]?[ \t]*[=:]")
 _SPEAKERS = ("L", "R", "C", "LFE", "RL", "RR", "SL", "SR")
-_BY_NUMBER = {str(place): name for place, name in enumerate(_SPEAKERS, 1)} | {"SUB": "LFE"}
+_BY_NUMBER = {str(number): name for number, name in enumerate(_SPEAKERS, 1)} | {"SUB": "LFE"}
 _OUTPUTS = (*_SPEAKERS, "RC", *map(str, range(len(_SPEAKERS) + 1, 33)))
 
 
 def recognises(text: str) -> bool:
-    """A table of coefficients may have a heading such as `Delay: 12 samples`."""
+    """Whether this is APO's text, and not a table with a heading such as `Delay: 12 samples`."""
     if _SIGNATURE.search(text):
         return True
     return bool(_WEAK_SIGNATURE.search(text)) and not (
@@ -52,40 +52,40 @@ def recognises(text: str) -> bool:
 
 
 def _quantity(command: Command, units: str, example: str) -> tuple[float, str]:
-    if not (found := re.fullmatch(rf"(?i)([-+]?[\d.,]+(?:e[-+]?\d+)?)\s*({units})(.*)", command.rest)):
+    if not (match := re.fullmatch(rf"(?i)([-+]?[\d.,]+(?:e[-+]?\d+)?)\s*({units})(.*)", command.rest)):
         raise InputError(f"the line should read like: {example}")
-    if rest := found[3].strip():
+    if rest := match[3].strip():
         command.note(f"left out: '{shortened(rest)}'")
-    return finite_number(found[1]), found[2].lower()
+    return finite_number(match[1]), match[2].lower()
 
 
-def _coefficients(text: str, notes: list[str]) -> Part:
-    found = re.match(r"(?i)IIR\s*Order\s*(\d{1,6})\s*Coefficients(.*)", text)
-    if not found or len(found[2].split()) != 2 * int(found[1]) + 2:
+def _coefficients(text: str, notes: list[str]) -> ParsedStage:
+    match = re.match(r"(?i)IIR\s*Order\s*(\d{1,6})\s*Coefficients(.*)", text)
+    if not match or len(match[2].split()) != 2 * int(match[1]) + 2:
         raise InputError("an IIR line of order N needs 2·(N + 1) coefficients")
-    b, a = np.split(np.array([finite_number(each) for each in found[2].split()]), 2)
+    b, a = np.split(np.array([finite_number(word) for word in match[2].split()]), 2)
     return bands.fixed("", of_polynomials(b, a, notes))
 
 
-def _filter(command: Command, fs: float) -> list[Part]:
-    if not (found := re.fullmatch(r"(?i)(on|off)\b\s*(.*)", command.rest)):
+def _filter(command: Command, fs: float) -> list[ParsedStage]:
+    if not (match := re.fullmatch(r"(?i)(on|off)\b\s*(.*)", command.rest)):
         raise InputError("a filter line reads like: Filter: ON PK Fc 1000 Hz Gain -3 dB Q 1.4")
-    is_off, text, notes = found[1].lower() == "off", found[2], list[str]()
+    is_off, text, notes = match[1].lower() == "off", match[2], list[str]()
     if not text or text.lower().startswith("none"):
         return []
     try:
         if text.upper().startswith("IIR"):
-            parts = [_coefficients(text, notes)]
+            stages = [_coefficients(text, notes)]
         else:
             band = rew_bands.parsed(text, fs)
-            parts, notes = rew_bands.built(band, fs), band.notes
+            stages, notes = rew_bands.built(band, fs), band.notes
     except InputError as error:
         if not is_off:
             raise
-        parts, notes = [], [f"the band is off, and is left out: {error.cause}"]
+        stages, notes = [], [f"the band is off, and is left out: {error.cause}"]
     for note in notes:
         command.note(note)
-    return bands.bypassed(parts, is_off)
+    return bands.bypassed(stages, is_off)
 
 
 class _Engine:
@@ -100,7 +100,7 @@ class _Engine:
     def run(self, commands: Sequence[Command], selected: Sequence[str] = _OUTPUTS) -> None:
         for command in commands:
             self.run(command.included, selected)
-            with command.blamed():
+            with command.locating_errors():
                 if "`" in command.rest:
                     raise InputError("an expression in backticks cannot be imported; write its value")
                 if command.word == "channel":
@@ -110,10 +110,10 @@ class _Engine:
                 elif command.word == "convolution":
                     self._convolve(command, selected)
                 else:
-                    parts = self._parts(command)
-                    self.signals |= {name: through(self.signals[name], parts) for name in selected}
+                    stages = self._stages(command)
+                    self.signals |= {name: through(self.signals[name], stages) for name in selected}
 
-    def _parts(self, command: Command) -> list[Part]:
+    def _stages(self, command: Command) -> list[ParsedStage]:
         match command.word:
             case "filter":
                 return _filter(command, self.fs)
@@ -142,7 +142,7 @@ class _Engine:
         return name
 
     def _selection(self, command: Command) -> list[str]:
-        names = [self._channel(each) for each in command.rest.replace(",", " ").split()]
+        names = [self._channel(word) for word in command.rest.replace(",", " ").split()]
         if not names:
             raise InputError("it names no channel, as in: Channel: L R")
         if unknown := [name for name in names if name not in (*self.signals, "ALL")]:
@@ -154,14 +154,14 @@ class _Engine:
         """All of a line's assignments read the channels as they were before it."""
         changed = {}
         for assignment in command.rest.split() or [""]:
-            if not (found := re.fullmatch(r"([^=]+)=([^=]+)", assignment)):
+            if not (match := re.fullmatch(r"([^=]+)=([^=]+)", assignment)):
                 raise InputError("an assignment has no spaces, as in: Copy: L=0.5*L+0.5*R")
-            terms = [self._term(each, command) for each in found[2].split("+") if each]
-            changed[self._channel(found[1])] = mixed(terms, self.fs)
+            terms = [self._term(term, command) for term in match[2].split("+") if term]
+            changed[self._channel(match[1])] = mixed(terms, self.fs)
         self.signals |= changed
         require_at_most(len(self.signals) - len(_OUTPUTS), MOST_CHANNELS, "the number of added channels")
 
-    def _term(self, text: str, command: Command) -> tuple[float, Signal]:
+    def _term(self, text: str, command: Command) -> tuple[float, ChannelMix]:
         weight, times, source = text.rpartition("*")
         if times and not weight:
             raise InputError(f"the factor before '{shortened(text)}' is missing")
@@ -184,45 +184,50 @@ class _Engine:
         if rate != self.fs:
             command.omit(f"the response is for {hertz(rate)}, so Equalizer APO skips it at {hertz(self.fs)}")
             return
-        parts = [bands.fixed("Convolution", of_taps(column)) for column in responses.T]
-        self.named.update(selected[: len(parts)])
-        for place, name in enumerate(selected):
-            self.signals[name] = through(self.signals[name], [parts[place % len(parts)]])
+        stages = [bands.fixed("Convolution", of_taps(column)) for column in responses.T]
+        self.named.update(selected[: len(stages)])
+        for index, name in enumerate(selected):
+            self.signals[name] = through(self.signals[name], [stages[index % len(stages)]])
 
 
 def _response_rate(commands: Sequence[Command], files: NamedFiles) -> float | None:
     for command in commands:
         if command.word == "convolution":
-            with command.blamed(), suppress(NotRead):
+            with command.locating_errors(), suppress(NotRead):
                 return impulse_responses(files.locate(command.rest, command.file.folder))[1]
     return None
 
 
-def _idle_lines(configuration: Configuration, active: Sequence[Command]) -> list[str]:
+def _inactive_lines(configuration: Configuration, active: Sequence[Command]) -> list[str]:
     used, clauses = set(active), []
-    idle = [each for each in flattened(configuration.commands) if each.word in EFFECTS and each not in used]
+    inactive = [
+        command
+        for command in flattened(configuration.commands)
+        if command.word in EFFECTS and command not in used
+    ]
     for file in configuration.files:
-        if lines := {each.line for each in idle if each.file is file}:
+        if lines := {command.line for command in inactive if command.file is file}:
             clauses += file.named([f"{line_list(lines, 4)} for other devices, stages or rates"])
     return clauses
 
 
-def read(text: str, fs: float, answers: Answers, files: NamedFiles) -> Equaliser:
+def read(text: str, fs: float, answers: Answers, files: NamedFiles) -> EqConfig:
+    """Read a configuration and the files that it includes, for one device and stage."""
     configuration = Configuration(text, files)
     rates = rates_named(configuration.commands)
     rate = fs if fs in rates else rates[0] if rates else rate_in_comment(text)
     passes, choice = chosen_passes(configuration.commands, rate or fs, answers)
-    active = [command for each in passes for command in flattened(each)]
+    active = [command for group in passes for command in flattened(group)]
     if not rate and (rate := _response_rate(active, files)):
         passes, choice = chosen_passes(configuration.commands, rate, answers)
-        active = [command for each in passes for command in flattened(each)]
+        active = [command for group in passes for command in flattened(group)]
     engine = _Engine(rate or fs, files)
     for commands in passes:
         engine.run(commands)
     # A channel that is never named still has its place among the others.
     layout = tuple(name for name in _OUTPUTS if name != "RC" or name in engine.named)
-    last = max(place for place, name in enumerate(layout) if name in engine.named)
-    return Equaliser(
+    last = max(index for index, name in enumerate(layout) if name in engine.named)
+    return EqConfig(
         {name: engine.signals[name] for name in layout[: last + 1]},
         rate,
         tuple(note for file in configuration.files for note in file.named(file.coverage.notes())),
@@ -230,8 +235,8 @@ def read(text: str, fs: float, answers: Answers, files: NamedFiles) -> Equaliser
             "REW's filter settings" if "Filter Settings file" in text[:200] else "Equalizer APO",
             *([f"for {shortened(choice)}"] if choice else []),
             *engine.understood,
-            *_idle_lines(configuration, active),
-            *(clause for file in configuration.files for clause in file.named(file.coverage.remarks())),
+            *_inactive_lines(configuration, active),
+            *(clause for file in configuration.files for clause in file.named(file.coverage.clauses())),
         ),
         layout,
         omissions=tuple(text for file in configuration.files for text in file.named(file.coverage.omissions)),

@@ -25,65 +25,66 @@ _OPERATORS = {
 
 
 @dataclass(frozen=True)
-class _Setting:
+class _Context:
     device: str
     stage: str
     fs: float
 
 
 def rates_named(commands: Sequence[Command]) -> list[float]:
-    conditions = (each.rest for each in flattened(commands) if each.word in ("if", "elseif"))
-    return [float(found[3]) for text in conditions for found in _COMPARISON.finditer(text) if _is_rate(found)]
+    """The sample rates that If and ElseIf test for."""
+    conditions = (command.rest for command in flattened(commands) if command.word in ("if", "elseif"))
+    return [float(match[3]) for text in conditions for match in _COMPARISON.finditer(text) if _is_rate(match)]
 
 
-def _is_rate(found: re.Match[str]) -> bool:
-    return found[1].lower() == "samplerate" and found[2] == "=="
+def _is_rate(match: re.Match[str]) -> bool:
+    return match[1].lower() == "samplerate" and match[2] == "=="
 
 
 def _holds(command: Command, fs: float) -> bool:
     def compared(text: str) -> bool:
-        if not (found := _COMPARISON.fullmatch(re.sub(r"^\s*\((.*)\)\s*$", r"\1", text))):
+        if not (match := _COMPARISON.fullmatch(re.sub(r"^\s*\((.*)\)\s*$", r"\1", text))):
             raise InputError("of conditions, only comparisons of the rate or channel count can be imported")
-        is_rate = found[1].lower() == "samplerate"
+        is_rate = match[1].lower() == "samplerate"
         if not is_rate:
             command.note("a stereo device is assumed")
-        return bool(_OPERATORS[found[2]](fs if is_rate else 2, int(found[3])))
+        return bool(_OPERATORS[match[2]](fs if is_rate else 2, int(match[3])))
 
-    with command.blamed():
-        ways = [re.split(r"&&|\band\b", each) for each in re.split(r"\|\||\bor\b", command.rest)]
+    with command.locating_errors():
+        ways = [re.split(r"&&|\band\b", text) for text in re.split(r"\|\||\bor\b", command.rest)]
         return any(all(map(compared, terms)) for terms in ways)
 
 
 def _patterns(command: Command) -> list[str]:
-    return [" ".join(each.split()) for each in command.rest.split(";") if each.strip()]
+    return [" ".join(pattern.split()) for pattern in command.rest.split(";") if pattern.strip()]
 
 
 def _matches(command: Command, device: str) -> bool:
-    patterns = [each.lower() for each in _patterns(command)]
-    return any(each == "all" or all(word in device.lower() for word in each.split()) for each in patterns)
+    patterns = [text.lower() for text in _patterns(command)]
+    return any(text == "all" or all(word in device.lower() for word in text.split()) for text in patterns)
 
 
 def _stages(command: Command) -> list[str]:
-    with command.blamed():
+    with command.locating_errors():
         if not (names := command.rest.lower().split()) or set(names) - set(_STAGES):
             raise InputError(f"a stage is one of {', '.join(_STAGES)}")
     return names
 
 
-def _in_force(commands: Sequence[Command], setting: _Setting, on_stage: bool) -> list[Command]:
+def _in_force(commands: Sequence[Command], context: _Context, on_stage: bool) -> list[Command]:
     """A file's Device and Stage end with it."""
     kept, on_device = [], True
     branches: list[str] = []  # for each open If: taken, sought or past
     for command in commands:
-        is_live = all(each == "taken" for each in branches)
+        is_live = all(state == "taken" for state in branches)
         if command.word == "device":
             if not _patterns(command):
                 command.omit("it names no device, so the lines after it are left out")
-            on_device = _matches(command, setting.device)
+            on_device = _matches(command, context.device)
         elif not on_device:
             continue
         elif command.word == "if":
-            branches.append("past" if not is_live else "taken" if _holds(command, setting.fs) else "sought")
+            branches.append("past" if not is_live else "taken" if _holds(command, context.fs) else "sought")
         elif command.word in ("elseif", "else", "endif"):
             if not branches:
                 command.note("there is no If before it")
@@ -91,12 +92,12 @@ def _in_force(commands: Sequence[Command], setting: _Setting, on_stage: bool) ->
                 branches.pop()
             elif branches[-1] != "sought":
                 branches[-1] = "past"
-            elif command.word == "else" or _holds(command, setting.fs):
+            elif command.word == "else" or _holds(command, context.fs):
                 branches[-1] = "taken"
         elif is_live and command.word == "stage":
-            on_stage = setting.stage in _stages(command)
+            on_stage = context.stage in _stages(command)
         elif is_live and command.included:
-            kept.append(replace(command, included=tuple(_in_force(command.included, setting, on_stage))))
+            kept.append(replace(command, included=tuple(_in_force(command.included, context, on_stage))))
         elif is_live and on_stage:
             kept.append(command)
     return kept
@@ -106,11 +107,11 @@ def chosen_passes(
     commands: Sequence[Command], fs: float, answers: Answers
 ) -> tuple[list[list[Command]], str]:
     """The commands for each stage that the sound passes, and the name of the choice. Asks if there are several."""
-    every = list(flattened(commands))
-    patterns = [pattern for each in every if each.word == "device" for pattern in _patterns(each)]
-    devices = list(dict.fromkeys(each for each in patterns if each.lower() != "all"))
+    flat = list(flattened(commands))
+    patterns = [pattern for command in flat if command.word == "device" for pattern in _patterns(command)]
+    devices = list(dict.fromkeys(name for name in patterns if name.lower() != "all"))
     limits.require_at_most(len(devices), _MOST_DEVICES, "the number of devices")
-    named = {name for each in every if each.word == "stage" for name in _stages(each)}
+    named = {name for command in flat if command.word == "stage" for name in _stages(command)}
     routes = {name: [name] for name in _STAGES if name in named or name == "post-mix"}
     routes |= {"playback": ["pre-mix", "post-mix"]} if "pre-mix" in named else {}
     options, distinct = {}, dict[tuple[Command, ...], str]()
@@ -118,10 +119,12 @@ def chosen_passes(
         for route, stages in routes.items():
             key = ", ".join(filter(None, (device, route if named else "")))
             options[key] = [
-                _in_force(commands, _Setting(device, stage, fs), stage in _USUAL_STAGES) for stage in stages
+                _in_force(commands, _Context(device, stage, fs), stage in _USUAL_STAGES) for stage in stages
             ]
-            acting = tuple(each for part in options[key] for each in flattened(part) if _acts(each))
-            if any(each.word != "channel" for each in acting):
+            acting = tuple(
+                command for group in options[key] for command in flattened(group) if _acts(command)
+            )
+            if any(command.word != "channel" for command in acting):
                 distinct.setdefault(acting, key)
     if answers.part is None or list(options) == [""]:
         keys = list(distinct.values()) or list(options)[:1]

@@ -14,8 +14,8 @@ from designer_core.files import decode, read_bytes
 from designer_core.formats.reading.coefficients.assembly import of_polynomials, of_taps
 from designer_core.formats.reading.equalisers import bands
 from designer_core.formats.reading.equalisers.named_files import NamedFiles, NotRead, impulse_responses
-from designer_core.formats.reading.equalisers.tree import Node
-from designer_core.formats.reading.result import Part
+from designer_core.formats.reading.equalisers.tree import Setting
+from designer_core.formats.reading.result import ParsedStage
 from designer_core.formats.tables.cells import finite_number
 from designer_core.quantities import hertz
 
@@ -44,11 +44,11 @@ _RAW_FORMATS = {
 }
 
 
-def _type(settings: Node, *known: str) -> str:
+def _type(settings: Setting, *known: str) -> str:
     return settings.choice("type", {name: name for name in known})
 
 
-def level_of(settings: Node, default: float | None = None) -> float:
+def level_of(settings: Setting, default: float | None = None) -> float:
     """The factor of a Gain filter, or of a mixer's source."""
     is_linear, gain = (
         settings.choice("scale", {"dB": False, "linear": True}, "dB"),
@@ -59,20 +59,25 @@ def level_of(settings: Node, default: float | None = None) -> float:
 
 
 @dataclass
-class Filters:
+class FilterReader:
+    """Turns the definitions under `filters:` into stages, and collects notes on them."""
+
     fs: float
     channels: int
     files: NamedFiles
     notes: list[str] = field(default_factory=list)
 
     def filled(self, name: str) -> str:
+        """The name with $samplerate$ and $channels$ filled in."""
         return name.replace("$samplerate$", f"{self.fs:.0f}").replace("$channels$", str(self.channels))
 
-    def note(self, node: Node, text: str) -> None:
+    def note(self, node: Setting, text: str) -> None:
+        """Add a note for the user on a setting's line."""
         self.notes.append(f"line {node.line}: {text}")
 
-    def parts(self, definition: Node) -> list[Part]:
-        builders: dict[str, Callable[[Node], list[Part]]] = {
+    def stages(self, definition: Setting) -> list[ParsedStage]:
+        """The stages of one filter. Raises NotRead if it changes the response but cannot be imported."""
+        builders: dict[str, Callable[[Setting], list[ParsedStage]]] = {
             "Biquad": self._biquad,
             "BiquadCombo": self._combo,
             "Gain": self._gain,
@@ -91,14 +96,14 @@ class Filters:
         with bands.at_line(definition.line):
             return builders[kind](definition["parameters"])
 
-    def _polynomials(self, settings: Node, b: Array, a: Array) -> list[Part]:
+    def _polynomials(self, settings: Setting, b: Array, a: Array) -> list[ParsedStage]:
         notes: list[str] = []
         filter_ = of_polynomials(b, a, notes)
         for note in notes:
             self.note(settings, note)
         return [bands.fixed("", filter_)]
 
-    def _biquad(self, settings: Node) -> list[Part]:
+    def _biquad(self, settings: Setting) -> list[ParsedStage]:
         kind, fs = _type(settings, *_BIQUADS), self.fs
         if kind == "Free":
             b0, b1, b2, a1, a2 = map(settings.number, ("b0", "b1", "b2", "a1", "a2"))
@@ -109,8 +114,8 @@ class Filters:
         if kind == "GeneralNotch":
             fz, fp, q = map(settings.number, ("freq_z", "freq_p", "q_p"))
             zero = (math.tan(math.pi * fz / fs) / math.tan(math.pi * fp / fs)) ** 2
-            top = (1 / zero, 0, 1) if settings.flag("normalize_at_dc") else (1, 0, zero)
-            return [bands.fixed(f"Notch {hertz(fz, 4)}", bands.analog(top, (1, 1 / q, 1), fp, fs))]
+            num = (1 / zero, 0, 1) if settings.flag("normalize_at_dc") else (1, 0, zero)
+            return [bands.fixed(f"Notch {hertz(fz, 4)}", bands.analog(num, (1, 1 / q, 1), fp, fs))]
         fc, gain = (
             settings.number("freq"),
             settings.number("gain") if "shelf" in kind or kind == "Peaking" else 0,
@@ -126,7 +131,7 @@ class Filters:
             q = bands.q_of_octaves(settings.number(other), fc, fs)
         return [bands.band(kind.lower().removesuffix("ing"), fc, q, gain, fs)]
 
-    def _first_order(self, kind: str, fc: float, gain: float) -> list[Part]:
+    def _first_order(self, kind: str, fc: float, gain: float) -> list[ParsedStage]:
         if kind == "allpass":
             return [bands.first_order_all_pass(fc, self.fs)]
         if kind.endswith("pass"):
@@ -135,7 +140,7 @@ class Filters:
         shelf = bands.analog((half, half * half)[::step], (half, 1)[::step], fc, self.fs)
         return [bands.fixed(band_name(kind, fc), shelf)]
 
-    def _combo(self, settings: Node) -> list[Part]:
+    def _combo(self, settings: Setting) -> list[ParsedStage]:
         kind, fs = _type(settings, *_CROSSOVERS, "Tilt", "FivePointPeq", "GraphicEqualizer"), self.fs
         if kind in _CROSSOVERS:
             return bands.crossover(*_CROSSOVERS[kind], settings.number("order"), settings.number("freq"), fs)
@@ -146,24 +151,26 @@ class Filters:
                 bands.band("highshelf", 3500, 0.35, half, fs),
             ]
         if kind == "FivePointPeq":
-            points = [(each, [settings.number(x + end) for x in "fqg"]) for end, each in _FIVE_POINTS.items()]
-            return [bands.band(each, fc, q, gain, fs) for each, (fc, q, gain) in points if q]
+            points = [
+                (shape, [settings.number(x + end) for x in "fqg"]) for end, shape in _FIVE_POINTS.items()
+            ]
+            return [bands.band(shape, fc, q, gain, fs) for shape, (fc, q, gain) in points if q]
         gains = settings.numbers("gains")
         low, high = (
-            bands.require_positive(settings.number(key, usual), key)
-            for key, usual in (("freq_min", 20), ("freq_max", 20_000))
+            bands.require_positive(settings.number(key, default), key)
+            for key, default in (("freq_min", 20), ("freq_max", 20_000))
         )
         octaves = math.log2(high / low) / len(gains)
-        centres = [low * 2 ** ((place + 0.5) * octaves) for place in range(len(gains))]
+        centres = [low * 2 ** ((index + 0.5) * octaves) for index in range(len(gains))]
         return [
             bands.band("peak", fc, bands.q_of_octaves(octaves, fc, fs), float(gain), fs)
             for fc, gain in zip(centres, gains, strict=True)
         ]
 
-    def _gain(self, settings: Node) -> list[Part]:
+    def _gain(self, settings: Setting) -> list[ParsedStage]:
         return bands.factor("Gain", level_of(settings), self.fs)
 
-    def _delay(self, settings: Node) -> list[Part]:
+    def _delay(self, settings: Setting) -> list[ParsedStage]:
         units = {"samples": 1.0} | {name: seconds * self.fs for name, seconds in _SECONDS.items()}
         samples = settings.number("delay") * settings.choice("unit", units, "ms")
         if not settings.flag("subsample") or samples < 0.1:
@@ -177,13 +184,13 @@ class Filters:
         )
         return [bands.delay(whole, self.fs), bands.fixed("Fractional delay", of_polynomials(a[::-1], a, []))]
 
-    def _difference_equation(self, settings: Node) -> list[Part]:
-        b, a = (each if each.size else np.ones(1) for each in map(settings.numbers, "ba"))
+    def _difference_equation(self, settings: Setting) -> list[ParsedStage]:
+        b, a = (side if side.size else np.ones(1) for side in map(settings.numbers, "ba"))
         if a[0] != 1:
             self.note(settings["a"], f"the first of a is taken as 1, not {a[0]:g}, as CamillaDSP takes it")
         return self._polynomials(settings, b, np.r_[1, a[1:]])
 
-    def _convolution(self, settings: Node) -> list[Part]:
+    def _convolution(self, settings: Setting) -> list[ParsedStage]:
         kind = _type(settings, "Values", "Wav", "Raw", "File", "Dummy")
         settings.skip("length")  # pads with zeros
         if kind == "Dummy":
@@ -205,10 +212,10 @@ class Filters:
         ]
 
 
-def _raw(path: Path, settings: Node) -> Array:
+def _raw(path: Path, settings: Setting) -> Array:
     form, content = settings.choice("format", _RAW_FORMATS, "TEXT"), read_bytes(path)
     skipped, count = (
-        settings.index(f"{each}_bytes_lines", limits.FILE_BYTES, 0) for each in ("skip", "read")
+        settings.index(f"{verb}_bytes_lines", limits.FILE_BYTES, 0) for verb in ("skip", "read")
     )
     span = slice(skipped, skipped + count if count else None)
     if not form:

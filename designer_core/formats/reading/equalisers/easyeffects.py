@@ -6,11 +6,11 @@ from designer_core.document.plain_data import parse_json
 from designer_core.errors import InputError
 from designer_core.formats.reading.equalisers import bands
 from designer_core.formats.reading.equalisers.lsp_bands import lsp_band
-from designer_core.formats.reading.equalisers.routing import Equaliser, inputs, through
-from designer_core.formats.reading.equalisers.tree import Node, left_out
+from designer_core.formats.reading.equalisers.routing import EqConfig, inputs, through
+from designer_core.formats.reading.equalisers.tree import Setting, left_out
 from designer_core.formats.reading.equalisers.tree_syntax import of_loose_json
 from designer_core.formats.reading.questions import Answers
-from designer_core.formats.reading.result import Part
+from designer_core.formats.reading.result import ParsedStage
 from designer_core.formats.tables.lines import line_list, shortened
 
 _SIGNATURE = re.compile(r'"(?:plugins_order|equalizer(?:#\d+)?)"\s*:')
@@ -34,37 +34,38 @@ _MOST_BANDS = 32
 
 
 def recognises(text: str) -> bool:
+    """Whether the text is an EasyEffects or PulseEffects preset."""
     return text.lstrip().startswith(("{", "//")) and bool(_SIGNATURE.search(text))
 
 
-def _is_on(plugin: Node) -> bool:
+def _is_on(plugin: Setting) -> bool:
     return plugin.flag("state", True) and not plugin.flag("bypass")
 
 
-def _equalisers(effects: Node, notes: list[str], omissions: list[str]) -> list[Node]:
+def _equalisers(effects: Setting, notes: list[str], omissions: list[str]) -> list[Setting]:
     """Those in use. PulseEffects lists every plugin, each with a switch."""
     effects.skip("blocklist", "blacklist")
     is_listed = effects.get("plugins_order")
-    names = [each.as_text for each in effects.items("plugins_order")]
-    found = []
-    for name in names if is_listed else [each for each in effects.entries() if each.startswith("equalizer")]:
+    names = [item.as_text for item in effects.items("plugins_order")]
+    plugins = []
+    for name in names if is_listed else [key for key in effects.entries() if key.startswith("equalizer")]:
         if name.startswith("equalizer"):
-            found.append(effects[name if name in effects.entries() else f"{name}#0"])
+            plugins.append(effects[name if name in effects.entries() else f"{name}#0"])
         elif plugin := effects.get(name):
-            plugin.is_settled = True
+            plugin.is_skipped = True
             if _is_on(plugin):
                 is_flat = name.startswith("limiter")
                 (notes if is_flat else omissions).append(
                     f"line {plugin.line}: the {shortened(name)} is not imported"
                 )
-    return found
+    return plugins
 
 
 class _Plugin:
-    def __init__(self, settings: Node, fs: float, notes: list[str]) -> None:
+    def __init__(self, settings: Setting, fs: float, notes: list[str]) -> None:
         self.settings, self.fs, self.notes = settings, fs, notes
         self.matched: list[int] = []
-        self.has_own_q = False
+        self.converts_q = False
         settings.skip("decramp")
         if not settings.get("left"):
             raise settings.error(
@@ -81,67 +82,73 @@ class _Plugin:
                 "which differs towards half the sample rate"
             )
 
-    def _side(self, side: str) -> list[Part]:
+    def _side(self, side: str) -> list[ParsedStage]:
         settings, fs = self.settings, self.fs
         is_split = settings.flag("split-channels")
         if not is_split:
             settings.skip("right")
         listed = settings[side if is_split else "left"]
         count = settings.index("num-bands", 2 * _MOST_BANDS + 1, len(listed.entries()))
-        used = [listed[f"band{place}"] for place in range(count)]
-        has_solo = any(each.flag("solo") and each.text("type") != "Off" for each in used)
+        used = [listed[f"band{index}"] for index in range(count)]
+        has_solo = any(band.flag("solo") and band.text("type") != "Off" for band in used)
         balance = settings.number("balance", 0) / (-100 if side == "left" else 100)
         gain = settings.number("input-gain", 0) + settings.number("output-gain", 0)
-        parts = [bands.decibels("Gain", gain, fs)] if gain else []
-        for each in used:
-            with bands.at_line(each.line):
-                is_off = each.flag("mute") or (has_solo and not each.flag("solo"))
-                parts += bands.bypassed(
-                    self._band(each, 2 ** (settings.number(f"pitch-{side}", 0) / 12)), is_off
+        stages = [bands.decibels("Gain", gain, fs)] if gain else []
+        for band in used:
+            with bands.at_line(band.line):
+                is_off = band.flag("mute") or (has_solo and not band.flag("solo"))
+                stages += bands.bypassed(
+                    self._band(band, 2 ** (settings.number(f"pitch-{side}", 0) / 12)), is_off
                 )
-        parts += bands.factor("Balance", 1 + balance, fs) if balance else []
-        return bands.bypassed(parts, not _is_on(settings))
+        stages += bands.factor("Balance", 1 + balance, fs) if balance else []
+        return bands.bypassed(stages, not _is_on(settings))
 
-    def _band(self, band: Node, pitch: float) -> list[Part]:
+    def _band(self, band: Setting, pitch: float) -> list[ParsedStage]:
         band.skip("width", "solo")  # only types that are refused have a width
         if not (kind := band.choice("type", _KINDS)):
-            band.is_settled = True
+            band.is_skipped = True
             return []
         if not band.get("mode"):
             self.notes.append(f"line {band.line}: the band has no mode, so RLC (BT) is taken")
         mode = band.choice("mode", {name: name for name in _MODES}, "RLC (BT)")
         self.matched += [band["mode"].line] if "MT" in mode else []
-        self.has_own_q |= not mode.startswith("APO")
+        self.converts_q |= not mode.startswith("APO")
         fc, q, gain = map(band.number, ("frequency", "q", "gain"))
         return lsp_band(kind, mode[:3], band.choice("slope", _SLOPES, "x1"), fc * pitch, q, gain, self.fs)
 
 
-def read(text: str, fs: float, answers: Answers) -> Equaliser:
+def read(text: str, fs: float, answers: Answers) -> EqConfig:
+    """Read the equalisers of the output or of the input. Asks which, if both have one."""
     parse_json(text)
     root, notes = of_loose_json(text), dict[str, list[str]]()
     omissions: dict[str, list[str]] = {name: [] for name in _DIRECTIONS}
     root.skip("spectrum")
-    found = {
+    by_direction = {
         name: _equalisers(effects, notes.setdefault(name, []), omissions[name])
         for name in _DIRECTIONS
         if (effects := root.get(name))
     }
-    present = [name for name, each in found.items() if each]
+    present = [name for name, listed in by_direction.items() if listed]
     if not present:
         raise InputError("the preset uses no equaliser")
-    running = [name for name in present if any(map(_is_on, found[name]))]
+    running = [name for name in present if any(map(_is_on, by_direction[name]))]
     offered = present if answers.part or not running else running
     choices = {name: _DIRECTIONS[name] for name in offered}
     chosen = answers.choose("part", "it has an equaliser for each direction", choices)
-    root.skip(*(name for name in found if name != chosen))
-    signals, plugins = inputs("LR"), [_Plugin(each, fs, notes[chosen]) for each in found[chosen]]
+    root.skip(*(name for name in by_direction if name != chosen))
+    signals, plugins = (
+        inputs("LR"),
+        [_Plugin(settings, fs, notes[chosen]) for settings in by_direction[chosen]],
+    )
     for plugin in plugins:
         signals = {
-            name: through(signals[name], parts) for name, parts in zip("LR", plugin.sides, strict=True)
+            name: through(signals[name], stages) for name, stages in zip("LR", plugin.sides, strict=True)
         }
-    understood = ["EasyEffects", *([f"its {chosen}"] if len(found) > 1 else [])]
-    understood += ["Q converted from the bands' modes"] if any(each.has_own_q for each in plugins) else []
-    return Equaliser(
+    understood = ["EasyEffects", *([f"its {chosen}"] if len(by_direction) > 1 else [])]
+    understood += (
+        ["Q converted from the bands' modes"] if any(plugin.converts_q for plugin in plugins) else []
+    )
+    return EqConfig(
         signals,
         None,
         (*notes[chosen], *left_out(root)),

@@ -22,11 +22,11 @@ def points_of(text: str) -> tuple[Array, Array]:
     """Rising frequencies and their levels, from what follows the colon."""
     text = text.replace("−", "-")
     text = text.replace(",", " " if "." in text else ".")
-    groups = [each.split() for each in text.split(";") if each.strip()]
+    groups = [point.split() for point in text.split(";") if point.strip()]
     for group in groups:
         if len(group) % 2 or (len(group) > 2 and len(groups) > 1):
             raise InputError(f"a point is a frequency and a level, not '{' '.join(group)[:40]}'")
-    points = np.array([finite_number(each.rstrip(".")) for group in groups for each in group]).reshape(-1, 2)
+    points = np.array([finite_number(word.rstrip(".")) for group in groups for word in group]).reshape(-1, 2)
     if not len(points):
         raise InputError("GraphicEQ needs points, as in: GraphicEQ: 100 -3; 1000 0")
     if points[:, 0].min() <= 0 or points[:, 1].max() > _HIGHEST_DB:
@@ -37,16 +37,16 @@ def points_of(text: str) -> tuple[Array, Array]:
 
 def graphic_points(text: str) -> tuple[Array, Array, list[str]] | None:
     """The frequencies and levels of a text's first GraphicEQ line, and notes on the rest. None if it has none."""
-    if not (found := _LINE.search(text)):
+    if not (match := _LINE.search(text)):
         return None
     coverage = Coverage(text)
     try:
-        hertz, decibels = points_of(found[1])
+        hertz, decibels = points_of(match[1])
     except InputError as error:
-        raise InputError(error.cause, line=coverage.line_at(found.start())) from None
-    coverage.use(*found.span())
+        raise InputError(error.cause, line=coverage.line_at(match.start())) from None
+    coverage.use(*match.span())
     for comment in re.finditer("#.*", text):
-        coverage.remark(*comment.span())
+        coverage.mark_comment(*comment.span())
     return hertz, decibels, coverage.notes()
 
 

@@ -7,14 +7,16 @@ from designer_core.document.sources import band_name
 from designer_core.errors import InputError
 from designer_core.filters.forms import in_series
 from designer_core.formats.reading.equalisers import bands
-from designer_core.formats.reading.result import Part
+from designer_core.formats.reading.result import ParsedStage
 
-Section: TypeAlias = tuple[tuple[float, ...], tuple[float, ...]]
-"""Falling powers of s, above and below."""
+AnalogSection: TypeAlias = tuple[tuple[float, ...], tuple[float, ...]]
+"""A numerator and a denominator, in falling powers of s."""
 
 
-def lsp_band(kind: str, mode: str, slope: int, fc: float, q: float, gain: float, fs: float) -> list[Part]:
-    """`mode` is APO, RLC, BWC or LRX. `kind` is the cookbook's, or resonance."""
+def lsp_band(
+    kind: str, mode: str, slope: int, fc: float, q: float, gain: float, fs: float
+) -> list[ParsedStage]:
+    """One band's stages. `mode` is APO, RLC, BWC or LRX; `kind` is the cookbook's, or resonance."""
     if q < 0:
         raise InputError(f"Q cannot be {q:g}")
     if mode == "APO" and kind != "resonance":
@@ -29,7 +31,9 @@ def lsp_band(kind: str, mode: str, slope: int, fc: float, q: float, gain: float,
     twice = 2 if mode == "LRX" else 1
     pairs = slope if kind.endswith("pass") else slope * twice
     sections = _butterworth_chebyshev(kind, pairs, q, 10 ** (gain / 20 / twice)) * twice
-    return [bands.fixed(band_name(kind, fc), in_series(bands.analog(*each, fc, fs) for each in sections))]
+    return [
+        bands.fixed(band_name(kind, fc), in_series(bands.analog(*section, fc, fs) for section in sections))
+    ]
 
 
 def _cookbook_q(kind: str, slope: int, q: float, gain: float) -> float:
@@ -40,13 +44,13 @@ def _cookbook_q(kind: str, slope: int, q: float, gain: float) -> float:
     return (1 + q) / 2 * (spread if kind == "resonance" else 1)
 
 
-def _butterworth_chebyshev(kind: str, pairs: int, q: float, ratio: float) -> list[Section]:
+def _butterworth_chebyshev(kind: str, pairs: int, q: float, ratio: float) -> list[AnalogSection]:
     """Butterworth's poles, which Q moves towards the frequency axis."""
     root = math.sqrt(ratio)
     squeeze = 1 / (1 + q * (1 - math.exp(2 - root - 1 / root) if kind.endswith("shelf") else 1))
-    sections: list[Section] = []
-    for place in range(pairs):
-        angle = (2 * place + 1) * math.pi / (4 * pairs)
+    sections: list[AnalogSection] = []
+    for index in range(pairs):
+        angle = (2 * index + 1) * math.pi / (4 * pairs)
         damping = 2 * squeeze * math.cos(angle)
         square = math.sin(angle) ** 2 + (damping / 2) ** 2
         if kind == "lowpass":
@@ -55,14 +59,14 @@ def _butterworth_chebyshev(kind: str, pairs: int, q: float, ratio: float) -> lis
             sections.append(((square, 0, 0), (square, damping, 1)))
         elif kind == "peak":
             step = max(ratio, 1 / ratio) ** (0.5 / pairs)
-            boosts: list[Section] = [
+            boosts: list[AnalogSection] = [
                 ((step**2, damping * step, square), (1, damping, square)),
                 ((square / step**2, damping / step, 1), (square, damping, 1)),
             ]
-            sections += boosts if ratio >= 1 else [(bottom, top) for top, bottom in boosts]
+            sections += boosts if ratio >= 1 else [(den, num) for num, den in boosts]
         else:
             step, level = root ** (0.5 / pairs), root ** (1 / pairs)
             rising = (step, damping, square / step)
-            top, bottom = (rising, rising[::-1]) if kind == "highshelf" else (rising[::-1], rising)
-            sections.append((tuple(level * each for each in top), bottom))
+            num, den = (rising, rising[::-1]) if kind == "highshelf" else (rising[::-1], rising)
+            sections.append((tuple(level * value for value in num), den))
     return sections

@@ -7,7 +7,7 @@ from designer_core import limits
 from designer_core.arrays import Array
 from designer_core.dsp.sources import open_sound
 from designer_core.errors import InputError
-from designer_core.formats.reading.neighbours import is_below, local_path
+from designer_core.formats.reading.referenced_paths import is_below, local_path
 
 _LONGEST_NAME = 120
 
@@ -47,7 +47,7 @@ class NamedFiles:
 
 
 def impulse_responses(path: Path) -> tuple[Array, float]:
-    """A column for each channel, and the rate."""
+    """The samples of a sound file, with a column for each channel, and its rate."""
     with open_sound(path) as sound:
         limits.require_taps(sound.frames)
         responses = sound.read(sound.frames)

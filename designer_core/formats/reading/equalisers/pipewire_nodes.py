@@ -11,8 +11,8 @@ from designer_core.files import decode, read_bytes
 from designer_core.formats.reading.coefficients.assembly import of_sections, of_taps
 from designer_core.formats.reading.equalisers import bands
 from designer_core.formats.reading.equalisers.named_files import NamedFiles, NotRead, impulse_responses
-from designer_core.formats.reading.equalisers.tree import Node
-from designer_core.formats.reading.result import Part
+from designer_core.formats.reading.equalisers.tree import Setting
+from designer_core.formats.reading.result import ParsedStage
 from designer_core.formats.tables.lines import has_number, line_list
 from designer_core.quantities import hertz
 
@@ -31,12 +31,15 @@ _LISTED_BAND = re.compile(
 _LISTED_KINDS = {"PK": "peak", "LSC": "lowshelf", "HSC": "highshelf"}
 
 
-def section_of(node: Node, key: str) -> Node:
-    return node.get(key) or Node({}, node.line, key)
+def section_of(node: Setting, key: str) -> Setting:
+    """The settings under `key`, which are empty if it is absent."""
+    return node.get(key) or Setting({}, node.line, key)
 
 
 @dataclass
-class Builtins:
+class BuiltinReader:
+    """Turns built-in nodes into stages, and collects the report on them."""
+
     fs: float
     files: NamedFiles
     notes: list[str] = field(default_factory=list)
@@ -48,7 +51,8 @@ class Builtins:
     """Which copy of the graph is being read. PipeWire repeats a graph until it covers the stream's channels."""
     copies_differ: bool = False
 
-    def parts(self, node: Node, label: str, port: int) -> list[Part]:
+    def stages(self, node: Setting, label: str, port: int) -> list[ParsedStage]:
+        """The stages between a node's input and output. `port` counts from 1, for param_eq."""
         control, config = section_of(node, "control"), section_of(node, "config")
         try:
             match label:
@@ -71,11 +75,11 @@ class Builtins:
                     return self._parametric(config, port)
         except NotRead as error:
             self.omissions.append(f"line {config.line}: {error.cause}")
-            config.is_settled = True
+            config.is_skipped = True
             return []
         return self._biquad(_BIQUADS[label], control, bands.FLAT_Q, "Freq", "Q", "Gain")
 
-    def _biquad(self, kind: str, values: Node, default_q: float, *names: str) -> list[Part]:
+    def _biquad(self, kind: str, values: Setting, default_q: float, *names: str) -> list[ParsedStage]:
         has_gain = kind == "peak" or kind.endswith("shelf")
         fc, gain = values.number(names[0]), values.number(names[2], None if has_gain else 0)
         if fc == 0 and kind not in ("lowpass", "bandpass"):
@@ -88,37 +92,38 @@ class Builtins:
             self.notes.append(f"line {values.line}: the biquad has no Q, so {q:.3g} is taken")
         return [bands.band(kind, fc, q, gain, self.fs)]
 
-    def _raw(self, config: Node) -> list[Part]:
+    def _raw(self, config: Setting) -> list[ParsedStage]:
         sets = config.items("coefficients", is_needed=True)
         if not sets:
             raise config.error("the list of coefficients is empty")
-        nearest = min(sets, key=lambda each: abs(each.number("rate") - self.fs))
-        for each in sets:
-            each.is_settled = each is not nearest
+        nearest = min(sets, key=lambda entry: abs(entry.number("rate") - self.fs))
+        for entry in sets:
+            entry.is_skipped = entry is not nearest
         if (rate := nearest.number("rate")) != self.fs:
             self.notes.append(f"line {nearest.line}: made for {hertz(rate)}, but run at {hertz(self.fs)}")
         self.needs_rate |= rate == self.fs
-        row = [nearest.number(name, usual) for name, usual in _PLAIN_SECTION.items()]
+        row = [nearest.number(name, default) for name, default in _PLAIN_SECTION.items()]
         return [bands.fixed("", of_sections(np.array([row], dtype=float)))]
 
-    def _convolver(self, config: Node) -> list[Part]:
+    def _convolver(self, config: Setting) -> list[ParsedStage]:
         config.skip("blocksize", "tailsize", "resample_quality", "latency")
         files = (
             config.items("filename") if isinstance(config["filename"].value, list) else [config["filename"]]
         )
-        names = [each.as_text for each in files]
+        names = [file.as_text for file in files]
         offset, length = (config.index(key, _HIGHEST_INDEX, 0) for key in ("offset", "length"))
         taps = np.ones(1)
         if names == ["/hilbert"]:
             raise NotRead("the built-in Hilbert transformer is not imported")
         if names != ["/dirac"]:
-            found = {
-                rate: each for each, rate in (impulse_responses(self.files.locate(name)) for name in names)
+            by_rate = {
+                rate: samples
+                for samples, rate in (impulse_responses(self.files.locate(name)) for name in names)
             }
-            if self.fs not in found:
-                rates = " or ".join(map(hertz, found))
+            if self.fs not in by_rate:
+                rates = " or ".join(map(hertz, by_rate))
                 raise config.error(f"the response is for {rates}; import it into a design of that rate")
-            responses, self.needs_rate = found[self.fs], True
+            responses, self.needs_rate = by_rate[self.fs], True
             self.copies_differ |= responses.shape[1] > 1 and not config.get("channel")
             column = config.index("channel", _HIGHEST_INDEX, self.copy) % responses.shape[1]
             taps = responses[offset : length or None, column]
@@ -127,7 +132,7 @@ class Builtins:
         fir = bands.fixed("Convolution", of_taps(taps * config.number("gain", 1)))
         return [fir, *([bands.delay(samples, self.fs)] if samples else [])]
 
-    def _parametric(self, config: Node, port: int) -> list[Part]:
+    def _parametric(self, config: Setting, port: int) -> list[ParsedStage]:
         """A setting without a number is for every port, and the last one holds."""
         keys = [key for key in config.entries() if re.fullmatch(rf"(filters|filename)({port})?", key)]
         if not keys:
@@ -137,30 +142,30 @@ class Builtins:
             entries = config.items(keys[-1])
             limits.require_at_most(len(entries), limits.STAGES, "the number of bands")
             return [
-                part
-                for each in entries
-                for part in self._biquad(each.choice("type", _BIQUADS), each, 1.0, "freq", "q", "gain")
+                stage
+                for entry in entries
+                for stage in self._biquad(entry.choice("type", _BIQUADS), entry, 1.0, "freq", "q", "gain")
             ]
         path = self.files.locate(config.text(keys[-1]))
         with within(path.name):
             return self._listed_bands(path.name, decode(read_bytes(path)).split("\n"))
 
-    def _listed_bands(self, name: str, lines: list[str]) -> list[Part]:
+    def _listed_bands(self, name: str, lines: list[str]) -> list[ParsedStage]:
         """AutoEq's text, of which PipeWire understands much less than Equalizer APO does."""
-        parts, skipped = [], []
+        stages, skipped = [], []
         for number, line in enumerate(lines, 1):
             with bands.at_line(number):
                 if number == 1 and (preamp := _LISTED_PREAMP.match(line)):
-                    parts.append(bands.decibels(bands.PREAMP, float(preamp[1]), self.fs))
+                    stages.append(bands.decibels(bands.PREAMP, float(preamp[1]), self.fs))
                 elif number > 1 and (band := _LISTED_BAND.match(line)):
                     fc, gain, q = map(float, band.groups()[1:])
-                    parts.append(bands.band(_LISTED_KINDS[band[1]], fc, q, gain, self.fs))
+                    stages.append(bands.band(_LISTED_KINDS[band[1]], fc, q, gain, self.fs))
                 elif has_number(line) and not re.match(r"\s*#|.*\b(OFF|None)\b", line):
                     skipped.append(number)
-                limits.require_at_most(len(parts), limits.STAGES, "the number of bands")
+                limits.require_at_most(len(stages), limits.STAGES, "the number of bands")
         if skipped:
             self.notes.append(
                 f"{name}: {line_list(skipped, 4)}: left out, as in PipeWire, which takes the first line for "
                 "the preamp, and then only numbered PK, LSC and HSC filters with a Q"
             )
-        return parts
+        return stages

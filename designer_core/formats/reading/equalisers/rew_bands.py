@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 from designer_core.errors import InputError, suggestion
 from designer_core.formats.reading.equalisers import bands
-from designer_core.formats.reading.result import Part
+from designer_core.formats.reading.result import ParsedStage
 from designer_core.formats.tables.cells import finite_number
 from designer_core.formats.tables.lines import shortened
 from designer_core.quantities import hertz
@@ -23,8 +23,8 @@ _SPELLINGS = {
 }
 _KINDS = {word: kind for kind, words in _SPELLINGS.items() for word in words.split()}
 _FAMILIES = {"BU": "butter", "BE": "bessel", "LR": "linkwitzriley"}
-_USUAL_Q = {"lowpass": bands.FLAT_Q, "highpass": bands.FLAT_Q, "bandpass": bands.FLAT_Q, "notch": 30.0}
-_USUAL_SLOPE = 0.9
+_DEFAULT_Q = {"lowpass": bands.FLAT_Q, "highpass": bands.FLAT_Q, "bandpass": bands.FLAT_Q, "notch": 30.0}
+_DEFAULT_SLOPE = 0.9
 _EXAMPLES = {"Fc": "frequency, as in: Fc 1000 Hz", "Gain": "gain, as in: Gain -3 dB"}
 _NUMBER = r"[-+]?(?:\d+[.,]?\d*|[.,]\d+)(?:e[-+]?\d+)?"
 _GROUPED = r"\d{1,3}(?:[ ,']\d{3}\.\d+|[ .']\d{3},\d+|[ ']\d{3})"
@@ -45,7 +45,9 @@ _LONGEST_LINE = 1000
 
 
 @dataclass
-class Band:
+class RewBand:
+    """A band as it is written, before it becomes stages."""
+
     word: str
     """The type, with any slope or shape, as in `LS 6dB` or `High pass LR4`."""
     values: dict[str, float]
@@ -53,13 +55,14 @@ class Band:
     notes: list[str] = field(default_factory=list)
 
     def need(self, name: str) -> float:
+        """Remove and return a value that the band must have."""
         if name not in self.values:
             raise InputError(f"the band has no {_EXAMPLES.get(name, name)}")
         return self.values.pop(name)
 
 
 def frequency(written: str, fs: float, notes: list[str]) -> float:
-    """REW groups thousands as the user's country does."""
+    """A frequency in Hz. REW groups thousands as the user's country does."""
     written = re.sub("[ ']", "", written)
     value = finite_number(re.sub(r"[.,](?=.*[.,])", "", written))
     if re.fullmatch(r"\d+[.,]\d{3}", written):
@@ -73,21 +76,21 @@ def frequency(written: str, fs: float, notes: list[str]) -> float:
     return value
 
 
-def parsed(text: str, fs: float) -> Band:
-    """From what follows ON or OFF."""
+def parsed(text: str, fs: float) -> RewBand:
+    """The band in the text that follows ON or OFF."""
     if len(text) > _LONGEST_LINE:
         raise InputError("the line is too long for a band")
     text = _FREQUENCY_AGAIN.sub("", text)
-    band, start = Band("", {}), len(text)
+    band, start = RewBand("", {}), len(text)
     for name, pattern in _SETTINGS.items():
-        if found := re.search(pattern, text, re.IGNORECASE):
+        if match := re.search(pattern, text, re.IGNORECASE):
             if name != "Fc":
-                band.values[name] = finite_number(found[found.lastindex or 1])
+                band.values[name] = finite_number(match[match.lastindex or 1])
             else:
-                in_kilohertz = found[2] and 1e3 * finite_number(found[1])
-                band.values[name] = in_kilohertz or frequency(found[1], fs, band.notes)
-            start = min(start, found.start())
-            text = text[: found.start()] + " " * len(found[0]) + text[found.end() :]
+                in_kilohertz = match[2] and 1e3 * finite_number(match[1])
+                band.values[name] = in_kilohertz or frequency(match[1], fs, band.notes)
+            start = min(start, match.start())
+            text = text[: match.start()] + " " * len(match[0]) + text[match.end() :]
     if "Fc" not in band.values:
         raise InputError(f"the band has no {_EXAMPLES['Fc']}")
     band.word, rest = text[:start], text[start:]
@@ -103,11 +106,12 @@ def _plain(word: str) -> str:
 
 
 def has_gain(word: str) -> bool:
+    """Whether a band of this type has a gain."""
     return _plain(word).startswith(("PK", "PA", "PEQ", "MODAL", "LS", "HS"))
 
 
-def built(band: Band, fs: float) -> list[Part]:
-    """No stage, for a slot that is filled with zeros."""
+def built(band: RewBand, fs: float) -> list[ParsedStage]:
+    """The band's stages. A slot that is filled with zeros has none."""
     if has_gain(band.word) and len(band.values) > 2 and not any(map(band.values.get, ("Fc", "Gain"))):
         return []
     word = band.word.replace("_", " ")
@@ -121,14 +125,14 @@ def built(band: Band, fs: float) -> list[Part]:
         )
     if shape and _KINDS[word] not in ("lowpass", "highpass"):
         raise InputError(f"only a low-pass or high-pass has a shape such as {shape[1]}")
-    parts = _crossover(_KINDS[word], shape, band, fs) if shape else _by_word(word, band, fs)
+    stages = _crossover(_KINDS[word], shape, band, fs) if shape else _by_word(word, band, fs)
     band.values.pop("T60", None)  # REW has worked it into Q
     unused = ", ".join(f"{name} {value:g}" for name, value in band.values.items() if value)
     band.notes += [f"left out, as this filter has no use for it: {unused}"] if unused else []
-    return parts
+    return stages
 
 
-def _crossover(kind: str, shape: re.Match[str], band: Band, fs: float) -> list[Part]:
+def _crossover(kind: str, shape: re.Match[str], band: RewBand, fs: float) -> list[ParsedStage]:
     family = _FAMILIES.get(_plain(shape[1])[:2], "linkwitzriley")
     stated = int(shape[2] or 0)
     order = band.need("Slope") / 6 if not stated else stated / 6 if stated >= 12 else stated
@@ -137,7 +141,7 @@ def _crossover(kind: str, shape: re.Match[str], band: Band, fs: float) -> list[P
     return bands.crossover(family, kind, order, band.need("Fc"), fs)
 
 
-def _by_word(word: str, band: Band, fs: float) -> list[Part]:
+def _by_word(word: str, band: RewBand, fs: float) -> list[ParsedStage]:
     kind, fc = _KINDS[word], band.need("Fc")
     if word in ("LP1", "HP1"):
         return bands.crossover("butter", kind, 1, fc, fs)
@@ -154,12 +158,12 @@ def _by_word(word: str, band: Band, fs: float) -> list[Part]:
         q = bands.q_of_octaves(octaves, fc, fs)
     elif sixtieths := band.values.pop("BW/60", 0):
         q = 60 * bands.FLAT_Q / sixtieths
-    elif not (q := band.values.pop("Q", 0) or _USUAL_Q.get(kind, 0)):
+    elif not (q := band.values.pop("Q", 0) or _DEFAULT_Q.get(kind, 0)):
         raise InputError("the band has no width, as in: Q 1.4")
     return [bands.band(kind, fc, q, gain, fs)]
 
 
-def _shelf(word: str, band: Band, fc: float, gain: float) -> tuple[float, float]:
+def _shelf(word: str, band: RewBand, fc: float, gain: float) -> tuple[float, float]:
     """Its centre and Q. Plain LS and HS name their corner, if they state how steep they are."""
     slope = band.values.pop("Slope", 0) / 12
     q = 0 if slope else band.values.pop("Q", 0)
@@ -169,13 +173,13 @@ def _shelf(word: str, band: Band, fc: float, gain: float) -> tuple[float, float]
     if q:
         slope = 1 / ((q**-2 - 2) / bands.shelf_spread(gain) + 1)
     else:
-        q = bands.q_of_slope(slope or _USUAL_SLOPE, gain)
+        q = bands.q_of_slope(slope or _DEFAULT_SLOPE, gain)
     shift = 10 ** (abs(gain) / 80 / slope) if is_corner else 1.0
     return fc * shift if word.startswith("L") else fc / shift, q
 
 
-def doubt_about(equaliser: str) -> str | None:
-    """REW models many makers' units, and not all of them mean the same by a band's width."""
+def width_warning(equaliser: str) -> str | None:
+    """A note if this unit of REW's may define a band's width otherwise than the Generic one."""
     known = r"generic|extended|minidsp|configurable|tmreq|fbq2496|dsp1124p|audiotec|camilla|equali[sz]er ?apo"
     if not equaliser or re.search(known, equaliser, re.IGNORECASE):
         return None

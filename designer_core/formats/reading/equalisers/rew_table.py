@@ -6,8 +6,8 @@ from designer_core.errors import InputError
 from designer_core.formats.reading.coverage import Coverage
 from designer_core.formats.reading.equalisers import rew_bands
 from designer_core.formats.reading.equalisers.bands import at_line, bypassed
-from designer_core.formats.reading.equalisers.routing import Equaliser, inputs, through
-from designer_core.formats.reading.result import Part
+from designer_core.formats.reading.equalisers.routing import EqConfig, inputs, through
+from designer_core.formats.reading.result import ParsedStage
 from designer_core.formats.tables.cells import PLAIN_CHARACTERS, finite_number, number_in, split_cells
 
 _HEADER = re.compile(r"(?im)^\W{0,9}Number\W{1,9}Enabled\W{1,9}Control\W{1,9}Type\b")
@@ -31,22 +31,23 @@ _PRINTED_ERROR = 0.02
 
 
 def recognises(text: str) -> bool:
+    """Whether the text has the header or a row of REW's table."""
     return bool(_HEADER.search(text) or _ROW.search(text))
 
 
-def _placed(word: str, cells: list[str], columns: list[str]) -> list[str]:
+def _filled_columns(word: str, cells: list[str], columns: list[str]) -> list[str]:
     """The columns that a row fills, where spaces have swallowed its empty cells."""
     if word.upper() in ("L-T", "LT"):
         return ["Fc", "Q", "Fp", "Qp"]
     if any(number_in(cell) is None for cell in cells):
         return ["Fc", "Shape", "Slope"]
     has_gain = rew_bands.has_gain(word) or (len(cells) > 2 and number_in(cells[1]) == 0)
-    return [each for each in columns if has_gain or each != "Gain"]
+    return [name for name in columns if has_gain or name != "Gain"]
 
 
-def _band(word: str, cells: list[str], columns: list[str], is_spaced: bool, fs: float) -> rew_bands.Band:
-    band = rew_bands.Band(word, {})
-    names = _placed(word, cells, columns) if is_spaced else columns
+def _band(word: str, cells: list[str], columns: list[str], is_spaced: bool, fs: float) -> rew_bands.RewBand:
+    band = rew_bands.RewBand(word, {})
+    names = _filled_columns(word, cells, columns) if is_spaced else columns
     if len(cells) > len(names):
         raise InputError("the row has more values than the table has headings")
     for name, cell in zip(names, cells, strict=False):
@@ -65,35 +66,36 @@ def _band(word: str, cells: list[str], columns: list[str], is_spaced: bool, fs: 
     return band
 
 
-def read(text: str, fs: float) -> Equaliser:
+def read(text: str, fs: float) -> EqConfig:
+    """Read the table's bands as one channel."""
     coverage = Coverage(text.translate(PLAIN_CHARACTERS))
     signal, mark, columns = inputs(["all"])["all"], "", list[str]()
-    for place, line in enumerate(coverage.lines, 1):
+    for number, line in enumerate(coverage.lines, 1):
         if _HEADER.match(line):
-            mark = next((each for each in "\t;," if each in line), " ")
+            mark = next((char for char in "\t;," if char in line), " ")
             headings = split_cells(re.sub(r" +\(", "(", line), mark)[_LEADING:]
-            columns = [_COLUMNS.get(each.lower(), each.lower()) for each in headings]
-            coverage.use_line(place)
+            columns = [_COLUMNS.get(heading.lower(), heading.lower()) for heading in headings]
+            coverage.use_line(number)
         elif not mark:
             if _ROW.match(line):
                 raise InputError(
-                    "the row has no headings above it: Number Enabled Control Type …", line=place
+                    "the row has no headings above it: Number Enabled Control Type …", line=number
                 )
-            is_name = place < len(coverage.lines) and _HEADER.match(coverage.lines[place])
-            if is_name and (doubt := rew_bands.doubt_about(line.strip(' \t,;"'))):
-                coverage.note(place, doubt)
-            coverage.remark_line(place)
+            is_name = number < len(coverage.lines) and _HEADER.match(coverage.lines[number])
+            if is_name and (warning := rew_bands.width_warning(line.strip(' \t,;"'))):
+                coverage.note(number, warning)
+            coverage.mark_comment_line(number)
         elif len(cells := split_cells(line, mark)) >= _LEADING and cells[1].lower() in _SWITCHES:
-            with at_line(place):
-                signal = through(signal, _row(cells, columns, mark == " ", fs, coverage, place))
-    understood = ("REW's table", *coverage.remarks())
-    return Equaliser({"all": signal}, None, tuple(coverage.notes()), understood)
+            with at_line(number):
+                signal = through(signal, _row(cells, columns, mark == " ", fs, coverage, number))
+    understood = ("REW's table", *coverage.clauses())
+    return EqConfig({"all": signal}, None, tuple(coverage.notes()), understood)
 
 
 def _row(
-    cells: list[str], columns: list[str], is_spaced: bool, fs: float, coverage: Coverage, place: int
-) -> list[Part]:
-    coverage.use_line(place)
+    cells: list[str], columns: list[str], is_spaced: bool, fs: float, coverage: Coverage, number: int
+) -> list[ParsedStage]:
+    coverage.use_line(number)
     if cells[3].lower() == "none":
         return []
     word, values, is_off = cells[3], cells[_LEADING:], not _SWITCHES[cells[1].lower()]
@@ -101,12 +103,12 @@ def _row(
         word += f" {values.pop(0)}"
     try:
         band = _band(word, values, columns, is_spaced, fs)
-        parts = rew_bands.built(band, fs)
+        stages = rew_bands.built(band, fs)
     except InputError as error:
         if not is_off:
             raise
-        coverage.note(place, f"the band is off, and is left out: {error.cause}")
+        coverage.note(number, f"the band is off, and is left out: {error.cause}")
         return []
     for note in band.notes:
-        coverage.note(place, note)
-    return bypassed(parts, is_off)
+        coverage.note(number, note)
+    return bypassed(stages, is_off)

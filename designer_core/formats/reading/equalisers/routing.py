@@ -11,21 +11,23 @@ from designer_core.errors import InputError
 from designer_core.filters.forms import Branches, Filter, Series, in_series
 from designer_core.formats.reading.equalisers.bands import PREAMP, decibels, factor, fixed
 from designer_core.formats.reading.questions import Answers
-from designer_core.formats.reading.result import Part, Reading
+from designer_core.formats.reading.result import ParsedStage, Reading
 from designer_core.formats.tables.cells import stated_rate
 from designer_core.quantities import counted
 
-Chain: TypeAlias = tuple[Part, ...]
-Signal: TypeAlias = Mapping[str, Chain]
+StageChain: TypeAlias = tuple[ParsedStage, ...]
+ChannelMix: TypeAlias = Mapping[str, StageChain]
 """The sum of some inputs, each through its chain. Empty for silence."""
 
 MOST_CHANNELS = 64
-_MOST_PIECES = 1000
+_MOST_FILTERS = 1000
 
 
 @dataclass(frozen=True)
-class Equaliser:
-    channels: Mapping[str, Signal]
+class EqConfig:
+    """An equaliser's configuration: what each output channel is made of, and a report on the reading."""
+
+    channels: Mapping[str, ChannelMix]
     fs: float | None
     notes: tuple[str, ...]
     understood: tuple[str, ...]
@@ -39,90 +41,94 @@ class Equaliser:
 
 
 def rate_in_comment(text: str) -> float | None:
-    """Our own exports state it so."""
+    """The sample rate in a "# Sample rate" comment, as our own exports write it."""
     lines = (line for line in text.split("\n", 20)[:20] if line.startswith("# Sample rate"))
     return next(map(stated_rate, lines), None)
 
 
-def inputs(names: Iterable[str]) -> dict[str, Signal]:
+def inputs(names: Iterable[str]) -> dict[str, ChannelMix]:
+    """Channels that each carry the input of their name, unfiltered."""
     return {name: {name: ()} for name in names}
 
 
-def through(signal: Signal, parts: Sequence[Part]) -> Signal:
+def through(signal: ChannelMix, stages: Sequence[ParsedStage]) -> ChannelMix:
+    """The signal after these stages."""
     for chain in signal.values():
-        limits.require_at_most(len(chain) + len(parts), _MOST_PIECES, "the number of filters in a channel")
-    return {name: (*chain, *parts) for name, chain in signal.items()}
+        limits.require_at_most(len(chain) + len(stages), _MOST_FILTERS, "the number of filters in a channel")
+    return {name: (*chain, *stages) for name, chain in signal.items()}
 
 
-def mixed(terms: Iterable[tuple[float, Signal]], fs: float) -> Signal:
-    paths: dict[str, list[tuple[float, Chain]]] = {}
+def mixed(terms: Iterable[tuple[float, ChannelMix]], fs: float) -> ChannelMix:
+    """The weighted sum of signals."""
+    paths: dict[str, list[tuple[float, StageChain]]] = {}
     for weight, signal in terms:
         for name, chain in signal.items() if weight else ():
             paths.setdefault(name, []).append((weight, chain))
-    return {name: _joined(each, fs) for name, each in paths.items()}
+    return {name: _joined(routes, fs) for name, routes in paths.items()}
 
 
-def _joined(paths: list[tuple[float, Chain]], fs: float) -> Chain:
-    """The stages before the paths part keep their sliders."""
+def _joined(paths: list[tuple[float, StageChain]], fs: float) -> StageChain:
+    """The weighted sum of chains from one input. The stages that they share keep their sliders."""
     weights, chains = zip(*paths, strict=True)
     shared = 0
-    while all(len(each) > shared and each[shared] is chains[0][shared] for each in chains):
+    while all(len(chain) > shared and chain[shared] is chains[0][shared] for chain in chains):
         shared += 1
-    if all(len(each) == shared for each in chains):
+    if all(len(chain) == shared for chain in chains):
         total = math.fsum(weights)
         return (*chains[0], *(() if total == 1 else factor("Mix", total, fs)))
     branches = tuple(
-        in_series(_filter_of(part, fs) for part in each[shared:] if not part.bypass) for each in chains
+        in_series(_filter_of(stage, fs) for stage in chain[shared:] if not stage.bypass) for chain in chains
     )
     mix = Branches(branches, weights)
-    limits.require_at_most(_pieces(mix), _MOST_PIECES, "the number of filters in a mix")
+    limits.require_at_most(_filter_count(mix), _MOST_FILTERS, "the number of filters in a mix")
     return (*chains[0][:shared], fixed("Mix", mix))
 
 
-def _filter_of(part: Part, fs: float) -> Filter:
-    assert isinstance(part.source, Designed | Imported)
-    return part.source.outcome(fs).filter
+def _filter_of(stage: ParsedStage, fs: float) -> Filter:
+    assert isinstance(stage.source, Designed | Imported)
+    return stage.source.outcome(fs).filter
 
 
-def _pieces(filter_: Filter) -> int:
+def _filter_count(filter_: Filter) -> int:
     match filter_:
         case Series(parts) | Branches(parts):
-            return 1 + sum(map(_pieces, parts))
+            return 1 + sum(map(_filter_count, parts))
     return 1
 
 
-def tidied(chain: Chain, fs: float) -> Chain:
-    """Preamps are added up in front, and bare coefficients make one stage at the end."""
-    preamps, bare, others = [], [], []
-    for part in chain:
-        if part.name == PREAMP and isinstance(part.source, Designed):
-            preamps.append(number(part.source.values["gain"]))
-        elif part.name:
-            others.append(part)
-        elif not part.bypass:
-            bare.append(_filter_of(part, fs))
+def simplified(chain: StageChain, fs: float) -> StageChain:
+    """The chain with its preamps summed in front, and its unnamed coefficients as one last stage."""
+    preamps, unnamed, others = [], [], []
+    for stage in chain:
+        if stage.name == PREAMP and isinstance(stage.source, Designed):
+            preamps.append(number(stage.source.values["gain"]))
+        elif stage.name:
+            others.append(stage)
+        elif not stage.bypass:
+            unnamed.append(_filter_of(stage, fs))
     return (
         *([decibels(PREAMP, math.fsum(preamps), fs)] if preamps else ()),
         *others,
-        *(Reading.of(in_series(bare)).parts if bare else ()),
+        *(Reading.of(in_series(unnamed)).stages if unnamed else ()),
     )
 
 
-def alike(first: Chain, second: Chain) -> bool:
-    return [(each.source, each.bypass) for each in first] == [(each.source, each.bypass) for each in second]
+def alike(first: StageChain, second: StageChain) -> bool:
+    """Whether two chains are the same but for their names."""
+    return [(s.source, s.bypass) for s in first] == [(s.source, s.bypass) for s in second]
 
 
 @dataclass(frozen=True)
 class _Path:
-    chain: Chain
+    chain: StageChain
     description: str
     note: str = ""
 
 
-def _paths(equaliser: Equaliser, fs: float) -> dict[str, _Path]:
+def _paths(equaliser: EqConfig, fs: float) -> dict[str, _Path]:
     paths = {}
     for name, signal in equaliser.channels.items():
-        chains = {source: tidied(chain, fs) for source, chain in signal.items()}
+        chains = {source: simplified(chain, fs) for source, chain in signal.items()}
         are_alike = all(alike(chain, next(iter(chains.values()))) for chain in chains.values())
         for source, chain in list(chains.items())[: 1 if are_alike else None]:
             note = f"channel {name} mixes the inputs {', '.join(chains)}; this is the path from {source}"
@@ -134,13 +140,14 @@ def _paths(equaliser: Equaliser, fs: float) -> dict[str, _Path]:
     return paths
 
 
-def stage_count(chain: Chain) -> str:
-    off = sum(part.bypass for part in chain)
+def stage_count(chain: StageChain) -> str:
+    """A clause such as "5 stages (1 off)"."""
+    off = sum(stage.bypass for stage in chain)
     return counted(len(chain), "stage") + (f" ({off} off)" if off else "")
 
 
-def one_channel(equaliser: Equaliser, fs: float, answers: Answers, obstacle: str = "") -> Reading:
-    """Asks which, if the channels that have filters differ."""
+def one_channel(equaliser: EqConfig, fs: float, answers: Answers, reason: str = "") -> Reading:
+    """The reading of one channel. Asks which, if they differ; `reason` ends that question."""
     fs = equaliser.fs or fs
     paths = _paths(equaliser, fs)
     filtered = {key: path for key, path in paths.items() if path.chain}
@@ -154,9 +161,9 @@ def one_channel(equaliser: Equaliser, fs: float, answers: Answers, obstacle: str
         is_all = len(filtered) == len(paths) == len(equaliser.channels)
         which = [] if is_all else [f"only channel{'s' * (len(filtered) > 1)} {', '.join(filtered)} filtered"]
     else:
-        choices = {key: f"{each.description}: {stage_count(each.chain)}" for key, each in paths.items()}
+        choices = {key: f"{path.description}: {stage_count(path.chain)}" for key, path in paths.items()}
         choices = {key: text[0].upper() + text[1:] for key, text in choices.items()}
-        path = paths[answers.choose("channel", "its channels have different filters" + obstacle, choices)]
+        path = paths[answers.choose("channel", "its channels have different filters" + reason, choices)]
         which = [path.description]
     limits.require_at_most(len(path.chain), limits.STAGES, "the number of stages")
     program, *clauses = equaliser.understood

@@ -9,7 +9,7 @@ import yaml
 from designer_core import limits
 from designer_core.errors import InputError
 from designer_core.formats.reading.coverage import Coverage
-from designer_core.formats.reading.equalisers.tree import Node
+from designer_core.formats.reading.equalisers.tree import Setting
 
 _TOKEN = re.compile(r'\n|#.*|"(?:[^"\\]|\\.)*"|[\[\]{}"]|[^\s\[\]{}:=,"#]+')
 _NULLS = ("", "~", "null", "Null", "NULL")
@@ -17,11 +17,11 @@ _NULLS = ("", "~", "null", "Null", "NULL")
 
 class _Builder:
     def __init__(self) -> None:
-        self.top = Node([], 1)
+        self.top = Setting([], 1)
         self.open = [self.top]
-        self.key: Node | None = None
+        self.key: Setting | None = None
 
-    def add(self, node: Node) -> None:
+    def add(self, node: Setting) -> None:
         parent = self.open[-1]
         if isinstance(parent.value, list):
             node.name = parent.name
@@ -35,36 +35,36 @@ class _Builder:
             parent.put(node.name, node)
             self.key = None
 
-    def enter(self, node: Node) -> None:
+    def enter(self, node: Setting) -> None:
         self.add(node)
         self.open.append(node)
         limits.require_at_most(len(self.open), limits.NESTING, "the depth of nesting")
 
-    def leave(self) -> Node:
+    def leave(self) -> Setting:
         if self.key:
             raise self.key.error(f"'{self.key.as_text[:40]}' has no value")
         return self.open.pop()
 
-    def root(self) -> Node:
-        first, *others = self.top.children() or [Node(None, 1)]
-        if more := [each for each in others if each.value is not None]:
+    def root(self) -> Setting:
+        first, *others = self.top.children() or [Setting(None, 1)]
+        if more := [node for node in others if node.value is not None]:
             raise more[0].error("a second configuration starts here; keep one")
         return first
 
 
-def _size(node: Node) -> int:
+def _size(node: Setting) -> int:
     return 1 + sum(map(_size, node.children()))
 
 
-def _merge(node: Node) -> None:
+def _merge(node: Setting) -> None:
     if isinstance(node.value, dict) and (shared := node.value.pop("<<", None)):
-        for each in shared.value if isinstance(shared.value, list) else [shared]:
-            node.value = each.entries() | node.value
+        for source in shared.value if isinstance(shared.value, list) else [shared]:
+            node.value = source.entries() | node.value
 
 
-def of_yaml(text: str) -> Node:
-    """Only the syntax is read, so no tag can construct anything."""
-    builder, anchors, pending, size = _Builder(), dict[str, Node](), dict[Node, str](), 0
+def of_yaml(text: str) -> Setting:
+    """Parse YAML. Only the syntax is read, so no tag can construct anything."""
+    builder, anchors, pending, size = _Builder(), dict[str, Setting](), dict[Setting, str](), 0
     try:
         for event in yaml.parse(text, getattr(yaml, "CSafeLoader", yaml.SafeLoader)):
             line = event.start_mark.line + 1
@@ -73,13 +73,13 @@ def of_yaml(text: str) -> Node:
                     raise InputError(f"the alias '{event.anchor[:40]}' is not defined yet", line=line)
                 size += _size(named)
                 limits.require_at_most(size, limits.FIR_TAPS * 4, "the number of values that aliases repeat")
-                builder.add(Node(named.value, line))
+                builder.add(Setting(named.value, line))
             elif isinstance(event, yaml.ScalarEvent):
-                node = Node(None if not event.style and event.value in _NULLS else event.value, line)
+                node = Setting(None if not event.style and event.value in _NULLS else event.value, line)
                 builder.add(node)
                 anchors[event.anchor] = node
             elif isinstance(event, yaml.CollectionStartEvent):
-                builder.enter(node := Node({} if isinstance(event, yaml.MappingStartEvent) else [], line))
+                builder.enter(node := Setting({} if isinstance(event, yaml.MappingStartEvent) else [], line))
                 pending[node] = event.anchor
             elif isinstance(event, yaml.CollectionEndEvent):
                 _merge(node := builder.leave())
@@ -101,16 +101,16 @@ def _unquoted(token: str) -> str:
     return token[1:-1]
 
 
-def of_loose_json(text: str) -> Node:
-    """Quotes, commas, colons and the outer braces may be left out."""
+def of_loose_json(text: str) -> Setting:
+    """Parse JSON in which quotes, commas, colons and the outer braces may be left out."""
     builder, line, floor = _Builder(), 1, 1
-    for found in _TOKEN.finditer(text):
-        token = found[0]
+    for match in _TOKEN.finditer(text):
+        token = match[0]
         if token[0] not in "\n#{" and not builder.top.value:
-            builder.enter(Node({}, line))
+            builder.enter(Setting({}, line))
             floor = 2
         if token in ("{", "["):
-            builder.enter(Node({} if token == "{" else [], line))
+            builder.enter(Setting({} if token == "{" else [], line))
         elif token in ("}", "]"):
             if len(builder.open) <= floor or isinstance(builder.leave().value, dict) != (token == "}"):
                 raise InputError(f"this '{token}' closes nothing", line=line)
@@ -118,7 +118,7 @@ def of_loose_json(text: str) -> Node:
             raise InputError("a quote is not closed", line=line)
         elif token[0] not in "\n#":
             builder.add(
-                Node(_unquoted(token) if token[0] == '"' else None if token == "null" else token, line)
+                Setting(_unquoted(token) if token[0] == '"' else None if token == "null" else token, line)
             )
         line += token.count("\n")
     if len(builder.open) > floor:
@@ -130,6 +130,6 @@ def of_loose_json(text: str) -> Node:
 def comments(text: str) -> list[str]:
     """A clause on the comments that hold numbers."""
     coverage = Coverage(text)
-    for found in re.finditer(r"(?m)(?<!\S)#.*", text):
-        coverage.comment(*found.span())
-    return coverage.remarks()
+    for match in re.finditer(r"(?m)(?<!\S)#.*", text):
+        coverage.mark_ignored(*match.span())
+    return coverage.clauses()

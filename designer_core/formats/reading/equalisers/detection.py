@@ -6,12 +6,12 @@ from pathlib import Path
 from designer_core.formats.reading.equalisers import apo, camilladsp, easyeffects, pipewire, rew_table
 from designer_core.formats.reading.equalisers.all_channels import reading_of
 from designer_core.formats.reading.equalisers.named_files import NamedFiles
-from designer_core.formats.reading.equalisers.routing import Equaliser
+from designer_core.formats.reading.equalisers.routing import EqConfig
 from designer_core.formats.reading.questions import OUTSIDE_FILES, Answers
 from designer_core.formats.reading.result import Reading
 
 
-def _equaliser(text: str, fs: float, answers: Answers, files: NamedFiles) -> Equaliser | None:
+def _equaliser(text: str, fs: float, answers: Answers, files: NamedFiles) -> EqConfig | None:
     if camilladsp.recognises(text):  # before APO, since a filter there may be called `preamp:`
         return camilladsp.read(text, fs, files)
     if pipewire.recognises(text):
@@ -24,7 +24,7 @@ def _equaliser(text: str, fs: float, answers: Answers, files: NamedFiles) -> Equ
 
 
 def read(text: str, fs: float, answers: Answers, folder: Path | None) -> Reading | None:
-    """None if the text is no equaliser's. `folder` is the file's own; pasted text may have none."""
+    """Read an equaliser's text, or return None if it is not one. `folder` is the file's, if there is a file."""
     files = NamedFiles(folder, OUTSIDE_FILES in answers.permissions)
     if not (equaliser := _equaliser(text, fs, answers, files)):
         return None

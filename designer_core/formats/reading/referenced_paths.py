@@ -25,7 +25,7 @@ def is_below(folder: Path, path: Path) -> bool:
     return path.resolve().is_relative_to(folder.resolve())
 
 
-def below(folder: Path, name: str, reader: str) -> Path:
+def path_below(folder: Path, name: str, reader: str) -> Path:
     """The path of `name`, counted from `folder`, which it must not leave."""
     if PureWindowsPath(name).anchor or not is_below(folder, path := local_path(name, folder)):
         raise InputError(f"{reader} may read only from its own folder, or below it")
