@@ -1,3 +1,5 @@
+"""Runs the command line for `python -m polewright`."""
+
 from polewright.cli.main import main
 
 raise SystemExit(main())

@@ -20,7 +20,7 @@ def edit(design: Design | None = None) -> Design:
         )
     require_display()
     replies: queue.Queue[Any] = queue.Queue()
-    child = Child("polewright.window.lending", replies.put)
+    child = Child("polewright.window.edit_session", replies.put)
     try:
         child.send((design and design._document,))
         reply = _next(replies)

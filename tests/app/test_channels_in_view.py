@@ -129,7 +129,7 @@ def test_mute_solo_and_the_selected_channel(window, bench):
     assert press("mid", 0) == {"low", "mid"}
     assert press("upper", 1) == {"mid"}
     assert press("mid", 0) == set() and not bench.history.past
-    window.models.switches.set_way(ONE)
+    window.models.switches.set_mode(ONE)
     choose(window, "high")
     assert playback.request.monitor.hearing.silent == {"low", "mid"}
 
@@ -139,7 +139,7 @@ def test_the_whole_band_never_reaches_the_output_of_a_tweeter(window, bench):
     playback.take_snapshot()
     bench.edit(pair(), "Crossover")
     playback.configure(mode=BYPASSED, hears_snapshot=True)
-    window.models.switches.set_way(APART)
+    window.models.switches.set_mode(APART)
     assert (playback.request.monitor.mode, playback.request.monitor.filter) == (FILTERED, bench.design)
     assert not transport.bypass.isEnabled() and not transport.listening.removed.isEnabled()
     bench.edit(stereo(), "Stereo")

@@ -60,7 +60,7 @@ def test_the_range_glides_out_to_keep_a_peak_in_view_and_never_in_before_the_end
     user.drag(PAIR.value, 0.706 + 0.706j, release=False)
     peak = plot.traces[-1].y.max()
     assert peak > first + 20
-    qtbot.waitUntil(lambda: bool(tops) and not plot.glide.goal)
+    qtbot.waitUntil(lambda: bool(tops) and not plot.animation.goal)
     assert tops[0] < peak < tops[-1] and (np.diff(tops) >= 0).all()
     widest = tops[-1]
     move(user.plane, point := user.plane.view.point(0.51 + 0.5j))
@@ -76,7 +76,7 @@ def test_a_handle_does_not_run_away_on_a_range_that_follows_it(user, window, ben
     plot = window.views.magnitude
     start, end = (user.plot_point("Magnitude", 1000, level) for level in (3, 12))
     user.drag_on(plot.viewport(), [start, end], release=False)
-    qtbot.waitUntil(lambda: plot.box.viewRange()[1][1] > 12 and not plot.glide.goal)
+    qtbot.waitUntil(lambda: plot.box.viewRange()[1][1] > 12 and not plot.animation.goal)
     move(plot.viewport(), end + QPointF(1, 0))
     assert bench.stage.source.values["gain"] == pytest.approx(12, abs=0.1)
 

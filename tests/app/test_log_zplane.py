@@ -42,8 +42,8 @@ def test_a_place_on_the_chart_leads_back_to_its_root():
     distances, angles = 10 ** random.uniform(-9, 0.45, (2, 300)) * random.choice([-1, 1], (2, 300))
     chart = LogChart(1e-3, 1e-5, 1.0, two_sided=True)
     for z in [*np.exp(distances + 1j * angles), 1, -1, 0.5, -2]:
-        assert chart.value(chart.place(z)) == pytest.approx(z, abs=1e-13)
-    assert chart.value(chart.place(-0.5) + 1).imag == 0
+        assert chart.value(chart.position(z)) == pytest.approx(z, abs=1e-13)
+    assert chart.value(chart.position(-0.5) + 1).imag == 0
 
 
 def test_decades_are_equal_steps_each_way(user):

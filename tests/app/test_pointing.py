@@ -117,7 +117,9 @@ def test_a_mask_is_dragged_by_its_edges_and_levels_and_never_crossed(user, bench
 def test_a_pinned_notch_follows_its_handle(user, bench):
     open_design(bench, "invchebnotch", notch=6000)
     plot = user.window.views.magnitude
-    start = plot.grip_point(next(each for each in plot.grips if each.cycles == 0.125)) + plot.box.scenePos()
+    start = (
+        plot.handle_point(next(each for each in plot.handles if each.cycles == 0.125)) + plot.box.scenePos()
+    )
     user.drag_on(plot.viewport(), [start, QPointF(user.plot_point("Magnitude", 9000, 0).x(), start.y())])
     assert response_at(bench.evaluated.filter, 9000, 48_000).magnitude_db[0] < -200
 
@@ -135,8 +137,8 @@ def test_an_equalisers_sections_are_dragged_and_stay_all_pass(user, bench, windo
         user.wait_for_results()
     assert "before, 9.18 samples" in dialog.verdict.text() and "after, 0.4" in dialog.verdict.text()
     assert (len(bench.document.stages), len(user.roots)) == (2, 2)
-    grip, radius = window.views.plots.pages["Group delay"].grips[0], abs(user.roots[0].value)
-    user.drag_on_plot("Group delay", (grip.cycles * 48_000, grip.height), (500, grip.height + 5))
+    handle, radius = window.views.plots.pages["Group delay"].handles[0], abs(user.roots[0].value)
+    user.drag_on_plot("Group delay", (handle.cycles * 48_000, handle.height), (500, handle.height + 5))
     assert cmath.phase(user.roots[0].value) == pytest.approx(math.tau * 500 / 48_000)
     assert abs(user.roots[0].value) > radius
     user.drag(user.roots[1].value, -0.5 + 0.5j)

@@ -57,10 +57,10 @@ class Walker:
             ],
         )
 
-    def drag_grip(self):
+    def drag_handle(self):
         plot = self.random.choice([self.views.magnitude, self.views.plots.pages["Group delay"]])
-        if plot.isVisible() and plot.grips:
-            start = plot.grip_point(self.random.choice(plot.grips)) + plot.box.scenePos()
+        if plot.isVisible() and plot.handles:
+            start = plot.handle_point(self.random.choice(plot.handles)) + plot.box.scenePos()
             self.user.drag_on(plot.viewport(), [start, self.somewhere(plot)])
             self.user.wheel(plot.viewport(), start, self.random.choice([-2, 2]))
 
@@ -128,8 +128,8 @@ class Walker:
         bar = self.views.channels
         if len(self.bench.document.outputs) < 5:
             self.random.choice([bar.split, bar.split, bar.stereo, bar.beside]).trigger()
-        bar.way.setCurrentIndex(self.random.randrange(bar.way.count()))
-        bar.way.activated.emit(bar.way.currentIndex())
+        bar.mode.setCurrentIndex(self.random.randrange(bar.mode.count()))
+        bar.mode.activated.emit(bar.mode.currentIndex())
 
     def turn_page(self):
         tabs = self.random.choice([self.views.plots, self.views.details]).tabs
@@ -154,7 +154,7 @@ class Walker:
     def step(self):
         kinds = {
             self.drag_root: 5,
-            self.drag_grip: 2,
+            self.drag_handle: 2,
             self.double_click: 0.3,
             self.set_variable: 4,
             self.add_stage: 1.5,

@@ -18,7 +18,7 @@ def open_box(window):
 
 def test_the_work_of_a_running_copy_is_not_offered_and_a_save_removes_it(window, user, tmp_path):
     user.type_value("fc", "2k")
-    recovery = window.safety.recovery
+    recovery = window.crash_handler.recovery
     user.qtbot.waitUntil(recovery.path.exists, timeout=30_000)
     assert Recovery(window).leftovers() == []
     window.files.save_to(tmp_path / "saved.polewright")
@@ -31,14 +31,14 @@ def test_an_unexpected_exception_shows_once_with_details_and_the_work_stays(wind
         try:
             raise KeyError("<b>planted</b>")
         except KeyError:
-            window.safety.on_exception(*sys.exc_info())
+            window.crash_handler.on_exception(*sys.exc_info())
     box = open_box(window)
     next(each for each in box.buttons() if each.text().startswith("Copy")).click()
     assert (
         "Traceback" in QApplication.clipboard().text() and "<b>planted</b>" in QApplication.clipboard().text()
     )
     assert not any(each.isVisible() for each in window.findChildren(QMessageBox))
-    assert bench.stage.source.values["fc"] == 2000 and window.safety.recovery.path.exists()
+    assert bench.stage.source.values["fc"] == 2000 and window.crash_handler.recovery.path.exists()
 
 
 @pytest.mark.parametrize(

@@ -8,7 +8,7 @@ from PySide6.QtGui import QImage, QPainter
 from designer_core.document.placed import POLE, ZERO, Placed, Root
 from designer_core.document.sources import Designed
 from designer_core.filters.forms import is_real, is_stable
-from polewright.widgets.stamps import draw_counts
+from polewright.widgets.root_symbols import draw_counts
 
 PAIR = Root(POLE, 0.5 + 0.5j, paired=True)
 

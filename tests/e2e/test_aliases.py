@@ -45,7 +45,7 @@ def test_an_alias_is_where_the_plot_says_and_the_filter_takes_it_away(desktop, t
 def test_a_pdm_microphone_is_heard_through_its_decoder(desktop):
     recorder = desktop.recorder()
     with desktop.program(next(RESOURCES.glob("examples/*/*pdm*"))) as program:
-        program.until("not bench.obstacle")
+        program.until("not bench.why_outdated")
         desktop.xdotool("key", "space")
         program.until("max(playback.status.peaks) > 0.01")
         sound = recorder.take(1.0)

@@ -54,5 +54,5 @@ def test_the_sum_of_three_ways_is_heard_at_full_level(desktop, tmp_path):
         desktop.xdotool("key", "space")
         program.until("max(playback.status.peaks) > 0.01")
         assert tone_level_db(recorder.take(0.5), 1000) == pytest.approx(_TONE_DB, abs=0.05)
-        program.ask("switches.set_way('apart')")
+        program.ask("switches.set_mode('apart')")
         program.until("playback.request.monitor.widths[1] == 3 and 0.01 < playback.status.peaks[1] < 0.11")

@@ -81,7 +81,7 @@ def test_space_plays_the_built_in_sound_and_stops_it(desktop):
 def test_without_a_sound_device_the_window_works_and_says_so(desktop):
     (desktop.folder / "no-cards.conf").touch()
     with desktop.program(ALSA_CONFIG_PATH=str(desktop.folder / "no-cards.conf")) as program:
-        assert program.ask("views.transport.trouble.text") == "No sound device"
+        assert program.ask("views.transport.device_status.text") == "No sound device"
         desktop.xdotool("key", "space")
         program.until("'no sound' in window.banner.text.lower() and not playback.playing")
         assert program.ask("len(views.magnitude.traces)") == 1

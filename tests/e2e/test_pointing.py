@@ -40,16 +40,16 @@ def test_bells_a_drawn_target_and_the_phase_equaliser_with_the_real_mouse(deskto
         desktop.click(program.ask("on_screen(window.commands.fitting.equaliser_dialog.start)"))
         before = program.until("bench.stage.name == 'Phase equaliser' and repr(bench.stage.source.roots)")
         plot = "views.plots.pages['Group delay']"
-        grip = np.array(
-            program.ask(f"on_screen({plot}, {plot}.box.scenePos() + {plot}.grip_point({plot}.grips[-1]))")
+        handle = np.array(
+            program.ask(f"on_screen({plot}, {plot}.box.scenePos() + {plot}.handle_point({plot}.handles[-1]))")
         )
-        desktop.drag(grip, np.add(grip, (10, -10)))
+        desktop.drag(handle, np.add(handle, (10, -10)))
         program.until(f"repr(bench.stage.source.roots) != {before!r}")
 
         desktop.xdotool("key", "ctrl+f")
         program.until("window.commands.fitting.target_dialog.isActiveWindow()")
         desktop.click(program.ask("on_screen(window.commands.fitting.target_dialog.draw)"))
-        program.until("pen.in_hand")
+        program.until("pen.is_active")
         desktop.drag(
             *(program.ask(f"plot_on_screen(views.magnitude, {at})") for at in ("100, 0", "20000, -12"))
         )

@@ -42,24 +42,25 @@ def _library() -> Any:
 
 
 def _by_name(direction: str) -> dict[str, int]:
-    """Names can repeat: two cards may be of one make, and MME cuts each name to 31 characters."""
+    """Device indices by unique name. Names can repeat: two cards may be of one make, and MME cuts names short."""
     library = _library()
-    interfaces = [each["name"] for each in library.query_hostapis()]
+    interfaces = [api["name"] for api in library.query_hostapis()]
     usable = [
-        each
-        for each in library.query_devices()
-        if each[f"max_{direction}_channels"] and interfaces[each["hostapi"]] not in _CALLBACKS_ONLY
+        device
+        for device in library.query_devices()
+        if device[f"max_{direction}_channels"] and interfaces[device["hostapi"]] not in _CALLBACKS_ONLY
     ]
-    several = len({each["hostapi"] for each in usable}) > 1
-    found: dict[str, int] = {}
-    for each in usable:
-        name = each["name"] + (f" ({interfaces[each['hostapi']]})" if several else "")
+    several = len({device["hostapi"] for device in usable}) > 1
+    indices: dict[str, int] = {}
+    for device in usable:
+        name = device["name"] + (f" ({interfaces[device['hostapi']]})" if several else "")
         names = chain([name], (f"{name} #{number}" for number in count(2)))
-        found[next(free for free in names if free not in found)] = each["index"]
-    return found
+        indices[next(free for free in names if free not in indices)] = device["index"]
+    return indices
 
 
 def scan() -> Devices:
+    """Lists the sound devices, or the reason why there are none."""
     try:
         outputs, inputs = tuple(_by_name("output")), tuple(_by_name("input"))
     except InputError as error:
@@ -70,7 +71,7 @@ def scan() -> Devices:
 def _open(
     direction: str, name: str, fs: float, latency: float, wanted: int = STEREO, needs_all: bool = False
 ) -> Any:
-    """With the design's rate and the wanted count of channels if the device takes them, else with its own."""
+    """Opens a stream at the design's rate and the wanted count of channels if it can, else at the device's."""
     library, known = _library(), _by_name(direction)
     if not known:
         raise InputError(_NO_DEVICE if direction == "output" else "There is no microphone or line input")
@@ -110,6 +111,8 @@ def _lost(error: Exception) -> InputError:
 
 
 class Loudspeaker:
+    """An open output device. `rate` is in hertz and `latency` in seconds."""
+
     def __init__(self, request: Request) -> None:
         monitor = request.monitor
         self._stream = _open(
@@ -119,7 +122,7 @@ class Loudspeaker:
         self.latency = float(self._stream.latency)
 
     def write(self, block: Array) -> bool:
-        """Waits until there is room. True if the device had run dry."""
+        """Plays a block (channels by frames), waiting until there is room. Returns True after an underrun."""
         rows = block if self._stream.channels >= len(block) else block.mean(axis=0, keepdims=True)
         frames = np.zeros((block.shape[1], self._stream.channels), np.float32)  # further outputs stay silent
         frames[:, : len(rows)] = rows.T
@@ -131,18 +134,19 @@ class Loudspeaker:
             raise _lost(error) from None
 
     def close(self) -> None:
+        """Closes the device."""
         self._stream.close()
 
 
 class Microphone:
-    """A source that opens its device on the first read."""
+    """An input device as a sound source. It starts recording on the first read."""
 
     frames = position = 0
 
     def __init__(self, request: Request) -> None:
         self._stream = _open("input", request.input, request.fs, request.latency)
         self.rate = float(self._stream.samplerate)
-        self._cushion = int(request.latency * self.rate)
+        self._buffer_frames = int(request.latency * self.rate)
         self._filling = True
         self._frames_read = self._missing_frames = 0
         self._needs_no_hint = False
@@ -155,7 +159,7 @@ class Microphone:
         return _ONLY_ZEROS
 
     def read(self, frames: int) -> Array:
-        """Silence while the input lags, so that the output never waits for it."""
+        """The next frames, or silence while the input lags, so that the output never waits for it."""
         block = self._read(frames)
         self._missing_frames = self._missing_frames + frames if self._filling else 0
         if self._missing_frames > _LOST_INPUT_SECONDS * self.rate:
@@ -170,16 +174,17 @@ class Microphone:
             if self._stream.stopped:
                 self._stream.start()
             available = self._stream.read_available
-            self._filling = available < (max(frames, self._cushion // 2) if self._filling else frames)
+            self._filling = available < (max(frames, self._buffer_frames // 2) if self._filling else frames)
             if self._filling:
                 return np.zeros((1, frames))
-            surplus = available - frames if available > frames + 4 * self._cushion else 0
+            surplus = available - frames if available > frames + 4 * self._buffer_frames else 0
             return np.asarray(self._stream.read(frames + surplus)[0][surplus:, :STEREO].T, dtype=float)
         except _library().PortAudioError as error:
             raise _lost(error) from None
 
     def seek(self, frame: int) -> None:
-        pass
+        """Does nothing, as live input has no position."""
 
     def close(self) -> None:
+        """Closes the device."""
         self._stream.close()

@@ -37,7 +37,7 @@ from polewright.audio.messages import (
     Status,
     Stopped,
 )
-from polewright.audio.output import Output
+from polewright.audio.output import OutputThread
 
 # Windows lets nobody save over a file that is open, so there the sound is played from a copy.
 _COPIED_BYTES = 500_000_000 if sys.platform == "win32" else 0
@@ -49,7 +49,7 @@ def _signal(key: str, rate: float, tone_hz: float) -> Array:
 
 
 def _file_version(sound: Sound) -> tuple[int, int]:
-    """Its size and time."""
+    """The size and modification time of a sound's file, which show whether it has changed."""
     with suppress(OSError, ValueError):
         if sound.kind in (FILE, TABLE):
             status = Path(sound.path).stat()
@@ -94,11 +94,13 @@ def _output_settings(request: Request) -> tuple[object, ...]:
 
 
 class Engine:
+    """Owns the sound source and the output thread, and keeps them as the latest request asks."""
+
     def __init__(self, pipe: Pipe) -> None:
         self._pipe = pipe
         self._request = Request()
         self._source: Source | None = None
-        self._output: Output | None = None
+        self._output: OutputThread | None = None
         self._version = (0, 0)
         self._finished_run = 0
         self._dropouts = 0
@@ -108,6 +110,7 @@ class Engine:
         return self._output is not None
 
     def follow(self, request: Request) -> None:
+        """Applies a request, and reopens the source or the device only if their settings have changed."""
         before, self._request = self._request, request
         other_source = _source_settings(before) != _source_settings(request)
         if request.run and request.run != before.run:  # Play takes the file as it is now
@@ -133,6 +136,7 @@ class Engine:
             self._output.player.volume.target, self._output.player.loop = request.volume, request.loop
 
     def seek(self, fraction: float) -> None:
+        """Moves to a fraction of the source's length."""
         if self._source:
             frame = min(int(fraction * self._source.frames), max(self._source.frames - 1, 0))
             try:
@@ -141,6 +145,7 @@ class Engine:
                 self._finish(str(error))
 
     def report(self) -> None:
+        """Sends the window a `Status`, after `Stopped` if the output has ended or stalled."""
         if self._output and (self._output.is_stalled or not self._output.running):
             self._finish(devices.STALLED if self._output.is_stalled else self._output.problem)
             if self._source:
@@ -178,7 +183,7 @@ class Engine:
             )
         )
 
-    def _start(self, source: Source, request: Request) -> Output:
+    def _start(self, source: Source, request: Request) -> OutputThread:
         if request.converts:  # a bypassed stage may need it later, while the sound runs
             importlib.import_module("scipy.signal")
         device = devices.Loudspeaker(request)
@@ -197,7 +202,7 @@ class Engine:
             device.close()
             raise
         player.loop = request.loop
-        return Output(player, device)
+        return OutputThread(player, device)
 
     def _stop(self) -> None:
         if self._output:
@@ -213,7 +218,7 @@ class Engine:
 
 @contextmanager
 def _uncollected() -> Iterator[None]:
-    """A request may load numba. Collecting among its objects would hold up the filter thread for 30 ms."""
+    """Suspends garbage collection: a request may load numba, and collecting then stalls the sound for 30 ms."""
     modules = len(sys.modules)
     gc.disable()
     try:
@@ -225,6 +230,7 @@ def _uncollected() -> Iterator[None]:
 
 
 def serve(pipe: Pipe) -> None:
+    """The main loop of the sound process, which ends when the pipe closes."""
     if sys.stderr:  # ALSA reports every card that it does not find; only our own errors are worth showing
         sys.stderr = os.fdopen(os.dup(2), "w", buffering=1)
         os.dup2(os.open(os.devnull, os.O_WRONLY), 2)

@@ -14,7 +14,7 @@ REPORTS_A_SECOND = 30
 
 @dataclass(frozen=True)
 class Request:
-    """Everything that the window wants. The newest one replaces the rest."""
+    """All the playback settings. The newest request replaces any before it."""
 
     run: int = 0
     """0 to stop; each press of Play has a new number, so that a run which has failed stays stopped."""
@@ -33,11 +33,15 @@ class Request:
 
 @dataclass(frozen=True)
 class Seek:
+    """Asks to move to a fraction of the sound's length."""
+
     fraction: float
 
 
 @dataclass(frozen=True)
 class Devices:
+    """The names of the sound devices, or the reason why there are none."""
+
     outputs: tuple[str, ...] = ()
     inputs: tuple[str, ...] = ()
     problem: str = ""
@@ -45,6 +49,8 @@ class Devices:
 
 @dataclass(frozen=True)
 class Stopped:
+    """Reports that this run of playback has ended, and why if it failed."""
+
     run: int
     problem: str = ""
 
@@ -58,6 +64,8 @@ class Hint:
 
 @dataclass(frozen=True, eq=False)
 class Status:
+    """The periodic report on playback: position, levels, spectra and waveforms."""
+
     position: float = 0.0
     length: float = 0.0
     """Seconds, as `position`."""
@@ -70,4 +78,4 @@ class Status:
     """Input and output in dBFS, evenly spaced from 0 to half the design's rate."""
     scope: Array | None = None
     output_relative_rate: float = 1.0
-    """How much further the output's spectrum reaches than the input's."""
+    """The rate of the output's spectrum, as a multiple of the input's."""

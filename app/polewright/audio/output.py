@@ -16,7 +16,7 @@ from designer_core.errors import InputError
 from polewright.audio.devices import BLOCK_FRAMES, Loudspeaker
 
 _SILENT_BLOCKS = 16
-"""A stream that has just opened often stumbles, so it starts on silence."""
+"""A stream that has just opened often underruns, so it starts on silence."""
 _SETTLING_BLOCKS = 16
 _THIS_THREAD, _TIME_CRITICAL = -2, 15
 _STALL_SECONDS = 1.5
@@ -25,7 +25,7 @@ _WAKING_SECONDS = 4.0
 
 
 def _raise_priority() -> None:
-    """Of this thread, where it is granted."""
+    """Raises this thread's priority, where the system allows it."""
     if sys.platform == "win32":
         ctypes.windll.kernel32.SetThreadPriority(ctypes.c_void_p(_THIS_THREAD), _TIME_CRITICAL)
     elif sys.platform == "linux":  # elsewhere the number would name a process
@@ -33,7 +33,9 @@ def _raise_priority() -> None:
             os.setpriority(os.PRIO_PROCESS, threading.get_native_id(), -15)
 
 
-class Output:
+class OutputThread:
+    """A thread that plays a player's blocks until it is stopped, the sound ends, or the device fails."""
+
     def __init__(self, player: Player, device: Loudspeaker) -> None:
         self.player = player
         self.device = device
@@ -56,21 +58,22 @@ class Output:
         return time.monotonic() > self._write_deadline
 
     def take_peaks(self) -> tuple[float, float]:
+        """The left and right peak amplitudes since the last call."""
         peaks, self._peaks = self._peaks, np.zeros(2)
         return float(peaks[0]), float(peaks[1])
 
     def stop(self) -> None:
-        """Fades out first."""
+        """Fades out, and waits for the thread to end."""
         self._stopping = True
         self._thread.join(0.0 if self.is_stalled else 2.0)
 
     def _write(self, block: Array) -> bool:
         has_started = self._frames_written > 2 * self.device.latency * self.device.rate + BLOCK_FRAMES
         self._write_deadline = time.monotonic() + (_STALL_SECONDS if has_started else _WAKING_SECONDS)
-        ran_dry = self.device.write(block)
+        underran = self.device.write(block)
         self._write_deadline = math.inf
         self._frames_written += block.shape[1]
-        return ran_dry
+        return underran
 
     def _run(self) -> None:
         _raise_priority()

@@ -7,7 +7,7 @@ from pathlib import Path
 from designer_core.building.arithmetic import STRUCTURES
 from designer_core.errors import suggestion
 from polewright import __version__
-from polewright.cli.stand_ins import path_or_stream
+from polewright.cli.temporary_files import path_or_stream
 
 COMMANDS = {
     "info": "the order, stability, roots and variables",
@@ -165,6 +165,7 @@ def _command_parser(command: str) -> argparse.ArgumentParser:
 
 
 def parse(words: list[str]) -> argparse.Namespace:
+    """Parses the command line. With no command name, the command is "window"."""
     if words and words[0] not in COMMANDS and words[0].isalpha() and not Path(words[0]).exists():
         hint = suggestion(words[0], COMMANDS) or "."
         _window_parser().exit(

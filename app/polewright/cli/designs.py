@@ -1,4 +1,4 @@
-"""polewright designs"""
+"""The command `polewright designs`."""
 
 import math
 import textwrap
@@ -16,15 +16,16 @@ _WIDTH = 110
 
 
 def run(options: Namespace) -> None:
+    """Prints the catalogue, or the values and ranges of one design."""
     fs = given_rate(options) or DEFAULT_RATE
     if options.name is not None:
         _describe(entry_named(options.name), fs)
         return
-    for group in dict.fromkeys(each.group for each in CATALOGUE.values()):
+    for group in dict.fromkeys(entry.group for entry in CATALOGUE.values()):
         print(group)
-        for entry in (each for each in CATALOGUE.values() if each.group == group):
-            _row(entry.key, ", ".join(each.title for each in entry.presets))
-            _row("", f"({', '.join(dict.fromkeys(each.name for each in entry.templates))})")
+        for entry in (design for design in CATALOGUE.values() if design.group == group):
+            _row(entry.key, ", ".join(preset.title for preset in entry.presets))
+            _row("", f"({', '.join(dict.fromkeys(template.name for template in entry.templates))})")
         print()
     print("'polewright designs NAME' gives a design's values and their ranges.")
 
@@ -37,11 +38,16 @@ def _describe(entry: CatalogueEntry, fs: float) -> None:
     for preset in entry.presets:
         print(textwrap.fill(f"{preset.title}: {preset.summary}.", _WIDTH, subsequent_indent="  "))
     print(f"\nValues, in the order of a call, at {hertz(fs)}:")
-    for each in entry.parameters_at(fs):
-        only = " and ".join(f"{name} is {' or '.join(keys)}" for name, keys in each.when)
-        default = each.default if each.choices else each.format(each.default)
-        parts = f"{each.label}: {_range(each)}", f"Default {default}", only and f"Only if {only}", each.help
-        _row(each.name, ". ".join(filter(None, parts)))
+    for value in entry.parameters_at(fs):
+        only = " and ".join(f"{name} is {' or '.join(keys)}" for name, keys in value.when)
+        default = value.default if value.choices else value.format(value.default)
+        parts = (
+            f"{value.label}: {_range(value)}",
+            f"Default {default}",
+            only and f"Only if {only}",
+            value.help,
+        )
+        _row(value.name, ". ".join(filter(None, parts)))
     call = ",".join(map(_written, entry.resolve({}, fs)[1].values()))
     print(f'\nFor example:\n  polewright info "{entry.key}({call})" --fs {fs:.12g}')
 

@@ -1,4 +1,4 @@
-"""polewright export"""
+"""The command `polewright export`."""
 
 import sys
 from argparse import Namespace
@@ -11,7 +11,7 @@ from designer_core.formats.writing.registry import export
 from designer_core.formats.writing.saving import save
 from polewright.cli.loading import chosen_arithmetic, load_evaluated, require_other_file, warn
 from polewright.cli.progress import showing_progress
-from polewright.cli.stand_ins import INPUT_NAME
+from polewright.cli.temporary_files import INPUT_NAME
 from polewright.figures.report import ALL_FORMATS
 
 
@@ -20,6 +20,7 @@ def _name_for(source: Path) -> str:
 
 
 def run(options: Namespace) -> None:
+    """Writes the design in the chosen format, to a file or to standard output."""
     target = ALL_FORMATS.get(options.format.lower())
     if target is None:
         hint = suggestion(options.format, ALL_FORMATS) or "."

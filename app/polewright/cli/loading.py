@@ -1,4 +1,4 @@
-"""SOURCE with the flags that every command takes."""
+"""Loads SOURCE, and applies the flags that every command takes."""
 
 import sys
 from argparse import Namespace
@@ -18,11 +18,13 @@ from designer_core.quantities import hertz, parse_quantity
 
 
 def warn(*texts: str) -> None:
+    """Prints each text as a warning on standard error."""
     for text in texts:
         print(f"polewright: warning: {text}", file=sys.stderr)
 
 
 def given_rate(options: Namespace) -> float | None:
+    """The value of --fs in hertz, if it was given."""
     if options.fs is None:
         return None
     with within("--fs"):
@@ -32,7 +34,7 @@ def given_rate(options: Namespace) -> float | None:
 
 
 def load_source(options: Namespace, default_rate: float = DEFAULT_RATE) -> Opened:
-    """With the flags applied, and its warnings given."""
+    """Opens SOURCE, applies --fs, --set and --channel, and prints its warnings."""
     fs = given_rate(options)
     opened = open_source(
         options.source, fs or default_rate, Answers(options.table, options.part, options.channel)
@@ -47,10 +49,12 @@ def load_source(options: Namespace, default_rate: float = DEFAULT_RATE) -> Opene
 
 
 def load_evaluated(options: Namespace, default_rate: float = DEFAULT_RATE) -> EvaluatedDesign:
+    """Opens SOURCE as `load_source` does, and computes its stages."""
     return evaluate_and_warn(load_source(options, default_rate).document, options)
 
 
 def evaluate_and_warn(document: Document, options: Namespace) -> EvaluatedDesign:
+    """Computes the stages, and prints their warnings and their scripts' output on standard error."""
     with within(options.source):
         evaluated = evaluate(document)
     for _, outcome in evaluated.active:
@@ -61,6 +65,7 @@ def evaluate_and_warn(document: Document, options: Namespace) -> EvaluatedDesign
 
 
 def chosen_arithmetic(evaluated: EvaluatedDesign, options: Namespace) -> Arithmetic:
+    """The design's arithmetic, overridden by --arithmetic, --structure and --max-error."""
     asked = evaluated.document.arithmetic.overridden_by(
         options.arithmetic, options.structure, options.max_error
     )
@@ -68,5 +73,6 @@ def chosen_arithmetic(evaluated: EvaluatedDesign, options: Namespace) -> Arithme
 
 
 def require_other_file(output: Path, source: Path) -> None:
+    """Raises InputError if the output would overwrite the design's file."""
     if same_file(output, source):
         raise InputError(f"{output}: this is the design's own file; give the output another name")

@@ -11,8 +11,8 @@ from collections.abc import Sequence
 from designer_core.errors import InputError
 from designer_core.processes.child import CHILD_FLAG, serve_parent
 from polewright.cli import arguments
-from polewright.cli.stand_ins import standing_in
 from polewright.cli.streams import discard_unwritable_output, prepare_streams
+from polewright.cli.temporary_files import streams_as_files
 
 _HANDLERS = {"window": "windowed", "export": "exporting", "render": "rendering"}
 _OVERRIDES = {
@@ -23,7 +23,7 @@ _OVERRIDES = {
 
 
 def _hint(error: InputError) -> str:
-    """The flag that settles it."""
+    """Text that names the flag which resolves an error, if there is one."""
     if choices := getattr(error, "choices", None):
         join = subprocess.list2cmdline if sys.platform == "win32" else shlex.join
         flags = {join([f"--{error.field}", key]): text for key, text in choices.items()}
@@ -35,6 +35,7 @@ def _hint(error: InputError) -> str:
 
 
 def main(words: Sequence[str] | None = None) -> int:
+    """Runs the command line (by default `sys.argv`), and returns the exit status."""
     words = list(sys.argv[1:] if words is None else words)
     # On these small matrices, threads cost more than they save and take the core that the sound needs.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
@@ -47,7 +48,7 @@ def main(words: Sequence[str] | None = None) -> int:
     )  # so that scratch files are removed
     try:
         handler = importlib.import_module(f"polewright.cli.{_HANDLERS.get(options.command, options.command)}")
-        with standing_in(options):
+        with streams_as_files(options):
             handler.run(options)
         if sys.stdout:
             sys.stdout.flush()

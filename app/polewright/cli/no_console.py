@@ -12,6 +12,7 @@ _LONGEST = 3000
 
 
 def main() -> int:
+    """Runs the command line, and shows its output in a message box if there is no console."""
     if sys.platform != "win32" or sys.stderr is not None:
         return command.main()
     printed, complaints = io.BytesIO(), io.StringIO()

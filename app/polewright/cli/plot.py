@@ -1,4 +1,4 @@
-"""polewright plot"""
+"""The command `polewright plot`."""
 
 from argparse import Namespace
 from dataclasses import replace
@@ -13,6 +13,7 @@ from polewright.figures.offscreen import OVERVIEW, drawing
 
 
 def run(options: Namespace) -> None:
+    """Saves an overview of the plots, or the one that --only names."""
     evaluated = load_evaluated(options)
     require_other_file(options.output, options.source)
     document = replace(evaluated.document, arithmetic=chosen_arithmetic(evaluated, options))

@@ -12,7 +12,7 @@ _QUIET_SECONDS = 5.0
 
 @contextmanager
 def showing_progress(what: str, clock: Callable[[], float] = time.monotonic) -> Iterator[None]:
-    """A line every few seconds, which reads well in a log too. Quick work shows nothing."""
+    """Prints the progress of the work inside the block every few seconds. Quick work shows nothing."""
     shown = clock()
 
     def show(fraction: float) -> None:

@@ -1,4 +1,4 @@
-"""polewright response"""
+"""The command `polewright response`."""
 
 from argparse import Namespace
 
@@ -14,6 +14,7 @@ from polewright.cli.loading import load_evaluated, warn
 
 
 def run(options: Namespace) -> None:
+    """Prints the magnitude, phase and group delay as CSV."""
     evaluated = load_evaluated(options)
     fs, system, filter_ = evaluated.document.fs, evaluated.system, stage_product(evaluated.system)
     if options.at is None:

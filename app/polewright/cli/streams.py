@@ -32,6 +32,7 @@ def _prepared(stream: TextIO) -> TextIO:
 
 
 def prepare_streams() -> None:
+    """Makes standard output and error able to take any text, as UTF-8 where Windows redirects them."""
     sys.stdout, sys.stderr = _prepared(sys.stdout), _prepared(sys.stderr)
 
 

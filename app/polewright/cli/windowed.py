@@ -1,4 +1,4 @@
-"""polewright [SOURCE] [--play AUDIO]"""
+"""The command `polewright [SOURCE] [--play AUDIO]`."""
 
 import os
 from argparse import Namespace
@@ -7,11 +7,12 @@ from designer_core.document import edits
 from designer_core.document.document import DEFAULT_RATE
 from designer_core.dsp.sources import SoundFile
 from designer_core.errors import InputError
-from polewright.cli.stand_ins import INPUT_NAME
+from polewright.cli.temporary_files import INPUT_NAME
 from polewright.display import require_display
 
 
 def run(options: Namespace) -> None:
+    """Opens the window on SOURCE, or on the starting design."""
     from polewright.cli.loading import given_rate, load_source
 
     if options.play:

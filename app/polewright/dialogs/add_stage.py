@@ -42,7 +42,7 @@ def _searchable(text: str) -> str:
 
 
 class AddStageDialog(QDialog):
-    """`others` are actions that add a stage in a way of their own."""
+    """Searches the catalogue and adds a stage. `others` are further actions that add one, such as Import."""
 
     considered = Signal(object)
     """The source of the stage that Add would make, or None, for the preview."""
@@ -108,7 +108,8 @@ class AddStageDialog(QDialog):
             )
         )
         return entries + [
-            _Entry("Your own", each.iconText().rstrip("…"), each.statusTip(), each.trigger) for each in others
+            _Entry("Your own", other.iconText().rstrip("…"), other.statusTip(), other.trigger)
+            for other in others
         ]
 
     def _designed(self, key: str, preset: Preset) -> Designed:

@@ -24,7 +24,7 @@ _WIDTH, _TITLE_HEIGHT = 350, 30
 
 
 class FitDialog(QDialog):
-    """It stays open over the z-plane, where it hides neither the curves nor the stages that it adds."""
+    """The base of the fitting dialogs. It stays open over the z-plane, where it hides neither curves nor stages."""
 
     def __init__(self, parent: QWidget, models: Models, title: str, *top: QWidget | QLayout) -> None:
         super().__init__(parent)
@@ -50,18 +50,19 @@ class FitDialog(QDialog):
         self.bench.opened.connect(self._forget)
 
     def work(self) -> Callable[[], fits.Fitted]:
-        """Raises InputError if there is nothing to fit."""
+        """The fit to run in the worker. Raises InputError if there is nothing to fit."""
         raise NotImplementedError
 
     def base(self) -> Document:
-        """The document that the new stages join."""
+        """The document that the new stages join: the current one, without the stages of the previous run."""
         document = self.bench.document
         return replace(
             document,
-            stages=tuple(each for each in document.stages if (each.key, each.name) not in self._made),
+            stages=tuple(stage for stage in document.stages if (stage.key, stage.name) not in self._made),
         )
 
     def base_filter(self) -> Filter:
+        """The filter of `base`. Raises InputError if it is out of date or changes its rate."""
         document = self.base()
         if document.stages and self.bench.why_outdated:
             raise InputError(self.bench.why_outdated)
@@ -72,10 +73,11 @@ class FitDialog(QDialog):
         return {name: row.value for name, row in self.rows.items()}
 
     def offer(self, parameters: Sequence[Parameter]) -> None:
+        """Replaces the rows of settings, each at its default."""
         for row in self.rows.values():
             row.hide()
             row.deleteLater()
-        self.rows = {each.name: ParameterRow(each, self.bench.document.fs) for each in parameters}
+        self.rows = {setting.name: ParameterRow(setting, self.bench.document.fs) for setting in parameters}
         for name, row in self.rows.items():
             self._form.addWidget(row)
             row.show_value(row.parameter.default)
@@ -83,10 +85,12 @@ class FitDialog(QDialog):
         self._show_rows()
 
     def set_value(self, name: str, value: Value, _continuing: bool = False) -> None:
+        """Sets one setting, and shows the rows that then apply."""
         self.rows[name].show_value(value)
         self._show_rows()
 
     def say(self, text: str, role: str = "") -> None:
+        """Shows a message under the buttons, coloured by `role`."""
         self.verdict.setText(sentence(text))
         self.verdict.setVisible(bool(text))
         set_role(self.verdict, role)
@@ -152,10 +156,11 @@ class FitDialog(QDialog):
         except InputError as error:
             self.say(str(error), "error")
             return
-        self._made = {(each.key, each.name) for each in document.stages if not base.stage(each.key)}
+        self._made = {(stage.key, stage.name) for stage in document.stages if not base.stage(stage.key)}
         self.bench.edit(document, self.windowTitle())
         self.bench.select_new(base)
         self.show_result(answer)
 
     def show_result(self, fitted: fits.Fitted) -> None:
+        """Reports on a fit whose stages have been added."""
         self.say(fitted.verdict)

@@ -30,13 +30,15 @@ _GESTURES = {
 
 
 class GesturesDialog(QDialog):
+    """A table of the mouse and keyboard gestures."""
+
     def __init__(self, parent: QWidget) -> None:
         super().__init__(parent)
         self.setWindowTitle("Mouse and keys")
         form, buttons = QFormLayout(), QDialogButtonBox(QDialogButtonBox.StandardButton.Close)
         form.setHorizontalSpacing(20)
-        for place, gestures in _GESTURES.items():
-            form.addRow(heading := label(place))
+        for area, gestures in _GESTURES.items():
+            form.addRow(heading := label(area))
             heading.setStyleSheet("font-weight: bold; padding-top: 6px")
             for gesture, effect in gestures:
                 form.addRow(label(gesture, "muted"), label(effect))

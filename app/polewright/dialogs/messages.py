@@ -1,4 +1,4 @@
-"""Message boxes that show text as text, and the two ways in which dialogs open."""
+"""Plain-text message boxes, and the two ways in which dialogs open."""
 
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QDialog, QMessageBox, QWidget
@@ -7,6 +7,7 @@ Button = QMessageBox.StandardButton
 
 
 def message_box(parent: QWidget | None, title: str, text: str, buttons: Button = Button.Ok) -> QMessageBox:
+    """Creates a warning box that shows plain text and is deleted when it closes."""
     box = QMessageBox(QMessageBox.Icon.Warning, title, text, buttons, parent)
     box.setTextFormat(Qt.TextFormat.PlainText)
     box.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
@@ -14,22 +15,25 @@ def message_box(parent: QWidget | None, title: str, text: str, buttons: Button =
 
 
 def complain(parent: QWidget, title: str, text: str) -> None:
+    """Shows an error message, without waiting for it to close."""
     message_box(parent, title, text).open()
 
 
 def ask(parent: QWidget, title: str, text: str, buttons: Button, default: Button) -> Button:
+    """Asks a question, waits, and returns the button that was pressed."""
     box = message_box(parent, title, text, buttons)
     box.setDefaultButton(default)
     return Button(box.exec())
 
 
 def show_once(dialog: QDialog) -> None:
+    """Opens a modal dialog without waiting, and deletes it when it closes."""
     dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
     dialog.open()
 
 
 def bring_up(dialog: QDialog) -> None:
-    """For one that stays open beside the window."""
+    """Shows and raises a dialog that stays open beside the window."""
     dialog.show()
     dialog.raise_()
     dialog.activateWindow()

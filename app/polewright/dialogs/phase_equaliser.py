@@ -15,6 +15,8 @@ from polewright.widgets.labels import label
 
 
 class PhaseEqualiserDialog(FitDialog):
+    """Fits all-pass sections that flatten the group delay over a band."""
+
     def __init__(self, parent: QWidget, models: Models) -> None:
         purpose = (
             "Adds all-pass sections that flatten the group delay over a band. Then drag them on that plot."

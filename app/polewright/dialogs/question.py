@@ -23,6 +23,8 @@ _TITLES = {"table": "What do these numbers mean?", "part": "Which filter?", "cha
 
 
 class QuestionDialog(QDialog):
+    """Offers a reader's question with a preview of each choice. Once accepted, `answers` includes the new one."""
+
     def __init__(
         self,
         parent: QWidget,

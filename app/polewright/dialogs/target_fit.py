@@ -25,16 +25,18 @@ _SOUND_PRESSURE_DB = 40
 
 
 def _button(text: str, tip: str, slot: Callable[..., object]) -> QPushButton:
-    made = QPushButton(text, autoDefault=False)
-    made.setToolTip(tip)
-    made.clicked.connect(slot)
-    return made
+    button = QPushButton(text, autoDefault=False)
+    button.setToolTip(tip)
+    button.clicked.connect(slot)
+    return button
 
 
 class TargetFitDialog(FitDialog):
+    """Draws or loads a target curve, and fits stages to it."""
+
     def __init__(self, parent: QWidget, models: Models) -> None:
         self._pen = models.pen
-        self.draw = _button("Draw", "Then drag on the magnitude plot", models.pen.take)
+        self.draw = _button("Draw", "Then drag on the magnitude plot", models.pen.set_active)
         self.draw.setCheckable(True)
         load = _button("Load…", "Columns of frequency, dB and optional phase", lambda: self._ask())
         self.invert = _button(
@@ -48,12 +50,13 @@ class TargetFitDialog(FitDialog):
         super().__init__(parent, models, "Fit to a target", self._described, buttons, self.keep)
         self.offer(fits.TARGET_SETTINGS)
         self.say("")
-        self.finished.connect(lambda: self._pen.take(False))
+        self.finished.connect(lambda: self._pen.set_active(False))
         for signal in (self.bench.edit_finished, self._pen.changed):
             signal.connect(self._refresh)
         self._refresh()
 
     def load(self, path: Path) -> None:
+        """Makes a measurement file the target. Levels that look like dB SPL are centred on 0 dB."""
         try:
             measured = read_measurement(path)
         except InputError as error:
@@ -84,7 +87,7 @@ class TargetFitDialog(FitDialog):
         document = self.bench.document
         if document.target is None:
             raise InputError("draw or load a target first")
-        self._pen.take(False)
+        self._pen.set_active(False)
         kept, crossovers = self.base_filter(), list(self._crossovers(self.base()).values())
         crossover = in_series(crossovers) if crossovers else IDENTITY
         return partial(fits.fit_target, document.target, kept, document.fs, self.values, crossover)
@@ -114,10 +117,10 @@ class TargetFitDialog(FitDialog):
 
     def _refresh(self) -> None:
         target = self.bench.document.target
-        self.draw.setChecked(self._pen.in_hand)
-        for each in (self.invert, self.centre, self.clear):
-            each.setEnabled(target is not None)
-        if self._pen.in_hand:
+        self.draw.setChecked(self._pen.is_active)
+        for button in (self.invert, self.centre, self.clear):
+            button.setEnabled(target is not None)
+        if self._pen.is_active:
             text = "Drag on the magnitude plot to draw."
         elif target is None:
             text = "Draw a curve, or load a measurement."

@@ -15,16 +15,16 @@ from polewright.widgets.layouts import boxed, column, row
 
 _WIDTH, _GAP, _ROW_GAP = 640, 14, 5
 _MOST_ROWS = 3
-_PATIENCE_SECONDS = 0.3
+_QUICK_SECONDS = 0.3
 
 
 def _key(variable: Variable) -> tuple[int, str]:
-    """It outlasts a stage's name."""
+    """Identifies a variable, even after its stage is renamed."""
     return variable.stage.key, variable.parameter.name
 
 
 class TunableTicks(QWidget):
-    """A faint one can still be ticked, and the export then says why it cannot be tuned."""
+    """A check box for each variable. A faint one cannot be tuned; if it is ticked, the export says why."""
 
     changed = Signal()
 
@@ -44,54 +44,61 @@ class TunableTicks(QWidget):
 
     @property
     def names(self) -> tuple[str, ...]:
-        ticked = (each for each in self._variables if _key(each) in self._ticked)
-        return tuple(f"{each.stage.name}.{ALL}" if each.name == ALL else each.name for each in ticked)
+        """The ticked variables, as `--tunable` names them."""
+        ticked = (item for item in self._variables if _key(item) in self._ticked)
+        return tuple(f"{item.stage.name}.{ALL}" if item.name == ALL else item.name for item in ticked)
 
     @property
     def is_ignored(self) -> bool:
-        """Whether there are ticks, and no offer of them."""
+        """Whether some variables are ticked although none is on offer."""
         return bool(self._ticked) and not self._variables
 
     def forget(self) -> None:
+        """Clears all ticks."""
         self._ticked.clear()
         self.changed.emit()
 
     def offer(self, evaluated: EvaluatedDesign | None) -> None:
+        """Shows the boxes for this design's variables; None, or a change of rate, hides them."""
         selection = Selection(evaluated) if evaluated and not evaluated.changes_rate else None
         before, self._variables = self._variables, selection.numbers if selection else []
         self.setVisible(bool(self._variables))
         if not (selection and self._variables):
             return
-        if [(each.name, _key(each)) for each in before] != [(e.name, _key(e)) for e in self._variables]:
+        if [(old.name, _key(old)) for old in before] != [(new.name, _key(new)) for new in self._variables]:
             self._lay_out()
         try:
-            refusals = effort.quickly(lambda: selection.refusals, _PATIENCE_SECONDS)
+            refusals = effort.quickly(lambda: selection.refusals, _QUICK_SECONDS)
         except effort.NeedsWorker:
             refusals = {}
         faint = self.palette().color(QPalette.ColorGroup.Disabled, QPalette.ColorRole.Text).name()
-        for each in self._variables:
-            box, reason = self.boxes[each.name], refusals.get(each.name)
-            box.setChecked(_key(each) in self._ticked)
+        for variable in self._variables:
+            box, reason = self.boxes[variable.name], refusals.get(variable.name)
+            box.setChecked(_key(variable) in self._ticked)
             box.setStyleSheet(f"QCheckBox {{ color: {faint}; }}" if reason else "")
-            tip = f"It cannot be tuned: {reason}" if reason else f"Add a setter for {each.parameter.label}"
+            tip = (
+                f"It cannot be tuned: {reason}" if reason else f"Add a setter for {variable.parameter.label}"
+            )
             box.setToolTip(f"<p>{html.escape(tip)}</p>")
 
     def _lay_out(self) -> None:
         self.boxes = {}
-        for each in self._variables:
-            text = self.fontMetrics().elidedText(each.name, Qt.TextElideMode.ElideMiddle, _WIDTH // 2 - 40)
-            box = self.boxes[each.name] = QCheckBox(text.replace("&", "&&"))
-            box.setAccessibleName(f"Tunable {each.name}")
-            box.clicked.connect(partial(self._toggle, _key(each)))
-        sizes = [each.sizeHint() for each in self.boxes.values()]
-        widths, height = [each.width() + _GAP for each in sizes], sizes[0].height()
+        for variable in self._variables:
+            text = self.fontMetrics().elidedText(
+                variable.name, Qt.TextElideMode.ElideMiddle, _WIDTH // 2 - 40
+            )
+            box = self.boxes[variable.name] = QCheckBox(text.replace("&", "&&"))
+            box.setAccessibleName(f"Tunable {variable.name}")
+            box.clicked.connect(partial(self._toggle, _key(variable)))
+        sizes = [box.sizeHint() for box in self.boxes.values()]
+        widths, height = [size.width() + _GAP for size in sizes], sizes[0].height()
         columns = len(widths) if sum(widths) <= _WIDTH else max(1, _WIDTH // max(widths))
         grid = QGridLayout()
         grid.setContentsMargins(0, 0, 0, 0)
         grid.setHorizontalSpacing(_GAP)
         grid.setVerticalSpacing(_ROW_GAP)
-        for place, box in enumerate(self.boxes.values()):
-            grid.addWidget(box, *divmod(place, columns))
+        for index, box in enumerate(self.boxes.values()):
+            grid.addWidget(box, *divmod(index, columns))
         self._area.setWidget(boxed(grid))
         self._title.setFixedHeight(height)
         self.setFixedHeight((height + _ROW_GAP) * min(grid.rowCount(), _MOST_ROWS) - _ROW_GAP)

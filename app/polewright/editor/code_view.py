@@ -45,6 +45,8 @@ class _Gutter(QWidget):
 
 
 class CodeView(DocumentText):
+    """The script's text box, with highlighting, completion and line numbers."""
+
     def __init__(self, bench: Workbench) -> None:
         super().__init__(bench, "Script")
         self.error_line = 0
@@ -73,17 +75,18 @@ class CodeView(DocumentText):
         self._place_gutter()
 
     def mark(self, error: InputError | None) -> None:
+        """Highlights the line and word of an error; None clears the mark."""
         line = error.line or 0 if error else 0
         if not (line or self.error_line):
             return
         self.error_line, marks = line, []
         if error and line:
             block = self.document().findBlockByNumber(min(line, self.blockCount()) - 1)
-            place = QTextCursor(block)
-            place.setPosition(block.position() + utf16_length(block.text()[: (error.column or 1) - 1]))
-            word = QTextCursor(place)
+            start = QTextCursor(block)
+            start.setPosition(block.position() + utf16_length(block.text()[: (error.column or 1) - 1]))
+            word = QTextCursor(start)
             moves, keep = QTextCursor.MoveOperation, QTextCursor.MoveMode.KeepAnchor
-            word.movePosition(moves.PreviousCharacter if place.atBlockEnd() else moves.EndOfWord, keep)
+            word.movePosition(moves.PreviousCharacter if start.atBlockEnd() else moves.EndOfWord, keep)
             if not word.hasSelection():
                 word.movePosition(moves.NextCharacter, keep)
             tint, underline = QTextCharFormat(), QTextCharFormat()
@@ -92,7 +95,7 @@ class CodeView(DocumentText):
             underline.setUnderlineStyle(QTextCharFormat.UnderlineStyle.WaveUnderline)
             underline.setUnderlineColor(QColor(theme.colours.error))
             underline.setBackground(faded(theme.colours.error, 0.2))
-            for cursor, style in ((place, tint), (word, underline)):
+            for cursor, style in ((start, tint), (word, underline)):
                 marks.append(QTextEdit.ExtraSelection())
                 marks[-1].cursor, marks[-1].format = cursor, style
         self.setExtraSelections(marks)

@@ -31,6 +31,8 @@ def signature_at(view: QPlainTextEdit) -> str:
 
 
 class Completion(QCompleter):
+    """A pop-up list of the built-in names and the script's variables."""
+
     def __init__(self, view: QPlainTextEdit) -> None:
         super().__init__(view)
         self._view, self._names = view, QStringListModel(self)
@@ -45,14 +47,15 @@ class Completion(QCompleter):
         return bool(popup and popup.isVisible()) and event.key() in _CHOOSING_KEYS
 
     def offer(self, least: int = 2) -> None:
+        """Lists the names that begin with the word at the cursor, if it has `least` characters or more."""
         from designer_core.script.builtins import BUILTINS
         from designer_core.script.evaluator import CONSTANTS, DIRECTIVES
 
         code, popup = _code_before(self._view), self.popup()
         assert popup
         word = re.findall(r"\w*\Z", code[-80:])[0]
-        own = re.findall(r"\b([^\W\d]\w{0,60})\s*=", code)
-        known = {*own, *BUILTINS, *CONSTANTS, *DIRECTIVES, "interface", "Main", "Num", "Den", "Gain"}
+        assigned = re.findall(r"\b([^\W\d]\w{0,60})\s*=", code)
+        known = {*assigned, *BUILTINS, *CONSTANTS, *DIRECTIVES, "interface", "Main", "Num", "Den", "Gain"}
         names = sorted((name for name in known if name.lower().startswith(word.lower())), key=str.lower)
         if len(word) < least or not names or word in known:
             popup.hide()
@@ -60,9 +63,9 @@ class Completion(QCompleter):
         self._names.setStringList(names)
         self.setCompletionPrefix(word)
         popup.setFont(self._view.font())
-        place = self._view.cursorRect().translated(self._view.viewport().pos())
-        place.setWidth(popup.sizeHintForColumn(0) + 30)
-        self.complete(place)
+        rect = self._view.cursorRect().translated(self._view.viewport().pos())
+        rect.setWidth(popup.sizeHintForColumn(0) + 30)
+        self.complete(rect)
         popup.setCurrentIndex(self.completionModel().index(0, 0))
 
     def _insert(self, name: str) -> None:

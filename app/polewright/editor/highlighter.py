@@ -19,6 +19,8 @@ _IN_COMMENT = 1
 
 
 class Highlighter(QSyntaxHighlighter):
+    """Colours comments, strings, keywords, numbers and built-in functions."""
+
     def __init__(self, document: QTextDocument) -> None:
         super().__init__(document)
         theme.changed.connect(self.rehighlight)
@@ -30,13 +32,13 @@ class Highlighter(QSyntaxHighlighter):
         from designer_core.script.builtins import BUILTINS
 
         colours = theme.colours
-        inks = {"comment": colours.muted, "string": colours.stage(2), "keyword": colours.stage(3)}
-        inks |= {"number": colours.warning, "name": colours.accent}
+        by_token = {"comment": colours.muted, "string": colours.stage(2), "keyword": colours.stage(3)}
+        by_token |= {"number": colours.warning, "name": colours.accent}
         lead = "/*" if self.previousBlockState() == _IN_COMMENT else ""
         self.setCurrentBlockState(0)
         for match in _TOKENS.finditer(lead + text[:5000]):
             if match["open"] is not None:
                 self.setCurrentBlockState(_IN_COMMENT)
             if match["name"] is None or match["name"].lower() in BUILTINS:
-                start, end = (utf16_length(text[: max(place - len(lead), 0)]) for place in match.span())
-                self.setFormat(start, end - start, QColor(inks[match.lastgroup or "comment"]))
+                start, end = (utf16_length(text[: max(index - len(lead), 0)]) for index in match.span())
+                self.setFormat(start, end - start, QColor(by_token[match.lastgroup or "comment"]))

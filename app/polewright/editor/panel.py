@@ -31,6 +31,8 @@ Gain = (1 - r^2) / 2;
 
 
 class ScriptPanel(QStackedWidget):
+    """The Script tab: the editor and its output, or else buttons that make a script."""
+
     room_wanted = Signal(bool)
 
     def __init__(self, models: Models) -> None:
@@ -69,7 +71,7 @@ class ScriptPanel(QStackedWidget):
         )
         self._buttons = row(
             None,
-            *(button(each, with_text=True, primary=True) for each in (self.new_script, self.convert)),
+            *(button(command, with_text=True, primary=True) for command in (self.new_script, self.convert)),
             None,
         )
         self.addWidget(boxed(column(None, row(None, invitation, None), self._buttons, None, spacing=10)))
@@ -149,7 +151,7 @@ class ScriptPanel(QStackedWidget):
             text = "Running…" if state.pending else sentence(str(state.error))
         else:
             text = "\n".join(
-                [*(f"Warning: {each}" for each in state.outcome.warnings), state.outcome.printed]
+                [*(f"Warning: {warning}" for warning in state.outcome.warnings), state.outcome.printed]
             ).strip()
         signature = signature_at(self.code) if self.code.hasFocus() else ""
         colour = (

@@ -51,25 +51,25 @@ def _start_qt() -> None:
 
 @contextmanager
 def drawing(evaluated: EvaluatedDesign) -> Iterator[Callable[[dict[str, QRect], str], bytes]]:
-    """Gives a function from figures with their places, and a suffix, to a picture."""
+    """Yields a function that takes figure names with their rectangles, and a file suffix, and returns the picture."""
     _start_qt()
     models = Models(evaluated.document, evaluated.outcomes)
     models.frequencies.prefers_log, models.frequencies.normalised = True, False
     models.frequencies.fit()
-    made: list[Figure] = []
+    figures: list[Figure] = []
 
-    def draw(places: dict[str, QRect], suffix: str) -> bytes:
-        if "error" in places or evaluated.document.channels or not evaluated.document.arithmetic.is_direct:
+    def draw(rects: dict[str, QRect], suffix: str) -> bytes:
+        if "error" in rects or evaluated.document.channels or not evaluated.document.arithmetic.is_direct:
             models.building.find_now()
-        if "z-plane" in places:
+        if "z-plane" in rects:
             models.roots.find_now()
         placed: list[tuple[Figure, QPoint]] = []
-        for name, place in places.items():
-            made.append(figure := FIGURES[name](models))
+        for name, rect in rects.items():
+            figures.append(figure := FIGURES[name](models))
             figure.setAttribute(Qt.WidgetAttribute.WA_DontShowOnScreen)
-            figure.resize(place.size())
+            figure.resize(rect.size())
             figure.show()
-            placed.append((figure, place.topLeft()))
+            placed.append((figure, rect.topLeft()))
         QApplication.sendPostedEvents(None, QEvent.Type.LayoutRequest)
         return picture(placed, suffix)
 
@@ -77,7 +77,7 @@ def drawing(evaluated: EvaluatedDesign) -> Iterator[Callable[[dict[str, QRect], 
         yield draw
     finally:
         models.close()
-        for each in (*made, models.bench):
-            each.deleteLater()
-        for each in made:
-            each.hide()
+        for owned in (*figures, models.bench):
+            owned.deleteLater()
+        for shown in figures:
+            shown.hide()

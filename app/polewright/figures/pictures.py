@@ -24,9 +24,9 @@ def _paint(painter: QPainter, figure: Figure, corner: QPoint) -> None:
     painter.translate(corner)
     painter.setClipRect(figure.rect())
     if isinstance(figure, Plot):
-        figure.set_posing(True)
+        figure.set_for_picture(True)
         figure.render(painter, QRectF(figure.rect()), figure.rect())
-        figure.set_posing(False)
+        figure.set_for_picture(False)
     elif isinstance(figure, Page):
         figure.draw(painter)
     else:
@@ -36,7 +36,7 @@ def _paint(painter: QPainter, figure: Figure, corner: QPoint) -> None:
 
 
 def picture(placed: Sequence[tuple[Figure, QPoint]], suffix: str) -> bytes:
-    """Each figure at its present size, with its upper left corner at the point."""
+    """A PNG or SVG of the figures, each at its present size with its upper left corner at its point."""
     if suffix.lower() not in SUFFIXES:
         raise InputError(f"a plot is saved as .png or .svg, not as '{suffix}'")
     area, buffer = QRect(), QBuffer()

@@ -16,7 +16,7 @@ _HEIGHT = 210
 
 
 class StagePreview(QWidget):
-    """It has models of its own, so that looking changes nothing that is heard or undone."""
+    """Plots of one stage. It has its own models, so that a preview affects neither the sound nor Undo."""
 
     def __init__(self, fs: float) -> None:
         super().__init__()
@@ -25,30 +25,31 @@ class StagePreview(QWidget):
         self.plane = Canvas(self.models)
         self.magnitude, self.delay = MagnitudePlot(self.models), GroupDelayPlot(self.models)
         self.plane.setFixedWidth(300)
-        for each in (self.plane, self.magnitude, self.delay):
-            each.setAttribute(Qt.WidgetAttribute.WA_TransparentForMouseEvents)
-            each.setFocusPolicy(Qt.FocusPolicy.NoFocus)
-            each.setAccessibleName(f"Preview: {each.accessibleName()}")
+        for view in (self.plane, self.magnitude, self.delay):
+            view.setAttribute(Qt.WidgetAttribute.WA_TransparentForMouseEvents)
+            view.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+            view.setAccessibleName(f"Preview: {view.accessibleName()}")
         for plot in (self.magnitude, self.delay):
-            plot.set_posing(True)
+            plot.set_for_picture(True)
         self.setLayout(row(self.plane, self.magnitude, self.delay))
         self.setFixedHeight(_HEIGHT)
         self.models.bench.edit_finished.connect(self._follow)
         self._follow()
 
     def show_stage(self, source: StageSource | None) -> None:
-        """With None it is blank, and keeps its room."""
+        """Shows this stage. With None the preview is blank, and keeps its size."""
         document = Document(self._fs)
         self.models.bench.open(document if source is None else document.appended("Preview", source))
 
     def stop(self) -> None:
+        """Stops the preview's worker processes."""
         self.models.close()
 
     def _follow(self) -> None:
         bench = self.models.bench
         ready = bool(bench.evaluated.active)
-        for each in (self.plane, self.magnitude, self.delay):
-            each.setVisible(ready)
+        for view in (self.plane, self.magnitude, self.delay):
+            view.setVisible(ready)
         self.update()
         if ready:
             self.plane.show_log(False)

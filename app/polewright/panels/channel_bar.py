@@ -12,25 +12,25 @@ from polewright.widgets.actions import action, menu
 from polewright.widgets.labels import label
 from polewright.widgets.layouts import row
 
-_WAYS = {SUM: "The sum", ONE: "The selected channel", APART: "Each on its own output"}
+_MODES = {SUM: "The sum", ONE: "The selected channel", APART: "Each on its own output"}
 
 
 class ChannelBar(QWidget):
-    """It shows only for a design with channels. Its menu is always there."""
+    """The Channels menu, and a bar with the listening mode that shows only for a design with channels."""
 
     def __init__(self, parent: QWidget, models: Models) -> None:
         super().__init__(parent)
         self._bench, self._switches = models.bench, models.switches
-        self.way = QComboBox()
-        self.way.setAccessibleName("Hear")
-        self.way.setToolTip("In the sum, each input keeps its side. Own outputs go in the order of the list")
-        self.way.setFocusPolicy(Qt.FocusPolicy.TabFocus)
-        for key, text in _WAYS.items():
-            self.way.addItem(text, key)
-        self.way.activated.connect(lambda _: self._switches.set_way(self.way.currentData()))
-        self.setLayout(bar := row(label("Hear", "muted"), self.way))
+        self.mode = QComboBox()
+        self.mode.setAccessibleName("Hear")
+        self.mode.setToolTip("In the sum, each input keeps its side. Own outputs go in the order of the list")
+        self.mode.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+        for key, text in _MODES.items():
+            self.mode.addItem(text, key)
+        self.mode.activated.connect(lambda _: self._switches.set_mode(self.mode.currentData()))
+        self.setLayout(bar := row(label("Hear", "muted"), self.mode))
         bar.setContentsMargins(6, 3, 4, 0)
-        bar.setStretchFactor(self.way, 1)
+        bar.setStretchFactor(self.mode, 1)
         self._make_actions()
         entries = [self.split, self.stereo, self.beside, None, self.mute, self.solo]
         self.menu = menu(parent, "&Channels", entries)
@@ -62,10 +62,10 @@ class ChannelBar(QWidget):
     def _refresh(self) -> None:
         channel, switches = self._bench.channel, self._switches
         self.setVisible(bool(self._bench.document.channels))
-        self.way.setCurrentIndex(self.way.findData(switches.way))
-        for each, switched in ((self.mute, switches.muted), (self.solo, switches.soloed)):
-            each.setEnabled(channel is not None)
-            each.setChecked(channel is not None and channel.key in switched)
+        self.mode.setCurrentIndex(self.mode.findData(switches.mode))
+        for switch, switched in ((self.mute, switches.muted), (self.solo, switches.soloed)):
+            switch.setEnabled(channel is not None)
+            switch.setChecked(channel is not None and channel.key in switched)
 
     def _toggle(self, switched: set[int], _: bool) -> None:
         if channel := self._bench.channel:
@@ -77,7 +77,11 @@ class ChannelBar(QWidget):
             return
         bench.select_new(before)
         after, new = bench.document, bench.stage
-        if names := [e.name for e in after.channels if e.all_pass and new in after.opposite_pairs(e)]:
+        if names := [
+            channel.name
+            for channel in after.channels
+            if channel.all_pass and new in after.opposite_pairs(channel)
+        ]:
             bench.notice.emit(
                 f"An all-pass in {' and '.join(names)} keeps the sum flat. Select that channel to leave it out."
             )
@@ -87,4 +91,7 @@ class ChannelBar(QWidget):
         if bench.attempt(
             partial(channel_edits.with_another, before, bench.evaluated.focus, own_input), "Add channel"
         ):
-            bench.select(None, next(e.key for e in bench.document.channels if not before.channel(e.key)))
+            bench.select(
+                None,
+                next(channel.key for channel in bench.document.channels if not before.channel(channel.key)),
+            )

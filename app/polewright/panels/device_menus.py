@@ -20,25 +20,29 @@ def _choices(
     setting: str,
     listed: Callable[[], Sequence[tuple[object, str]]],
 ) -> QMenu:
-    """Filled when it opens, since devices come and go."""
-    made = menu(parent, title, [])
+    """A menu for one playback setting. It is filled when it opens, since devices come and go."""
+    submenu = menu(parent, title, [])
 
     def choose(value: object, _: bool) -> None:
         playback.configure(**{setting: value})
 
     def fill() -> None:
-        made.clear()
+        submenu.clear()
         chosen = getattr(playback.request, setting)
         entries = [
             action(
-                made, text.replace("&", "&&"), f"Use {text}", partial(choose, value), checked=value == chosen
+                submenu,
+                text.replace("&", "&&"),
+                f"Use {text}",
+                partial(choose, value),
+                checked=value == chosen,
             )
             for value, text in listed()
         ]
-        made.addActions(exclusive(made, entries))
+        submenu.addActions(exclusive(submenu, entries))
 
-    made.aboutToShow.connect(fill)
-    return made
+    submenu.aboutToShow.connect(fill)
+    return submenu
 
 
 def _named(present: Sequence[str], chosen: str) -> list[tuple[object, str]]:
@@ -47,6 +51,7 @@ def _named(present: Sequence[str], chosen: str) -> list[tuple[object, str]]:
 
 
 def device_entries(parent: QWidget, playback: Playback) -> list[QAction | QMenu]:
+    """The Sound menu's entries for the devices and the latency."""
     return [
         _choices(
             parent,
@@ -67,7 +72,7 @@ def device_entries(parent: QWidget, playback: Playback) -> list[QAction | QMenu]
             playback,
             "Latency",
             "latency",
-            lambda: [(each, f"{1000 * each:.0f} ms") for each in _LATENCIES],
+            lambda: [(seconds, f"{1000 * seconds:.0f} ms") for seconds in _LATENCIES],
         ),
         action(parent, "Rescan devices", "Look for sound devices again", playback.rescan),
     ]

@@ -8,6 +8,8 @@ from polewright.widgets.actions import action
 
 
 class Listening(QObject):
+    """The actions for comparing by ear."""
+
     def __init__(self, parent: QObject, playback: Playback) -> None:
         super().__init__(parent)
         self._playback, configure = playback, playback.configure
@@ -55,5 +57,5 @@ class Listening(QObject):
         self.removed.setEnabled(playback.can_bypass)
         self.removed.setChecked(playback.mode == REMOVED)
         self.switch.setChecked(playback.hears_snapshot)
-        for each in (self.switch, self.forget):
-            each.setEnabled(playback.snapshot is not None)
+        for command in (self.switch, self.forget):
+            command.setEnabled(playback.snapshot is not None)

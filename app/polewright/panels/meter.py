@@ -14,6 +14,8 @@ _FALL_DB = 1.2
 
 
 class Meter(QWidget):
+    """A stereo peak meter in dBFS, which also shows when the limiter acts."""
+
     def __init__(self, playback: Playback) -> None:
         super().__init__()
         self.levels = [_FLOOR_DB, _FLOOR_DB]

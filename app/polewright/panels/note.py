@@ -19,6 +19,8 @@ class _Title(QSyntaxHighlighter):
 
 
 class NotePanel(DocumentText):
+    """The editor of the note, whose first line is bold as its title."""
+
     def __init__(self, bench: Workbench) -> None:
         super().__init__(bench, "Note")
         self.setFrameShape(QFrame.Shape.NoFrame)

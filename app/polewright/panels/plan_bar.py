@@ -1,4 +1,4 @@
-"""Under the variables of a planned change of rate: how far the planning has come, or the way to open the plan."""
+"""The bar under the variables of a planned change of rate."""
 
 from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QProgressBar, QPushButton, QSizePolicy, QWidget
@@ -8,6 +8,8 @@ from polewright.widgets.layouts import row
 
 
 class PlanBar(QWidget):
+    """Shows the progress of planning, and then a button that opens the plan into stages."""
+
     def __init__(self, parent: QWidget, bench: Workbench, open_plan: QAction) -> None:
         super().__init__(parent)
         self._bench, self._action, self._open = bench, open_plan, QPushButton(open_plan.text())

@@ -21,6 +21,8 @@ _REAL, _IMAGINARY, _RADIUS, _ANGLE, _FREQUENCY = range(1, 6)
 
 
 class RootTable(TextTable):
+    """An editable table of roots, whose selection follows the z-plane's."""
+
     def __init__(self, models: Models) -> None:
         super().__init__("Roots")
         self._bench, self._editor = models.bench, models.roots

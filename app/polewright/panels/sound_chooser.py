@@ -25,6 +25,8 @@ SOUND_FILES = "Sound files (*.wav *.flac *.aif *.aiff *.ogg *.opus *.mp3 *.caf *
 
 
 class SoundChooser(QComboBox):
+    """A drop-down list of the built-in sounds, live input, and files."""
+
     log_picked = Signal(object)
     """The path of a log, which the window previews before it calls `use_table`."""
 
@@ -52,6 +54,7 @@ class SoundChooser(QComboBox):
         self._refresh()
 
     def use_file(self, path: Path) -> bool:
+        """Makes a sound file the source. If it cannot be read, says why and returns False."""
         try:
             sound = SoundFile(path)
         except InputError as error:

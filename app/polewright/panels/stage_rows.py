@@ -6,21 +6,21 @@ from PySide6.QtWidgets import QStyle, QStyledItemDelegate, QStyleOptionViewItem,
 
 from polewright.widgets.theme import small_font, theme
 
-REMARK, DEPTH, SWITCHES = (Qt.ItemDataRole.UserRole + each for each in (1, 2, 3))
+REMARK, DEPTH, SWITCHES = (Qt.ItemDataRole.UserRole + offset for offset in (1, 2, 3))
 """Small print at the right; how far the row is indented; and for a channel, whether it is muted and soloed."""
 _INDENT, _DEEPEST, _SWITCH = 10, 4, 20
-Index = QModelIndex | QPersistentModelIndex
+ModelIndex = QModelIndex | QPersistentModelIndex
 
 
 def swatch(colour: str, is_channel: bool) -> QIcon:
-    """A stage has a dot, and a channel a stroke, as in the legends."""
+    """A row's coloured icon: a dot for a stage, and a stroke for a channel, as in the legends."""
     pixmap = QPixmap(48, 48)
     pixmap.fill(Qt.GlobalColor.transparent)
     with QPainter(pixmap) as painter:
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
         painter.setPen(Qt.PenStyle.NoPen)
-        for inset, ink in ((4, theme.colours.surface), (9, colour)):
-            painter.setBrush(QColor(ink))
+        for inset, fill in ((4, theme.colours.surface), (9, colour)):
+            painter.setBrush(QColor(fill))
             box = pixmap.rect().adjusted(inset, inset, -inset, -inset)
             if is_channel:
                 painter.drawRoundedRect(box.adjusted(-4, 8, 4, -8), 8, 8)
@@ -32,30 +32,31 @@ def swatch(colour: str, is_channel: bool) -> QIcon:
 
 
 def switch_boxes(row: QRect) -> list[QRect]:
-    """Mute and solo."""
+    """The rectangles of a row's mute and solo switches."""
     return [
         QRect(row.right() - n * _SWITCH - 1, row.top() + 3, _SWITCH - 2, row.height() - 6) for n in (2, 1)
     ]
 
 
-def indented(option: QStyleOptionViewItem, index: Index) -> QStyleOptionViewItem:
+def indented(option: QStyleOptionViewItem, index: ModelIndex) -> QStyleOptionViewItem:
+    """The style option with its rectangle indented by the row's depth."""
     moved = QStyleOptionViewItem(option)
     moved.rect = option.rect.adjusted(_INDENT * min(index.data(DEPTH) or 0, _DEEPEST), 0, 0, 0)
     return moved
 
 
-class Rows(QStyledItemDelegate):
-    """A name is shortened to make room for what stands at its right."""
+class RowDelegate(QStyledItemDelegate):
+    """Draws a row with its indent, remark and switches, and shortens the name to make room for them."""
 
     def editorEvent(
-        self, event: QEvent, model: QAbstractItemModel, option: QStyleOptionViewItem, index: Index
+        self, event: QEvent, model: QAbstractItemModel, option: QStyleOptionViewItem, index: ModelIndex
     ) -> bool:
         return super().editorEvent(event, model, indented(option, index), index)
 
-    def updateEditorGeometry(self, editor: QWidget, option: QStyleOptionViewItem, index: Index) -> None:
+    def updateEditorGeometry(self, editor: QWidget, option: QStyleOptionViewItem, index: ModelIndex) -> None:
         super().updateEditorGeometry(editor, indented(option, index), index)
 
-    def paint(self, painter: QPainter, option: QStyleOptionViewItem, index: Index) -> None:
+    def paint(self, painter: QPainter, option: QStyleOptionViewItem, index: ModelIndex) -> None:
         remark, switches, shown = index.data(REMARK), index.data(SWITCHES), indented(option, index)
         if not (remark or switches):
             super().paint(painter, shown, index)
@@ -83,11 +84,11 @@ class Rows(QStyledItemDelegate):
 def _draw_switches(painter: QPainter, row: QRect, states: list[bool]) -> None:
     colours = theme.colours
     painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-    for box, letter, ink, is_on in zip(
+    for box, letter, colour, is_on in zip(
         switch_boxes(row), "MS", (colours.error, colours.warning), states, strict=True
     ):
         painter.setPen(Qt.PenStyle.NoPen)
-        painter.setBrush(QColor(ink if is_on else colours.window))
+        painter.setBrush(QColor(colour if is_on else colours.window))
         painter.drawRoundedRect(box, 3, 3)
         painter.setPen(colours.surface if is_on else colours.muted)
         painter.drawText(box, Qt.AlignmentFlag.AlignCenter, letter)

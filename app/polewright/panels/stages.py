@@ -16,12 +16,12 @@ from designer_core.document.plans import is_plan, with_plan_opened
 from designer_core.document.sources import Designed, Scripted
 from designer_core.errors import InputError
 from designer_core.quantities import hertz
-from polewright.panels.stage_rows import DEPTH, REMARK, SWITCHES, Rows, swatch, switch_boxes
+from polewright.panels.stage_rows import DEPTH, REMARK, SWITCHES, RowDelegate, swatch, switch_boxes
 from polewright.state.channel_switches import ChannelSwitches
 from polewright.state.workbench import Workbench
 from polewright.widgets.actions import action, plain_tip
-from polewright.widgets.inks import channel_ink, stage_ink
 from polewright.widgets.refresher import Refresher
+from polewright.widgets.stage_colours import channel_colour, stage_colour
 from polewright.widgets.theme import theme
 
 _KEY = Qt.ItemDataRole.UserRole
@@ -34,9 +34,9 @@ _FLAGS = Qt.ItemFlag.ItemIsEnabled | Qt.ItemFlag.ItemIsSelectable | Qt.ItemFlag.
 class _Row:
     key: int
     name: str
-    ink: str
+    swatch_colour: str
     tip: str
-    colour: str
+    text_colour: str
     remark: str
     depth: int
     bypass: bool = False
@@ -46,6 +46,8 @@ class _Row:
 
 
 class StageList(QListWidget):
+    """The list of stages and channels, with the actions that reorder, rename, bypass and remove them."""
+
     room_freed = Signal(int)
     """The pixels that rows, now gone, had taken from the panels below."""
 
@@ -54,7 +56,7 @@ class StageList(QListWidget):
         self._bench, self._switches = bench, switches
         self._shown: object = None
         self.setAccessibleName("Stages")
-        self.setItemDelegate(Rows(self))
+        self.setItemDelegate(RowDelegate(self))
         self.setFrameShape(QFrame.Shape.NoFrame)
         self.setDragDropMode(QAbstractItemView.DragDropMode.InternalMove)
         self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
@@ -148,11 +150,11 @@ class StageList(QListWidget):
 
     def _stage_row(self, stage: Stage) -> _Row:
         document, cleared = self._bench.document, self._bench.evaluated.cleared is stage
-        ink, depth = stage_ink(document, stage.key), len(document.lineage(stage.channel))
+        colour, depth = stage_colour(document, stage.key), len(document.lineage(stage.channel))
         return _Row(
             stage.key,
             stage.name,
-            ink,
+            colour,
             *self._condition(stage),
             self._rate(stage),
             depth,
@@ -175,7 +177,7 @@ class StageList(QListWidget):
         return _Row(
             key,
             channel.name,
-            channel_ink(document, key),
+            channel_colour(document, key),
             tip,
             theme.colours.muted if is_silent else theme.colours.text,
             remark,
@@ -192,9 +194,9 @@ class StageList(QListWidget):
             item.setData(role, value)
         item.setData(SWITCHES, list(row.switches))
         item.setText(row.name)
-        item.setIcon(swatch(row.ink, bool(row.switches)))
+        item.setIcon(swatch(row.swatch_colour, bool(row.switches)))
         item.setToolTip(plain_tip(row.tip))
-        item.setForeground(QColor(row.colour))
+        item.setForeground(QColor(row.text_colour))
         item.setSizeHint(QSize(0, self.fontMetrics().height() + 10))
         font = self.font()
         font.setStrikeOut(row.cleared)
@@ -210,33 +212,36 @@ class StageList(QListWidget):
     def _refresh(self) -> None:
         bench, stage, heading = self._bench, self._bench.stage, self._bench.heading
         listed = channel_edits.listed(bench.document)
-        rows = [self._stage_row(e) if isinstance(e, Stage) else self._channel_row(e) for e in listed]
-        place = listed.index(selected) if (selected := stage or heading) else -1
-        shown = rows, place, theme.colours, stage and type(stage.source), bool(self._plan())
+        rows = [
+            self._stage_row(entry) if isinstance(entry, Stage) else self._channel_row(entry)
+            for entry in listed
+        ]
+        current = listed.index(selected) if (selected := stage or heading) else -1
+        shown = rows, current, theme.colours, stage and type(stage.source), bool(self._plan())
         if shown == self._shown:
             return
         self._shown = shown
         with QSignalBlocker(self):
             while self.count() > len(rows):
                 self.takeItem(self.count() - 1)
-            for at, row in enumerate(rows):
-                self._fill(self.item(at) or QListWidgetItem(self), row)
-            self.setCurrentRow(place)
+            for index, row in enumerate(rows):
+                self._fill(self.item(index) or QListWidgetItem(self), row)
+            self.setCurrentRow(current)
         most = _ROWS_BESIDE_CHANNELS if bench.document.channels else _ROWS_IN_VIEW
         self._need_height(min(max(len(rows), 3), most) * (self.fontMetrics().height() + 10) + 2)
-        for each in self.commands:
-            each.setEnabled(bool(selected if each in (self.rename, self.remove) else stage))
+        for command in self.commands:
+            command.setEnabled(bool(selected if command in (self.rename, self.remove) else stage))
         self.remove.setText("Remove channel" if heading else "Remove stage")
-        line = bench.document.children(heading.parent) if heading else listed
-        self.up.setEnabled(bool(selected) and line[0] != selected)
-        self.down.setEnabled(bool(selected) and line[-1] != selected)
+        siblings = bench.document.children(heading.parent) if heading else listed
+        self.up.setEnabled(bool(selected) and siblings[0] != selected)
+        self.down.setEnabled(bool(selected) and siblings[-1] != selected)
         self.restore.setEnabled(bool(stage and isinstance(stage.source, Placed) and stage.source.recipe))
         self.open_plan.setEnabled(bool(self._plan()))
-        self.open_plan.setVisible(any(each.changes_rate for each in bench.document.stages))
+        self.open_plan.setVisible(any(other.changes_rate for other in bench.document.stages))
 
     def _rate(self, stage: Stage) -> str:
         document = self._bench.document
-        if not any(each.changes_rate for each in document.stages):
+        if not any(other.changes_rate for other in document.stages):
             return ""
         fs = document.rate_at(stage.key)
         return f"→ {hertz(stage.rate_after(fs), 6)}" if stage.rate_after(fs) != fs else hertz(fs, 6)
@@ -301,7 +306,7 @@ class StageList(QListWidget):
             bench.attempt(partial(channel_edits.without_channel, bench.document, heading), "Remove channel")
 
     def _move(self, step: int) -> None:
-        """A stage that passes a heading changes its channel."""
+        """Moves the selected row by `step`. A stage that passes a heading changes its channel."""
         bench = self._bench
         if heading := bench.heading:
             others = bench.document.children(heading.parent)
@@ -310,12 +315,12 @@ class StageList(QListWidget):
             )
             bench.attempt(swap, "Reorder channels")
             return
-        rows, place = channel_edits.listed(bench.document), self.currentRow()
-        rows.insert(place + step, rows.pop(place))
+        rows, index = channel_edits.listed(bench.document), self.currentRow()
+        rows.insert(index + step, rows.pop(index))
         bench.attempt(partial(channel_edits.arranged, bench.document, rows), "Reorder stages")
 
     def _dropped(self) -> None:
-        rows = filter(None, (self._subject(self.item(place)) for place in range(self.count())))
+        rows = filter(None, (self._subject(self.item(index)) for index in range(self.count())))
         self._shown = None
         self._bench.attempt(partial(channel_edits.arranged, self._bench.document, rows), "Reorder stages")
         self._refresh()

@@ -29,6 +29,8 @@ def _clock(seconds: float) -> str:
 
 
 class Transport(QToolBar):
+    """The playback controls, with the state of the sound device and the filter's order and stability."""
+
     def __init__(self, models: Models) -> None:
         super().__init__("Transport")
         self.setObjectName("Transport")
@@ -40,7 +42,7 @@ class Transport(QToolBar):
         self.position, self.volume = Slider("Position"), Slider("Volume")
         self.volume.setFixedWidth(80)
         self.volume.setToolTip("Volume")
-        self.position.setToolTip("The place in the sound")
+        self.position.setToolTip("The position in the sound")
         self.position.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Fixed)
         self.tone = QLineEdit()
         self.tone.setAccessibleName("Tone frequency")
@@ -48,10 +50,10 @@ class Transport(QToolBar):
         self.tone.setFixedWidth(80)
         left = Qt.AlignmentFlag.AlignLeft
         self._time, self._volume_text = Readout("Time", 11, left), Readout("Volume", 7, left)
-        self.trouble, self.verdict = Readout("Sound device", 14), Readout("Order and stability", 29)
-        for each in (self.trouble, self.verdict, self.chooser):  # in a narrow window they give way
-            each.setSizePolicy(QSizePolicy.Policy.Maximum, QSizePolicy.Policy.Fixed)
-        self.trouble.setMinimumWidth(self.trouble.sizeHint().width() * 4 // 5)
+        self.device_status, self.verdict = Readout("Sound device", 14), Readout("Order and stability", 29)
+        for widget in (self.device_status, self.verdict, self.chooser):  # in a narrow window they give way
+            widget.setSizePolicy(QSizePolicy.Policy.Maximum, QSizePolicy.Policy.Fixed)
+        self.device_status.setMinimumWidth(self.device_status.sizeHint().width() * 4 // 5)
         self.verdict.setMinimumWidth(self.verdict.sizeHint().width() // 2)
         self.chooser.setMinimumWidth(110)
         self._arrange()
@@ -95,11 +97,13 @@ class Transport(QToolBar):
         self._add(button(self.listening.switch, with_text=True))
         self._transpose_slot = self.addWidget(button(self.transpose, with_text=True))
         self.addSeparator()
-        self._add(button(self.mute), self.volume, self._volume_text, self.meter, self.trouble, self.verdict)
+        self._add(
+            button(self.mute), self.volume, self._volume_text, self.meter, self.device_status, self.verdict
+        )
 
     def _add(self, *widgets: QWidget) -> None:
-        for each in widgets:
-            self.addWidget(each)
+        for widget in widgets:
+            self.addWidget(widget)
 
     def _connect(self) -> None:
         playback = self._playback
@@ -174,9 +178,9 @@ class Transport(QToolBar):
                 "muted",
                 f"No dropouts. The device runs at {hertz(status.device_rate)}" if text else "",
             )
-        if text != self.trouble.text:
-            self.trouble.show_text(text, role)
-            self.trouble.setToolTip(plain_tip(tip))
+        if text != self.device_status.text:
+            self.device_status.show_text(text, role)
+            self.device_status.setToolTip(plain_tip(tip))
 
     def _show_verdict(self) -> None:
         filter_ = all_filters(self._bench.design)

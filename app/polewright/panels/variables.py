@@ -11,15 +11,17 @@ from designer_core.document.channels.edits import controls
 from designer_core.document.sources import Scripted
 from polewright.state.models import Models
 from polewright.widgets.actions import action, button, set_icon
-from polewright.widgets.inks import channel_ink, stage_ink
 from polewright.widgets.labels import label, sentence
 from polewright.widgets.layouts import boxed, column, row
 from polewright.widgets.parameter_row import ParameterRow
+from polewright.widgets.stage_colours import channel_colour, stage_colour
 
 _LOCKS = ("lock-open-variant-outline", "lock")
 
 
 class VariablesPanel(QScrollArea):
+    """A row of controls for each variable of the selected stage or channel."""
+
     def __init__(self, models: Models, back_to_design: QAction) -> None:
         super().__init__()
         self.rows: dict[str, ParameterRow] = {}
@@ -55,12 +57,12 @@ class VariablesPanel(QScrollArea):
         if heading := self._bench.heading:
             parameters, values = controls(self._bench.document, heading)
         if not (
-            self._dragging() and list(self.rows) == [each.name for each in parameters]
+            self._dragging() and list(self.rows) == [parameter.name for parameter in parameters]
         ):  # a row must outlive its own drag
             self._arrange(parameters)
         error = state.error if state else None
-        for name, each in self.rows.items():
-            each.show_value(values[name], error.cause if error and error.field == name else "")
+        for name, control in self.rows.items():
+            control.show_value(values[name], error.cause if error and error.field == name else "")
         if error and error.field not in self.rows and not error.line:
             text = sentence(error.cause)
         elif stage and isinstance(stage.source, Scripted) and not parameters:
@@ -78,7 +80,9 @@ class VariablesPanel(QScrollArea):
 
     def _tell_refusals(self) -> None:
         refused = (
-            f"{each.parameter.label}: {each.typing_error}" for each in self.rows.values() if each.typing_error
+            f"{control.parameter.label}: {control.typing_error}"
+            for control in self.rows.values()
+            if control.typing_error
         )
         self._bench.set_refused_text(next(refused, ""))
 
@@ -89,41 +93,43 @@ class VariablesPanel(QScrollArea):
         return stage and (stage.key, self._bench.stage_fs, self._models.roots.steers(stage))
 
     def _dragging(self) -> bool:
-        return any(each.slider.isSliderDown() for each in self.rows.values())
+        return any(control.slider.isSliderDown() for control in self.rows.values())
 
     def _arrange(self, parameters: tuple[Parameter, ...]) -> None:
         """Rows that stay the same are kept, with their focus."""
         if self._owner == self._identity() and parameters == tuple(
-            each.parameter for each in self.rows.values()
+            control.parameter for control in self.rows.values()
         ):
             return
         kept = {}
-        for name, each in self.rows.items():
-            self._list.removeWidget(each)
-            if self._owner == self._identity() and each.parameter in parameters:
-                kept[name] = each
+        for name, control in self.rows.items():
+            self._list.removeWidget(control)
+            if self._owner == self._identity() and control.parameter in parameters:
+                kept[name] = control
             else:
-                each.blockSignals(True)
-                each.hide()
-                each.deleteLater()
+                control.blockSignals(True)
+                control.hide()
+                control.deleteLater()
         self._owner = self._identity()
-        self.rows = {each.name: kept.get(each.name) or self._new_row(each) for each in parameters}
-        for each in self.rows.values():
-            self._list.addWidget(each)
+        self.rows = {
+            parameter.name: kept.get(parameter.name) or self._new_row(parameter) for parameter in parameters
+        }
+        for control in self.rows.values():
+            self._list.addWidget(control)
 
     def _new_row(self, parameter: Parameter) -> ParameterRow:
         bench, stage, heading = self._bench, self._bench.stage, self._bench.heading
-        made = ParameterRow(parameter, bench.stage_fs, *self._extras(parameter))
+        control = ParameterRow(parameter, bench.stage_fs, *self._extras(parameter))
         if stage:
-            made.slider.ink = lambda: stage_ink(bench.document, stage.key)
-            made.edited.connect(partial(self._set, stage.key, parameter.name))
+            control.slider.colour = lambda: stage_colour(bench.document, stage.key)
+            control.edited.connect(partial(self._set, stage.key, parameter.name))
         elif heading:
-            made.slider.ink = lambda: channel_ink(bench.document, heading.key)
-            made.edited.connect(partial(self._trim, heading.key, parameter.name))
-        made.judged.connect(self._tell_refusals)
-        made.finished.connect(self._bench.end_gesture)
-        made.hovered.connect(lambda inside: self._models.roots.show_locus(parameter if inside else None))
-        return made
+            control.slider.colour = lambda: channel_colour(bench.document, heading.key)
+            control.edited.connect(partial(self._trim, heading.key, parameter.name))
+        control.judged.connect(self._tell_refusals)
+        control.finished.connect(self._bench.end_gesture)
+        control.hovered.connect(lambda inside: self._models.roots.show_locus(parameter if inside else None))
+        return control
 
     def _extras(self, parameter: Parameter) -> list[QWidget]:
         """A lock, while the z-plane steers."""
@@ -138,10 +144,10 @@ class VariablesPanel(QScrollArea):
 
         locked, tip = variable in editor.locked, "A locked variable stays put while you steer"
         lock = action(self, f"Lock {parameter.label}", tip, switch, icon=_LOCKS[locked], checked=locked)
-        lock.setParent(made := button(lock))
-        made.setIconSize(QSize(14, 14))
-        made.setFixedSize(26, 20)
-        return [made]
+        lock.setParent(lock_button := button(lock))
+        lock_button.setIconSize(QSize(14, 14))
+        lock_button.setFixedSize(26, 20)
+        return [lock_button]
 
     def _set(self, key: int, name: str, value: Value, continuing: bool) -> None:
         self._bench.set_values(key, {name: value}, gesture=(key, name) if continuing else None)

@@ -23,7 +23,7 @@ def padded_range(values: Array, least: float, through_zero: bool = False) -> tup
 
 
 class Axis(pg.AxisItem):  # type: ignore[misc]
-    """Its ticks come from a function of the range and the length in pixels."""
+    """An axis whose ticks come from a function of its range and its length in pixels."""
 
     def __init__(self, side: str, ticks: Callable[[float, float, float], Ticks]) -> None:
         self._make_ticks = ticks
@@ -33,15 +33,17 @@ class Axis(pg.AxisItem):  # type: ignore[misc]
         self.setStyle(tickTextOffset=4, hideOverlappingLabels=False)
 
     def ticks(self) -> Ticks:
+        """The ticks for the current range and length, cached."""
         length = self.geometry().height() if self.orientation == "left" else self.geometry().width()
         if self._ticks[0] != (key := (*self.range, length)):
             labelled, minor = self._make_ticks(*key)
             # Rounding can put a tick at the very end just outside, where pyqtgraph would drop it.
             low, high = np.array(self.range) + np.array([1e-9, -1e-9]) * np.ptp(self.range)
-            self._ticks = key, ([(min(max(place, low), high), text) for place, text in labelled], minor)
+            self._ticks = key, ([(min(max(position, low), high), text) for position, text in labelled], minor)
         return self._ticks[1]
 
     def renumber(self) -> None:
+        """Discards the cached ticks and repaints."""
         self._ticks, self.picture = (None, ([], [])), None
         self.update()
 
@@ -51,7 +53,7 @@ class Axis(pg.AxisItem):  # type: ignore[misc]
         return QRectF(self.mapRectFromParent(self.geometry())).adjusted(-across, -down, across, down)
 
     def tickValues(self, *_: float) -> list[tuple[float, list[float]]]:
-        return [(1.0, [place for place, _ in self.ticks()[0]])]
+        return [(1.0, [position for position, _ in self.ticks()[0]])]
 
     def tickStrings(self, values: list[float], *_: float) -> list[str]:
         texts = dict(self.ticks()[0])

@@ -7,31 +7,35 @@ from designer_core.document.channels.summary import quadrature, summed
 from designer_core.document.channels.tree import Channel
 from polewright.plots.plot import Trace
 from polewright.state.workbench import Workbench
-from polewright.widgets.inks import channel_ink
+from polewright.widgets.stage_colours import channel_colour
 
 SUM, IMAGE = "Sum", "Image"
 
 
 def channel_traces(bench: Workbench, x: Array, curves: Iterable[Array], width: float = 2.0) -> list[Trace]:
-    """`width` is that of the channel in focus."""
+    """A trace for each output, in its colour. `width` is the line width of the one in focus."""
     document = bench.document
     return [
         Trace(
-            x, y, channel_ink(document, each.key), each.name, width if each == bench.evaluated.focus else 1.0
+            x,
+            y,
+            channel_colour(document, output.key),
+            output.name,
+            width if output == bench.evaluated.focus else 1.0,
         )
-        for each, y in zip(document.outputs, curves, strict=True)
+        for output, y in zip(document.outputs, curves, strict=True)
     ]
 
 
-def summed_places(bench: Workbench) -> list[int]:
-    """Of the outputs whose sum is shown."""
-    return _places(bench, summed(bench.document, focus) if (focus := bench.evaluated.focus) else ())
+def summed_indices(bench: Workbench) -> list[int]:
+    """The indices of the outputs whose sum is shown."""
+    return _indices(bench, summed(bench.document, focus) if (focus := bench.evaluated.focus) else ())
 
 
-def quadrature_places(bench: Workbench) -> list[int]:
-    """Of I and Q, if one of them is in focus."""
-    return _places(bench, quadrature(bench.document, focus) if (focus := bench.evaluated.focus) else ())
+def quadrature_indices(bench: Workbench) -> list[int]:
+    """The indices of the I and Q outputs, if one of them is in focus."""
+    return _indices(bench, quadrature(bench.document, focus) if (focus := bench.evaluated.focus) else ())
 
 
-def _places(bench: Workbench, channels: Sequence[Channel]) -> list[int]:
-    return [bench.document.outputs.index(each) for each in channels]
+def _indices(bench: Workbench, channels: Sequence[Channel]) -> list[int]:
+    return [bench.document.outputs.index(channel) for channel in channels]

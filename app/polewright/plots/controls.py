@@ -12,6 +12,8 @@ from polewright.widgets.layouts import title_bar
 
 
 class PlotControls(QObject):
+    """The actions for a logarithmic axis, a normalised axis, and fitting the plots."""
+
     def __init__(self, parent: QWidget, models: Models, plots: Sequence[Plot]) -> None:
         super().__init__(parent)
         self._plots, self._frequencies = plots, models.frequencies
@@ -44,6 +46,7 @@ class PlotControls(QObject):
         frequencies.changed.connect(lambda: self.log.setEnabled(not frequencies.two_sided))
 
     def title_bar(self) -> QWidget:
+        """The magnitude plot's title bar, with a button for each action."""
         return title_bar(
             "Magnitude",
             None,

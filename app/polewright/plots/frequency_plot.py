@@ -22,6 +22,8 @@ from polewright.widgets.ticks import Ticks, linear_ticks, log_ticks
 
 
 class FrequencyPlot(Plot):
+    """A plot of one quantity of the response. Subclasses give `quantity`, `format_value` and `y_range`."""
+
     right_margin = 36  # for the scale of the spectra; the plots below keep it too, so that they line up
     names_its_channel = True
 
@@ -35,15 +37,19 @@ class FrequencyPlot(Plot):
         self._follow_axis()
 
     def quantity(self, response: Response) -> Array:
+        """The values to plot, one for each frequency of the response."""
         raise NotImplementedError
 
     def format_value(self, value: float) -> str:
+        """A value with its unit, for the cursor's reading."""
         raise NotImplementedError
 
     def y_range(self) -> Range:
+        """The vertical range that fits the curves."""
         raise NotImplementedError
 
     def x_of(self, omega: Array) -> Array:
+        """The axis positions of frequencies in radians a sample."""
         return self.frequencies.x_of(omega / math.tau)
 
     def trace_of(
@@ -53,12 +59,18 @@ class FrequencyPlot(Plot):
         name: str = "",
         opacity: float = 1.0,
         dashed: bool = False,
-        pace: float = 1.0,
+        relative_rate: float = 1.0,
     ) -> Trace:
-        """`pace` is the rate that reaches it, as a multiple of the input's."""
-        response = self.frequencies.sample(system, pace)
+        """A thin trace of a system that runs at `relative_rate` times the input's rate."""
+        response = self.frequencies.sample(system, relative_rate)
         return Trace(
-            self.x_of(response.omega * pace), self.quantity(response), colour, name, 1.0, opacity, dashed
+            self.x_of(response.omega * relative_rate),
+            self.quantity(response),
+            colour,
+            name,
+            1.0,
+            opacity,
+            dashed,
         )
 
     def make_traces(self) -> list[Trace]:
@@ -113,22 +125,22 @@ class FrequencyPlot(Plot):
         super().leaveEvent(event)
 
     def value_at(self, cycles: float) -> float:
-        """Exact, not read off the curve."""
+        """The quantity at a frequency in cycles a sample: computed, not read off the curve."""
         response = self.frequencies.response()
         return float(self.quantity(Response(response.filter, np.array([math.tau * cycles])))[0])
 
-    def values_of(self, places: list[int], cycles: float) -> list[Array]:
-        """Of these outputs at one frequency."""
+    def values_of(self, indices: list[int], cycles: float) -> list[Array]:
+        """The complex responses of the outputs with these indices, at one frequency."""
         paths = paths_of(self.bench.design)
-        return [Response(paths[each], np.array([math.tau * cycles])).values for each in places]
+        return [Response(paths[index], np.array([math.tau * cycles])).values for index in indices]
 
-    def reach(self) -> float:
-        """Up to where there is a value, in cycles a sample. The axis may go on to half the output's rate."""
+    def highest_frequency(self) -> float:
+        """The highest frequency that has a value, in cycles a sample. The axis may go on to half the output's rate."""
         return 0.5
 
     def draw_in_front(self, painter: QPainter) -> None:
         cycles = self.frequencies.cursor
-        if cycles is None or self.remark or abs(cycles) > self.reach():
+        if cycles is None or self.remark or abs(cycles) > self.highest_frequency():
             return
         value = self.value_at(cycles)
         point = self.point(float(self.frequencies.x_of(np.array(cycles))), np.nan_to_num(value))
@@ -140,9 +152,10 @@ class FrequencyPlot(Plot):
         draw_tag(painter, self.reading(cycles, value), point + QPointF(8, -6), self.area, theme.colours.text)
 
     def reading(self, cycles: float, value: float) -> str:
+        """The text beside the cursor."""
         name = f"{focus.name} " if self.names_its_channel and (focus := self.bench.evaluated.focus) else ""
-        words = "undefined" if math.isnan(value) else self.format_value(value)
-        return f"{self.frequencies.text(cycles, 4)}   {name}{words}"
+        text = "undefined" if math.isnan(value) else self.format_value(value)
+        return f"{self.frequencies.text(cycles, 4)}   {name}{text}"
 
     def _follow_axis(self) -> None:
         frequencies = self.frequencies

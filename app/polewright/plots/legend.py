@@ -9,28 +9,30 @@ from PySide6.QtGui import QBrush, QColor, QFontMetrics, QLinearGradient, QPainte
 from polewright.widgets.theme import small_font, theme
 
 _SAMPLE, _GAP, _PATCH = 22, 12, 9
-Entry = tuple[str, QPen | QBrush]
+LegendEntry = tuple[str, QPen | QBrush]
 """A name, with the pen of its curve or the brush of its area."""
 
 
 def scale_of(colours: Sequence[QColor]) -> QBrush:
+    """A gradient through the colours, as the legend's sample of a colour scale."""
     shades = QLinearGradient(0, 0, _SAMPLE - 4, 0)
-    shades.setStops([(place / (len(colours) - 1), each) for place, each in enumerate(colours)])
+    shades.setStops([(index / (len(colours) - 1), colour) for index, colour in enumerate(colours)])
     return QBrush(shades)
 
 
 class Legend(pg.GraphicsWidget):  # type: ignore[misc]
-    """One row is kept free even when empty, so that the plot stays put when names appear."""
+    """The legend above a plot. One row is kept free even when empty, so that the plot stays put."""
 
     def __init__(self) -> None:
-        self.entries: list[Entry] = []
+        self.entries: list[LegendEntry] = []
         self.boxes: list[QRectF] = []
         super().__init__()
         self._metrics = QFontMetrics(small_font())
         self.geometryChanged.connect(self._arrange)
         self._arrange()
 
-    def show_entries(self, entries: Sequence[Entry]) -> None:
+    def show_entries(self, entries: Sequence[LegendEntry]) -> None:
+        """Replaces the entries."""
         if list(entries) != self.entries:
             self.entries = list(entries)
             self._arrange()

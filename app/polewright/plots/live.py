@@ -11,7 +11,7 @@ from designer_core.arrays import Array
 from designer_core.dsp.analyser import SCOPE_FRAMES
 from polewright.audio.messages import REPORTS_A_SECOND
 from polewright.plots.frequency_plot import FrequencyPlot
-from polewright.plots.legend import Entry, scale_of
+from polewright.plots.legend import LegendEntry, scale_of
 from polewright.plots.plot import Plot, Range, Trace
 from polewright.plots.spectrum import LOWEST_DB, along_axis
 from polewright.state.models import Models
@@ -24,22 +24,26 @@ _SECONDS, _COLUMNS = 6, 512
 
 @cache
 def _colours() -> list[int]:
-    return [QColor(*each).rgb() for each in pg.colormap.get("magma").getLookupTable(nPts=256).tolist()]
+    return [QColor(*rgb).rgb() for rgb in pg.colormap.get("magma").getLookupTable(nPts=256).tolist()]
 
 
-class Scope(Plot):
+class ScopePlot(Plot):
+    """The waveforms of the input and the output while sound plays."""
+
     def __init__(self, models: Models) -> None:
-        self._reach = 0.0
+        self._full_scale = 0.0
         super().__init__(models, "Scope", "Amplitude (full scale 1)", models.playback.reported)
         self.set_label("bottom", "Time (ms)")
 
     def make_traces(self) -> list[Trace]:
         waves = self.models.playback.status.scope
         if waves is None:
-            self.remark, self._reach = _SILENT, 0.0
+            self.remark, self._full_scale = _SILENT, 0.0
             return []
         # The range only grows, so that the axis holds still.
-        self._reach = max(self._reach, 2.0 ** int(np.ceil(np.log2(np.clip(np.abs(waves).max(), 1 / 64, 4)))))
+        self._full_scale = max(
+            self._full_scale, 2.0 ** int(np.ceil(np.log2(np.clip(np.abs(waves).max(), 1 / 64, 4))))
+        )
         time = np.arange(waves.shape[1]) * 1000 / self.bench.document.fs
         return [
             Trace(time, waves[0], theme.colours.muted, "Input", opacity=0.6),
@@ -52,12 +56,12 @@ class Scope(Plot):
         ]
 
     def fitting_ranges(self) -> tuple[Range | None, Range | None]:
-        reach = 1.1 * (self._reach or 1.0)
-        return (0.0, SCOPE_FRAMES * 1000 / self.bench.document.fs), (-reach, reach)
+        limit = 1.1 * (self._full_scale or 1.0)
+        return (0.0, SCOPE_FRAMES * 1000 / self.bench.document.fs), (-limit, limit)
 
 
 class Spectrogram(FrequencyPlot):
-    """Of the output, with the newest at the top. It shares the frequency axis, so it lines up with the curves."""
+    """The output's spectrogram, with the newest at the top. It shares the frequency axis of the curves."""
 
     def __init__(self, models: Models) -> None:
         self.rows = np.zeros((_SECONDS * REPORTS_A_SECOND, _COLUMNS), np.uint8)
@@ -86,9 +90,9 @@ class Spectrogram(FrequencyPlot):
     def y_range(self) -> Range:
         return -_SECONDS, 0.0
 
-    def keys(self) -> list[Entry]:
+    def legend_entries(self) -> list[LegendEntry]:
         name = f"Output, {LOWEST_DB:.0f} to 0 dBFS"
-        return [] if self.remark else [(name, scale_of([QColor(each) for each in _colours()[::51]]))]
+        return [] if self.remark else [(name, scale_of([QColor(rgb) for rgb in _colours()[::51]]))]
 
     def draw_behind(self, painter: QPainter) -> None:
         if not self.remark:

@@ -17,15 +17,15 @@ from designer_core.filters.bank import paths_of
 from designer_core.filters.gain import DB_PER_NEPER
 from designer_core.filters.multirate import Multirate
 from designer_core.filters.response import Response
-from polewright.plots.channel_traces import IMAGE, SUM, quadrature_places, summed_places
-from polewright.plots.design_grips import grips_of
-from polewright.plots.grip_plot import Grip, GripPlot
-from polewright.plots.legend import Entry
+from polewright.plots.aliases import alias_level_at, alias_remark, alias_trace, draw_aliasing, nyquist_legend
+from polewright.plots.channel_traces import IMAGE, SUM, quadrature_indices, summed_indices
+from polewright.plots.design_handles import handles_of
+from polewright.plots.handle_plot import HandlePlot, PlotHandle
+from polewright.plots.legend import LegendEntry
 from polewright.plots.plot import Range, Trace
 from polewright.plots.spectrum import Spectra
-from polewright.plots.strays import draw_ways, nyquist_keys, stray_at, stray_trace, way_of_tone
 from polewright.state.models import Models
-from polewright.widgets.inks import stage_ink
+from polewright.widgets.stage_colours import stage_colour
 from polewright.widgets.theme import faded, theme
 
 _MOST_STAGE_CURVES = 16
@@ -33,33 +33,35 @@ _DRAWING_DB = 24.0
 _CROSSOVER_DB = 60
 
 
-class MagnitudePlot(GripPlot):
+class MagnitudePlot(HandlePlot):
+    """The magnitude in dB, with the stages' curves, masks, the target, aliases and the live spectra."""
+
     y_steps = (3.0, 6.0)
 
     def __init__(self, models: Models) -> None:
         self.spectra = Spectra(models.frequencies)
         self._seen_traces: list[Trace] = []
-        self._strays = np.zeros(0)
+        self._alias_levels = np.zeros(0)
         signals = (models.bench.selection_changed, models.playback.changed, models.pen.changed)
         super().__init__(models, "Magnitude", "Magnitude (dB)", *signals)
         models.playback.reported.connect(self._take_spectra)
         models.pen.changed.connect(self._show_pen)
 
-    def make_grips(self) -> list[Grip]:
-        """With channels: on the way to the one in focus, and on every crossover."""
+    def make_handles(self) -> list[PlotHandle]:
+        """The handles of the stages that feed the channel in focus, and of every crossover."""
         active = (
-            each
-            for each in self.bench.whole.active
-            if each[0].sides or self.bench.evaluated.is_active(each[0])
+            (stage, outcome)
+            for stage, outcome in self.bench.whole.active
+            if stage.sides or self.bench.evaluated.is_active(stage)
         )
         return [
-            grip
-            for stage, outcome in (() if self.models.pen.in_hand else active)
-            for grip in grips_of(self.bench, self.frequencies, stage, outcome)
+            handle
+            for stage, outcome in (() if self.models.pen.is_active else active)
+            for handle in handles_of(self.bench, self.frequencies, stage, outcome)
         ]
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
-        if self.models.pen.in_hand and self._is_left_inside(event):
+        if self.models.pen.is_active and self._is_left_inside(event):
             self._draw_to(event)
         else:
             super().mousePressEvent(event)
@@ -77,7 +79,7 @@ class MagnitudePlot(GripPlot):
             super().mouseReleaseEvent(event)
 
     def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
-        if self.models.pen.in_hand or self.grip_at(event.position()) or not self._is_left_inside(event):
+        if self.models.pen.is_active or self.handle_at(event.position()) or not self._is_left_inside(event):
             self.mousePressEvent(event)
             return
         (x, level), fs = self.values_at(event.position()), self.bench.document.output_fs
@@ -96,21 +98,25 @@ class MagnitudePlot(GripPlot):
         colours, active, traces = theme.colours, self.bench.evaluated.active, []
         if snapshot := self.models.playback.snapshot:
             paths = paths_of(snapshot.filter)
-            traces += [self.trace_of(each, colours.muted, "Snapshot", 0.8, dashed=True) for each in paths]
+            traces += [self.trace_of(path, colours.muted, "Snapshot", 0.8, dashed=True) for path in paths]
         for stage, outcome in active:
-            colour, selected = stage_ink(self.bench.document, stage.key), stage is self.bench.stage
-            pace, is_bare = (
+            colour, selected = stage_colour(self.bench.document, stage.key), stage is self.bench.stage
+            rate, has_no_filter = (
                 self.bench.relative_rate_at(stage.key),
                 stage.changes_rate and not is_plan(stage, outcome),
             )
             are_few = len(active) <= _MOST_STAGE_CURVES and not self.bench.evaluated.focus
-            if len(active) > 1 and (selected or are_few) and not (is_bare or stage.sides):
+            if len(active) > 1 and (selected or are_few) and not (has_no_filter or stage.sides):
                 traces.append(
-                    self.trace_of(outcome.system, colour, opacity=0.9 if selected else 0.45, pace=pace)
+                    self.trace_of(
+                        outcome.system, colour, opacity=0.9 if selected else 0.45, relative_rate=rate
+                    )
                 )
             if outcome.companion:
                 traces.append(
-                    self.trace_of(outcome.companion, colours.stage(stage.key + 1), "Other output", pace=pace)
+                    self.trace_of(
+                        outcome.companion, colours.stage(stage.key + 1), "Other output", relative_rate=rate
+                    )
                 )
             if outcome.analog:
                 omega = self.frequencies.response().omega
@@ -132,54 +138,56 @@ class MagnitudePlot(GripPlot):
                     0.45,
                 )
             )
-        self._strays = np.zeros(0)
+        self._alias_levels = np.zeros(0)
         if isinstance(system := self.bench.evaluated.system, Multirate):
-            traces.append(stray_trace(system, self.frequencies))
-            self._strays = traces[-1].y
-        return traces + super().make_traces() + self._joint_traces()
+            traces.append(alias_trace(system, self.frequencies))
+            self._alias_levels = traces[-1].y
+        return traces + super().make_traces() + self._combined_traces()
 
-    def _joint_traces(self) -> list[Trace]:
+    def _combined_traces(self) -> list[Trace]:
         responses = self.frequencies.responses()
-        curves = self._joint(lambda places: [responses[each].values for each in places])
+        curves = self._combined(lambda indices: [responses[index].values for index in indices])
         return [
             Trace(self.x_of(responses[0].omega), y, theme.colours.text, name) for name, y in curves.items()
         ]
 
-    def _joint(self, values: Callable[[list[int]], list[Array]]) -> dict[str, Array]:
-        """The level of what the channels make together."""
-        if places := summed_places(self.bench):
-            return {SUM: together.decibels(np.sum(values(places), axis=0))}
+    def _combined(self, values: Callable[[list[int]], list[Array]]) -> dict[str, Array]:
+        """The level in dB of the channels' sum, or of the image of an I/Q pair, by the curve's name."""
+        if indices := summed_indices(self.bench):
+            return {SUM: together.decibels(np.sum(values(indices), axis=0))}
         return (
-            {IMAGE: together.image_db(*values(places))} if (places := quadrature_places(self.bench)) else {}
+            {IMAGE: together.image_db(*values(indices))}
+            if (indices := quadrature_indices(self.bench))
+            else {}
         )
 
-    def reach(self) -> float:
+    def highest_frequency(self) -> float:
         return self.frequencies.top
 
     def value_at(self, cycles: float) -> float:
         system = self.bench.evaluated.system
         if abs(cycles) > 0.5 and isinstance(system, Multirate):
-            return stray_at(system, cycles)
+            return alias_level_at(system, cycles)
         return super().value_at(cycles)
 
     def reading(self, cycles: float, value: float) -> str:
         system = self.bench.evaluated.system
-        way = way_of_tone(system, self.frequencies, cycles) if isinstance(system, Multirate) else ""
-        joint = self._joint(lambda places: self.values_of(places, cycles)) if abs(cycles) <= 0.5 else {}
+        alias = alias_remark(system, self.frequencies, cycles) if isinstance(system, Multirate) else ""
+        joint = self._combined(lambda indices: self.values_of(indices, cycles)) if abs(cycles) <= 0.5 else {}
         more = "".join(f"   {name} {decibels(float(level[0]))}" for name, level in joint.items())
-        return super().reading(cycles, value) + more + way
+        return super().reading(cycles, value) + more + alias
 
     def draw_in_front(self, painter: QPainter) -> None:
         system, cycles = self.bench.evaluated.system, self.frequencies.cursor
         if isinstance(system, Multirate):
-            draw_ways(painter, self, system, cycles)
+            draw_aliasing(painter, self, system, cycles)
         super().draw_in_front(painter)
 
     def y_range(self) -> Range:
         target = self.bench.document.target
-        if self.models.pen.is_down:  # the paper must not move under the pen
+        if self.models.pen.is_down:  # the range must not change during a stroke
             return tuple(self.box.state["viewRange"][1])
-        if self.models.pen.in_hand and (target is None or np.abs(target.decibels).max() <= _DRAWING_DB):
+        if self.models.pen.is_active and (target is None or np.abs(target.decibels).max() <= _DRAWING_DB):
             return -_DRAWING_DB, _DRAWING_DB
         levels = np.concatenate([trace.y for trace in self.traces if trace.name != "Residual"])
         levels = levels[np.isfinite(levels)]
@@ -190,19 +198,26 @@ class MagnitudePlot(GripPlot):
             float(np.quantile(levels, 0.01)),
         )
         if top - bottom < 40 and bottom > -40 and top < 40:  # an equaliser
-            reach = max(6.0, 3 * math.ceil((max(top, -levels.min(), 0) + 4) / 3))
-            return (-min(reach, 45.0), reach if top > 1 else 6.0)
+            limit = max(6.0, 3 * math.ceil((max(top, -levels.min(), 0) + 4) / 3))
+            return (-min(limit, 45.0), limit if top > 1 else 6.0)
         ceilings = [
-            band.ceiling_db for outcome in self._marked() if outcome.mask for band in outcome.mask.bands
+            band.ceiling_db
+            for outcome in self._selected_results()
+            if outcome.mask
+            for band in outcome.mask.bands
         ]
-        ceilings += [self._stopband_level(top, each.magnitude_db) for each in self.frequencies.responses()]
-        if quadrature_places(self.bench):
+        ceilings += [
+            self._stopband_level(top, response.magnitude_db) for response in self.frequencies.responses()
+        ]
+        if quadrature_indices(self.bench):
             ceilings.append(self._stopband_level(top, self.traces[-1].y))
         if top > 40 and (usual := float(np.quantile(levels, 0.25))) > top - 250:  # the foot of a resonance
             ceilings.append(usual)
-        depth = _CROSSOVER_DB if summed_places(self.bench) else 100
-        if len(strays := self._strays[np.isfinite(self._strays) & (self._strays > top - 250)]):
-            ceilings.append(float(np.median(strays)))
+        depth = _CROSSOVER_DB if summed_indices(self.bench) else 100
+        if len(
+            aliases := self._alias_levels[np.isfinite(self._alias_levels) & (self._alias_levels > top - 250)]
+        ):
+            ceilings.append(float(np.median(aliases)))
         high = 10 * math.ceil((top + 4) / 10)
         return 10 * math.floor(
             max(min(high - depth, min(ceilings) - 30), min(bottom - 5, high - 40)) / 10
@@ -215,13 +230,15 @@ class MagnitudePlot(GripPlot):
         super().draw_backdrop(painter)
         self.spectra.draw(painter, self.area)
 
-    def keys(self) -> list[Entry]:
+    def legend_entries(self) -> list[LegendEntry]:
         system = self.bench.evaluated.system
-        return (nyquist_keys(system) if isinstance(system, Multirate) else []) + self.spectra.keys()
+        return (
+            nyquist_legend(system) if isinstance(system, Multirate) else []
+        ) + self.spectra.legend_entries()
 
     def draw_behind(self, painter: QPainter) -> None:
         fs, height = self.bench.document.fs, self.area.height()
-        for outcome in self._marked():
+        for outcome in self._selected_results():
             for band in outcome.mask.bands if outcome.mask else ():
                 left, right = self.pixels_x(self.frequencies.x_of(np.array([band.low_hz, band.high_hz]) / fs))
                 left, right = max(left, -1.0), min(right, self.area.width() + 1)
@@ -253,9 +270,9 @@ class MagnitudePlot(GripPlot):
         self.models.pen.draw_to(frequencies.cycles_at(x) * fs, level, lowest * fs)
 
     def _show_pen(self) -> None:
-        self.forget_grips()
+        self.forget_handles()
         self.viewport().setCursor(
-            Qt.CursorShape.CrossCursor if self.models.pen.in_hand else Qt.CursorShape.ArrowCursor
+            Qt.CursorShape.CrossCursor if self.models.pen.is_active else Qt.CursorShape.ArrowCursor
         )
 
     def drawForeground(self, painter: QPainter, exposed: QRectF) -> None:
@@ -269,9 +286,9 @@ class MagnitudePlot(GripPlot):
 
     def _take_spectra(self) -> None:
         spectra = self.models.playback.status.spectra
-        come_or_go = (spectra is None) != (self.spectra.levels is None)
+        appear_or_vanish = (spectra is None) != (self.spectra.levels is None)
         self.spectra.take(spectra, self.models.playback.status.output_relative_rate)
-        if come_or_go:
+        if appear_or_vanish:
             self.update_legend()
             self.viewport().update()
         self.cached_backdrop()  # now, between frames
@@ -280,7 +297,7 @@ class MagnitudePlot(GripPlot):
             self.redraw()
         self._seen_traces = self.traces
 
-    def _marked(self) -> list[DesignResult]:
+    def _selected_results(self) -> list[DesignResult]:
         return [outcome for stage, outcome in self.bench.evaluated.active if stage is self.bench.stage]
 
     def _stopband_level(self, top: float, levels: Array) -> float:

@@ -9,32 +9,34 @@ from designer_core.designs.families.pairs import phase_difference
 from designer_core.filters import together
 from designer_core.filters.response import Response
 from designer_core.quantities import format_quantity
-from polewright.plots.all_pass_grips import all_pass_grips
+from polewright.plots.all_pass_handles import all_pass_handles
 from polewright.plots.axes import padded_range
-from polewright.plots.channel_traces import quadrature_places
+from polewright.plots.channel_traces import quadrature_indices
 from polewright.plots.frequency_plot import FrequencyPlot
-from polewright.plots.grip_plot import Grip, GripPlot
+from polewright.plots.handle_plot import HandlePlot, PlotHandle
 from polewright.plots.plot import Range, Trace
 from polewright.state.models import Models
-from polewright.widgets.inks import stage_ink
+from polewright.widgets.stage_colours import stage_colour
 from polewright.widgets.theme import theme
 
 
 class PhasePlot(FrequencyPlot):
+    """The unwrapped phase, in degrees."""
+
     y_steps = (15.0, 30.0, 45.0, 90.0, 180.0, 360.0, 720.0)
 
     def __init__(self, models: Models) -> None:
         super().__init__(models, "Phase", "Phase (degrees)")
 
     def quantity(self, response: Response) -> Array:
-        """On a null the phase is only rounding noise."""
+        """The phase, with NaN on a null, where it is only rounding noise."""
         level = response.magnitude_db
         levels = np.concatenate([level[:1], level, level[-1:]])
         on_null = (level < np.minimum(levels[:-2], levels[2:]) - 100) | ~np.isfinite(level)
         return np.degrees(np.where(on_null, np.nan, response.phase))
 
     def value_at(self, cycles: float) -> float:
-        """On the same turn as the curve."""
+        """The phase, unwrapped to the same multiple of 360° as the curve."""
         response, value = self.frequencies.response(), super().value_at(cycles)
         on_curve = math.degrees(np.interp(math.tau * cycles, response.omega, response.phase))
         return value + 360 * float(np.round((on_curve - value) / 360))
@@ -46,7 +48,9 @@ class PhasePlot(FrequencyPlot):
         return padded_range(np.concatenate([trace.y for trace in self.traces] or [np.zeros(0)]), 20.0)
 
 
-class GroupDelayPlot(GripPlot):
+class GroupDelayPlot(HandlePlot):
+    """The group delay in samples, with handles for all-pass sections."""
+
     def __init__(self, models: Models, title: str = "Group delay") -> None:
         super().__init__(models, title, f"{title} (samples)", models.bench.selection_changed)
 
@@ -59,14 +63,14 @@ class GroupDelayPlot(GripPlot):
             self.set_label("left", label)
         return super().make_traces()
 
-    def make_grips(self) -> list[Grip]:
-        return all_pass_grips(self.bench)
+    def make_handles(self) -> list[PlotHandle]:
+        return all_pass_handles(self.bench)
 
     def format_value(self, value: float) -> str:
         return f"{value:.5g} samples, {format_quantity(value / self.bench.document.fs, 's', 4)}"
 
     def y_range(self) -> Range:
-        """Beside a near-null the delay spikes, and nothing passes there; so those places do not count."""
+        """Fits only where the gain is within 40 dB of its peak, since the delay spikes beside a null."""
         passed = []
         for response in self.frequencies.responses():
             levels = np.nan_to_num(response.magnitude_db, nan=-np.inf)
@@ -75,13 +79,15 @@ class GroupDelayPlot(GripPlot):
 
 
 class PhaseDelayPlot(GroupDelayPlot):
+    """The phase delay, in samples."""
+
     def __init__(self, models: Models) -> None:
         super().__init__(models, "Phase delay")
 
     def quantity(self, response: Response) -> Array:
         return response.phase_delay
 
-    def make_grips(self) -> list[Grip]:
+    def make_handles(self) -> list[PlotHandle]:
         return []
 
     def value_at(self, cycles: float) -> float:
@@ -90,7 +96,7 @@ class PhaseDelayPlot(GroupDelayPlot):
 
 
 class BranchPhasePlot(FrequencyPlot):
-    """How far apart the two branches of each all-pass pair are; or I and Q, with all their stages."""
+    """The phase difference between the branches of each all-pass pair, or between the I and Q outputs."""
 
     names_its_channel = False
     y_steps = PhasePlot.y_steps
@@ -100,14 +106,14 @@ class BranchPhasePlot(FrequencyPlot):
 
     def make_traces(self) -> list[Trace]:
         omega, responses = self.frequencies.response().omega, self.frequencies.responses()
-        if places := quadrature_places(self.bench):
-            difference = together.phase_degrees(*(responses[each].values for each in places))
+        if indices := quadrature_indices(self.bench):
+            difference = together.phase_degrees(*(responses[index].values for index in indices))
             return [Trace(self.x_of(omega), difference, theme.colours.text, width=2.0)]
         return [
             Trace(
                 self.x_of(omega),
                 phase_difference(outcome.pair, omega / self.bench.relative_rate_at(stage.key)),
-                stage_ink(self.bench.document, stage.key),
+                stage_colour(self.bench.document, stage.key),
                 stage.name,
                 2.0,
             )
@@ -116,15 +122,15 @@ class BranchPhasePlot(FrequencyPlot):
         ]
 
     def value_at(self, cycles: float) -> float:
-        if places := quadrature_places(self.bench):
-            return float(together.phase_degrees(*self.values_of(places, cycles))[0])
+        if indices := quadrature_indices(self.bench):
+            return float(together.phase_degrees(*self.values_of(indices, cycles))[0])
         pairs = (
             (outcome.pair, self.bench.relative_rate_at(stage.key))
             for stage, outcome in self.bench.evaluated.active
             if outcome.pair
         )
         return next(
-            (float(phase_difference(pair, np.array([math.tau * cycles / pace]))[0]) for pair, pace in pairs),
+            (float(phase_difference(pair, np.array([math.tau * cycles / rate]))[0]) for pair, rate in pairs),
             math.nan,
         )
 

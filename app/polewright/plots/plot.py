@@ -12,22 +12,24 @@ from PySide6.QtWidgets import QGraphicsGridLayout, QGraphicsItem
 
 from designer_core.arrays import Array
 from polewright.plots.axes import Axis
-from polewright.plots.glide import Glide
-from polewright.plots.legend import Entry, Legend
+from polewright.plots.legend import Legend, LegendEntry
+from polewright.plots.range_animation import RangeAnimation
 from polewright.state.models import Models
 from polewright.widgets.backdrop import CachedBackdrop
-from polewright.widgets.inks import channel_ink
 from polewright.widgets.painting import draw_curve
 from polewright.widgets.refresher import Refresher
+from polewright.widgets.stage_colours import channel_colour
 from polewright.widgets.theme import faded, small_font, theme
 from polewright.widgets.ticks import Ticks, linear_ticks
 
 Range = tuple[float, float]
-_WATCH_MILLISECONDS = 80
+_WIDEN_MILLISECONDS = 80
 
 
 @dataclass(frozen=True)
 class Trace:
+    """One curve of a plot, in the units of its axes."""
+
     x: Array
     y: Array
     colour: str
@@ -64,7 +66,7 @@ class _Layer(QGraphicsItem):
 
 
 class Plot(pg.GraphicsView):  # type: ignore[misc]
-    """A subclass makes `traces` and says which ranges fit them."""
+    """The base of all plots. Subclasses give `make_traces` and `fitting_ranges`."""
 
     y_steps: tuple[float, ...] = ()
     right_margin = 14
@@ -82,9 +84,11 @@ class Plot(pg.GraphicsView):  # type: ignore[misc]
         self._labels = {"left": y_label, "bottom": ""}
         self._fits = [True, True]
         super().__init__()
-        self.glide = Glide(self, lambda low, high: self.box.setRange(yRange=(low, high), padding=0))
-        self._watch = QTimer(self, singleShot=True, interval=_WATCH_MILLISECONDS)
-        self._watch.timeout.connect(self._keep_in_view)
+        self.animation = RangeAnimation(
+            self, lambda low, high: self.box.setRange(yRange=(low, high), padding=0)
+        )
+        self._widen_timer = QTimer(self, singleShot=True, interval=_WIDEN_MILLISECONDS)
+        self._widen_timer.timeout.connect(self._keep_in_view)
         self._lay_out()
         self.setAccessibleName(f"{title} plot")
         self.setFont(small_font())
@@ -107,40 +111,47 @@ class Plot(pg.GraphicsView):  # type: ignore[misc]
         self._fitter = Refresher(self, self._fit_ranges, self.bench.edit_finished, *signals)
 
     def make_traces(self) -> list[Trace]:
+        """The curves for the current design, from back to front."""
         raise NotImplementedError
 
     def fitting_ranges(self) -> tuple[Range | None, Range | None]:
+        """The x and y ranges that fit the curves. None leaves that axis as it is."""
         raise NotImplementedError
 
     def x_ticks(self, low: float, high: float, length: float) -> Ticks:
+        """The ticks of an x axis that is `length` pixels long."""
         return linear_ticks(low, high, length / 75)
 
     def backdrop_subject(self) -> object:
-        """All that `draw_backdrop` depends on."""
-        return theme.colours, [(each.ticks(), *each.range) for each in self.axes.values()]
+        """The backdrop's cache key: all that `draw_backdrop` depends on."""
+        return theme.colours, [(axis.ticks(), *axis.range) for axis in self.axes.values()]
 
     def draw_backdrop(self, painter: QPainter) -> None:
+        """Draws the background and the grid."""
         across, up = self.axes["bottom"].ticks(), self.axes["left"].ticks()
-        columns = self.pixels_x(np.array([place for place, _ in across[0]] + across[1])).round().tolist()
-        rows = self.pixels_y(np.array([place for place, _ in up[0]])).round().tolist()
+        columns = (
+            self.pixels_x(np.array([position for position, _ in across[0]] + across[1])).round().tolist()
+        )
+        rows = self.pixels_y(np.array([position for position, _ in up[0]])).round().tolist()
         width, height, colour = self.area.width(), self.area.height(), QColor(theme.colours.grid)
         painter.fillRect(self.area.adjusted(0, 0, 1, 1), QColor(theme.colours.surface))
         for line in [QRectF(x, 0, 1, height) for x in columns] + [QRectF(0, y, width, 1) for y in rows]:
             painter.fillRect(line, colour)
 
     def cached_backdrop(self) -> QPixmap:
+        """The backdrop as a pixmap, redrawn only if its key has changed."""
         size = self.area.toAlignedRect().size()
         return self._backdrop.of(self.backdrop_subject(), size, self.devicePixelRatioF())
 
-    def keys(self) -> list[Entry]:
-        """For the legend, of what is no trace."""
+    def legend_entries(self) -> list[LegendEntry]:
+        """The legend's entries for what is not a trace."""
         return []
 
     def draw_behind(self, painter: QPainter) -> None:
-        pass
+        """Draws under the traces, in pixels."""
 
     def draw_in_front(self, painter: QPainter) -> None:
-        pass
+        """Draws over the traces, in pixels."""
 
     def sizeHint(self) -> QSize:
         return QSize(520, 280)
@@ -151,17 +162,19 @@ class Plot(pg.GraphicsView):  # type: ignore[misc]
 
     @property
     def response_colour(self) -> str:
-        """A lone stage gives the response its own colour."""
+        """The colour of the channel in focus, or of a lone stage, or else of text."""
         if focus := self.bench.evaluated.focus:
-            return channel_ink(self.bench.document, focus.key)
+            return channel_colour(self.bench.document, focus.key)
         active = self.bench.evaluated.active
         return theme.colours.stage(active[0][0].key) if len(active) == 1 else theme.colours.text
 
     def pixels_x(self, x: Array) -> Array:
+        """Converts x values to pixels from the left of the plot area."""
         low, high = self.box.state["viewRange"][0]
         return np.asarray(np.clip((x - low) * (self.area.width() / (high - low)), -1e5, 1e5))
 
     def pixels_y(self, y: Array) -> Array:
+        """Converts y values to pixels from the top of the plot area."""
         low, high = self.box.state["viewRange"][1]
         with np.errstate(all="ignore"):
             return np.asarray(
@@ -169,10 +182,11 @@ class Plot(pg.GraphicsView):  # type: ignore[misc]
             )
 
     def point(self, x: float, y: float) -> QPointF:
+        """Converts one (x, y) to pixels in the plot area."""
         return QPointF(float(self.pixels_x(np.array(x))), float(self.pixels_y(np.array(y))))
 
     def values_at(self, position: QPointF, y_range: Range | None = None) -> tuple[float, float]:
-        """From a position in the widget."""
+        """The (x, y) at a position in the widget, on `y_range` if that is given."""
         (left, right), shown = self.box.state["viewRange"]
         bottom, top = y_range or shown
         inside = position - self.box.scenePos()
@@ -181,16 +195,18 @@ class Plot(pg.GraphicsView):  # type: ignore[misc]
         ) * inside.y() / self.area.height()
 
     def set_label(self, side: str, text: str) -> None:
+        """Sets the label of the "left" or "bottom" axis."""
         self._labels[side] = text
         self.axes[side].label.setFont(self.font())
         self.axes[side].setLabel(text, color=theme.colours.muted)
         self.axes[side].renumber()
 
     def redraw(self) -> None:
+        """Schedules a repaint of the plot area alone."""
         self.viewport().update(self._inside().toAlignedRect())
 
     def paintEvent(self, event: QPaintEvent) -> None:
-        """Most frames change nothing but the curves, and need not go through the scene."""
+        """Draws the plot area directly if nothing else has changed, which is faster than Qt's scene."""
         inside = self._inside()
         if not (inside.contains(QRectF(event.rect())) and self.devicePixelRatioF().is_integer()):
             super().paintEvent(event)
@@ -203,24 +219,26 @@ class Plot(pg.GraphicsView):  # type: ignore[misc]
         return self.area.translated(self.box.scenePos())
 
     def fit(self) -> None:
+        """Fits both axes to the curves, now and after each edit."""
         self._fits, self._gestured = [True, True], False
         if self.bench.gesture is None:
             self.refresher.mark()
             self._fitter.mark()
 
     def moved_by_hand(self, moved: list[bool]) -> None:
+        """Stops fitting the axes (x, y) that the user has panned or zoomed."""
         if moved[1]:
-            self.glide.stop()
-        self._fits = [fits and not each for fits, each in zip(self._fits, moved, strict=True)]
+            self.animation.stop()
+        self._fits = [fits and not was_moved for fits, was_moved in zip(self._fits, moved, strict=True)]
 
-    def set_posing(self, posing: bool) -> None:
-        """For a picture there are no grips, and nothing is cached: that would blur it."""
-        self.posing, modes = posing, QGraphicsItem.CacheMode
+    def set_for_picture(self, for_picture: bool) -> None:
+        """Switches to drawing for a picture: no handles, and no cached pixmaps, which would blur it."""
+        self.for_picture, modes = for_picture, QGraphicsItem.CacheMode
         for axis in self.axes.values():
-            axis.setCacheMode(modes.NoCache if posing else modes.DeviceCoordinateCache)
+            axis.setCacheMode(modes.NoCache if for_picture else modes.DeviceCoordinateCache)
 
     def _lay_out(self) -> None:
-        """By hand: pyqtgraph's PlotItem builds menus and hidden axes that cost about 1 MB a plot."""
+        """Arranges the parts by hand: pyqtgraph's PlotItem builds menus and hidden axes, about 1 MB a plot."""
         grid, whole = QGraphicsGridLayout(), pg.GraphicsWidget()
         grid.setContentsMargins(2, 0, self.right_margin, 2)
         grid.setSpacing(0)
@@ -245,7 +263,7 @@ class Plot(pg.GraphicsView):  # type: ignore[misc]
 
     def _restyle(self) -> None:
         self.setBackground(theme.colours.surface)
-        self.set_posing(False)
+        self.set_for_picture(False)
         for side, axis in self.axes.items():
             axis.setPen(theme.colours.line)
             axis.setTextPen(theme.colours.muted)
@@ -267,18 +285,18 @@ class Plot(pg.GraphicsView):  # type: ignore[misc]
         self.redraw()
         if self.bench.gesture is not None:
             self._gestured = True
-            if not self._watch.isActive():
-                self._watch.start()
+            if not self._widen_timer.isActive():
+                self._widen_timer.start()
 
     def _keep_in_view(self) -> None:
         """Widens the range on a side where a curve has left it, as far as a fit would."""
         if self.bench.gesture is None or not (self._fits[1] and self.traces):
             return
         now = tuple(self.box.state["viewRange"][1])
-        (low, high), values = self.glide.goal or now, np.concatenate([trace.y for trace in self.traces])
+        (low, high), values = self.animation.goal or now, np.concatenate([trace.y for trace in self.traces])
         below, above = (values < low).any(), (values > high).any()
         if (below or above) and (wanted := self.fitting_ranges()[1]):
-            self.glide.go(
+            self.animation.go(
                 now, (min(low, wanted[0]) if below else low, max(high, wanted[1]) if above else high)
             )
 
@@ -289,11 +307,11 @@ class Plot(pg.GraphicsView):  # type: ignore[misc]
                 wanted if fits else None
                 for wanted, fits in zip(self.fitting_ranges(), self._fits, strict=True)
             )
-            self.glide.stop()
+            self.animation.stop()
             is_held = self._gestured and self.underMouse()  # so that a handle stays under the pointer
             if y and self._gestured:
                 if not is_held:
-                    self.glide.go(tuple(self.box.state["viewRange"][1]), y)
+                    self.animation.go(tuple(self.box.state["viewRange"][1]), y)
                 y = None
             self._gestured = is_held
             if x or y:
@@ -301,7 +319,7 @@ class Plot(pg.GraphicsView):  # type: ignore[misc]
 
     def _draw(self, painter: QPainter) -> None:
         painter.setClipRect(self.area, Qt.ClipOperation.IntersectClip)  # the box's own clip is a little wider
-        if self.posing:
+        if self.for_picture:
             self.draw_backdrop(painter)
         else:
             painter.drawPixmap(0, 0, self.cached_backdrop())
@@ -321,18 +339,19 @@ class Plot(pg.GraphicsView):  # type: ignore[misc]
             )
 
     def _in_view(self, trace: Trace) -> tuple[Array, Array]:
-        """In pixels."""
+        """The visible part of a trace, in pixels."""
         first, last = np.searchsorted(trace.x, self.box.state["viewRange"][0]).tolist()
-        x, y = (each[max(first - 1, 0) : last + 1] for each in (trace.x, trace.y))
+        x, y = (values[max(first - 1, 0) : last + 1] for values in (trace.x, trace.y))
         known = ~np.isnan(y)
         return self.pixels_x(x[known]), self.pixels_y(y[known])
 
     def update_legend(self) -> None:
+        """Lists the named traces, if there are several, and the other legend entries."""
         ordered = self.traces if self.bench.evaluated.focus else reversed(self.traces)
         named = {trace.name: trace for trace in ordered if trace.name}
         styles = (Qt.PenStyle.SolidLine, Qt.PenStyle.DashLine)
-        entries: list[Entry] = [
+        entries: list[LegendEntry] = [
             (name, QPen(faded(trace.colour, trace.opacity), trace.width, styles[trace.dashed]))
             for name, trace in (named.items() if len(named) > 1 else ())
         ]
-        self.legend.show_entries(entries + self.keys())
+        self.legend.show_entries(entries + self.legend_entries())

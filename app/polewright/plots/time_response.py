@@ -16,7 +16,7 @@ from designer_core.filters.measure import settling_samples
 from designer_core.filters.multirate import Multirate, System, highest_relative_rate, ratio_of, stage_product
 from designer_core.quantities import format_quantity
 from polewright.plots.axes import padded_range
-from polewright.plots.channel_traces import SUM, channel_traces, summed_places
+from polewright.plots.channel_traces import SUM, channel_traces, summed_indices
 from polewright.plots.plot import Plot, Range, Trace
 from polewright.state.models import Models
 from polewright.widgets.painting import draw_tag, polygon
@@ -28,7 +28,7 @@ _MOST_WORK = 1 << 24
 
 
 class TimePlot(Plot):
-    """As long as the slowest pole rings."""
+    """The impulse or step response, by its `title`, for as long as the slowest pole rings."""
 
     def __init__(self, models: Models, title: str) -> None:
         self._length = 16
@@ -38,7 +38,7 @@ class TimePlot(Plot):
 
     def make_traces(self) -> list[Trace]:
         if self.bench.gesture is None:
-            self._length = self._ringing()
+            self._length = self._settling_length()
         label = f"Time ({'output ' * self.bench.evaluated.changes_rate}samples)"
         if label != self._labels["bottom"]:
             self.set_label("bottom", label)
@@ -50,9 +50,9 @@ class TimePlot(Plot):
         values, width = curves[0], 1.0 if self._has_stems() else 2.0
         samples = np.arange(len(values), dtype=float)
         if self.bench.evaluated.focus:
-            traces = channel_traces(self.bench, samples, (each.real for each in curves), width)
-            if places := summed_places(self.bench):
-                total = np.sum([traces[each].y for each in places], axis=0)
+            traces = channel_traces(self.bench, samples, (curve.real for curve in curves), width)
+            if indices := summed_indices(self.bench):
+                total = np.sum([traces[index].y for index in indices], axis=0)
                 traces.append(Trace(samples, total, theme.colours.text, SUM))
             return traces
         imaginary = (
@@ -66,7 +66,7 @@ class TimePlot(Plot):
         ]
 
     def fitting_ranges(self) -> tuple[Range | None, Range | None]:
-        if self.bench.gesture is None and self._length != self._ringing():  # a gesture has held it
+        if self.bench.gesture is None and self._length != self._settling_length():  # a gesture has held it
             self.refresher.mark()
         values = np.concatenate([np.zeros(1), *(trace.y for trace in self.traces)])
         return (-0.015 * self._length, self._length), padded_range(values, 1e-30 if values.any() else 1.0)
@@ -90,8 +90,12 @@ class TimePlot(Plot):
             self.box.state["viewRange"][0],
         )
         if self.area.width() / (high - low) >= _STEM_PIXELS:
-            some = slice(max(0, int(low)), max(0, int(high) + 2))
-            x, y, zero = self.pixels_x(trace.x[some]), self.pixels_y(trace.y[some]), self.point(0, 0).y()
+            visible = slice(max(0, int(low)), max(0, int(high) + 2))
+            x, y, zero = (
+                self.pixels_x(trace.x[visible]),
+                self.pixels_y(trace.y[visible]),
+                self.point(0, 0).y(),
+            )
             painter.setPen(QPen(faded(trace.colour, 0.4), 0))
             painter.drawLines(
                 [QLineF(across, zero, across, up) for across, up in zip(x.tolist(), y.tolist(), strict=True)]
@@ -110,8 +114,8 @@ class TimePlot(Plot):
             text = f"Sample {self._pointed:,}, {time}   {value if abs(value) > 1e-200 else 0:.6g}"
             draw_tag(painter, text, point + QPointF(8, -6), self.area, theme.colours.text)
 
-    def _ringing(self) -> int:
-        longest = max(settling_samples(each) * ratio_of(each) for each in paths_of(self.bench.design))
+    def _settling_length(self) -> int:
+        longest = max(settling_samples(path) * ratio_of(path) for path in paths_of(self.bench.design))
         return max(16, min(math.ceil(longest), _LONGEST) + 2)
 
     def _response(self, system: System) -> Array:

@@ -1,1 +1,1 @@
-"""What the window knows. Views read these objects and send them edits; no view talks to another."""
+"""The window's state. Views read these objects and send them edits; no view talks to another."""

@@ -12,11 +12,13 @@ from designer_core import limits
 from designer_core.errors import InputError
 from designer_core.processes.worker import Worker
 
-_PATIENCE_SECONDS = 3.0
+_PREEMPT_SECONDS = 3.0
 
 
 @dataclass
 class Task:
+    """A function to run in the worker, its time limit, and the callbacks for its result and progress."""
+
     function: Callable[[], Any]
     on_done: Callable[[Any], None]
     """Gets the result, or the InputError."""
@@ -25,7 +27,7 @@ class Task:
 
 
 class Background(QObject):
-    """Of the tasks under one key, the newest wins: it replaces one that waits, and cuts short a slow one."""
+    """Runs tasks one at a time. A new task replaces a waiting one with its key, and stops a slow running one."""
 
     _finished = Signal(object)
     _progressed = Signal(float)
@@ -37,8 +39,8 @@ class Background(QObject):
         self._running: tuple[Hashable, Task] | None = None
         self._abandoned = False
         self._started = 0.0
-        self._impatience = QTimer(self, singleShot=True)
-        self._impatience.timeout.connect(self._abandon)
+        self._preempt_timer = QTimer(self, singleShot=True)
+        self._preempt_timer.timeout.connect(self._abandon)
         self._finished.connect(self._deliver)
         self._progressed.connect(self._report)
 
@@ -47,18 +49,23 @@ class Background(QObject):
         return self._running is not None
 
     def submit(self, key: Hashable, task: Task) -> None:
+        """Queues a task. A running one with the same key is stopped once it has run for 3 s."""
         self._waiting[key] = task
         if self._running is None:
             self._start_next()
         elif self._running[0] == key:
-            self._impatience.start(int(1000 * max(0.0, self._started + _PATIENCE_SECONDS - time.monotonic())))
+            self._preempt_timer.start(
+                int(1000 * max(0.0, self._started + _PREEMPT_SECONDS - time.monotonic()))
+            )
 
     def cancel(self, key: Hashable) -> None:
+        """Drops or stops the task with this key, without calling its `on_done`."""
         self._waiting.pop(key, None)
         if self._running and self._running[0] == key:
             self._abandon()
 
     def close(self) -> None:
+        """Drops all tasks and stops the worker."""
         self._waiting.clear()
         self._abandon()
 
@@ -87,7 +94,7 @@ class Background(QObject):
 
     def _deliver(self, result: object) -> None:
         finished, abandoned, self._running = self._running, self._abandoned, None
-        self._impatience.stop()
+        self._preempt_timer.stop()
         if self._waiting:
             self._start_next()
         if finished and not abandoned:

@@ -21,7 +21,7 @@ _GRID_POINTS = 500
 
 
 class FrequencyView(QObject):
-    """A position `x` along the axis is in cycles a sample, or the logarithm of that."""
+    """The shared frequency axis. A position `x` on it is in cycles a sample, or the log10 of that."""
 
     changed = Signal()
     cursor_moved = Signal()
@@ -50,7 +50,7 @@ class FrequencyView(QObject):
 
     @property
     def scale(self) -> float:
-        """From cycles a sample to the axis's unit."""
+        """The factor from cycles a sample to the axis's unit."""
         return 1.0 if self.normalised else self._bench.document.fs
 
     @property
@@ -58,52 +58,60 @@ class FrequencyView(QObject):
         return (-12.0, math.log10(self.top)) if self.log else (-self.top if self.two_sided else 0.0, self.top)
 
     def x_of(self, cycles: Array) -> Array:
+        """The axis positions of frequencies in cycles a sample."""
         return np.log10(np.maximum(cycles, 1e-30)) if self.log else cycles
 
     def cycles_at(self, x: float) -> float:
+        """The frequency at an axis position, in cycles a sample."""
         return 10 ** min(x, 10.0) if self.log else x
 
     def text(self, cycles: float, digits: int = 5) -> str:
+        """Formats a frequency in the axis's unit."""
         return f"{cycles:.{digits}g} fs" if self.normalised else hertz(cycles * self.scale, digits)
 
     def set_log(self, log: bool) -> None:
+        """Chooses a logarithmic or linear axis, and saves the preference."""
         self.prefers_log = log
         remember("view/log", log)
         self.fit()
 
     def set_normalised(self, normalised: bool) -> None:
+        """Chooses fractions of fs or hertz, and saves the preference."""
         self.normalised = normalised
         remember("view/normalised", normalised)
         self.changed.emit()
 
     def set_span(self, low: float, high: float) -> None:
+        """Shows this range of axis positions, and stops fitting it automatically."""
         self.span, self._automatic = (low, high), False
         self.changed.emit()
 
     def set_cursor(self, cycles: float | None) -> None:
+        """Moves the cursor to a frequency in cycles a sample; None hides it."""
         if cycles != self.cursor:
             self.cursor = cycles
             self.cursor_moved.emit()
 
     def fit(self) -> None:
+        """Fits the span to the design, now and after each edit."""
         self._automatic, self._fs = True, 0.0
         self._follow()
 
     def response(self) -> Response:
-        """Of the whole cascade, or of the channel in focus, across the visible span."""
+        """The response of the design, or of the channel in focus, across the visible span."""
         return self.responses()[self._bench.focus_index]
 
     def responses(self) -> list[Response]:
-        """Of each output, at the same frequencies."""
+        """The response of each output, all at the same frequencies."""
         design = self._bench.design
         if self._sampled is None or self._sampled[0] != (design, self.span, self.log):
             omega, earlier = self.sample(in_one_line(design)).omega, self._sampled[1] if self._sampled else ()
             self._sampled = (design, self.span, self.log), responses_of(paths_of(design), omega, earlier)
         return self._sampled[1]
 
-    def sample(self, system: System, pace: float = 1.0) -> Response:
-        """Up to half the rate that reaches it, which is `pace` times the input's."""
-        low, high = (math.tau * min(max(self.cycles_at(x) / pace, -0.5), 0.5) for x in self.span)
+    def sample(self, system: System, relative_rate: float = 1.0) -> Response:
+        """A system's response across the visible span. It runs at `relative_rate` times the input's rate."""
+        low, high = (math.tau * min(max(self.cycles_at(x) / relative_rate, -0.5), 0.5) for x in self.span)
         return Response(system, frequency_grid(system, low, high, _GRID_POINTS, self.log, most=2500))
 
     def lowest(self) -> float:

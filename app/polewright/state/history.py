@@ -6,36 +6,43 @@ from designer_core.document.document import Document
 
 
 @dataclass(frozen=True)
-class Step:
+class UndoStep:
+    """A document to return to, and the name of the edit."""
+
     document: Document
     label: str
 
 
-class History:
+class UndoHistory:
+    """The current document, with its undo and redo stacks."""
+
     def __init__(self, document: Document) -> None:
         self.document = document
-        self.past: list[Step] = []
-        self.future: list[Step] = []
+        self.past: list[UndoStep] = []
+        self.future: list[UndoStep] = []
 
     def record(self, document: Document, label: str, merge: bool) -> None:
-        """Merged edits undo as one step."""
+        """Makes `document` current. With `merge`, the edit joins the previous undo step."""
         if not merge:
-            self.past.append(Step(self.document, label))
+            self.past.append(UndoStep(self.document, label))
         self.document = document
         self.future.clear()
 
     def drop_empty_step(self) -> None:
+        """Removes the last undo step if it changed nothing."""
         if self.past and self.past[-1].document == self.document:
             self.past.pop()
 
     def undo(self) -> None:
-        self._travel(self.past, self.future)
+        """Goes back one step, if there is one."""
+        self._move_step(self.past, self.future)
 
     def redo(self) -> None:
-        self._travel(self.future, self.past)
+        """Goes forward one step, if there is one."""
+        self._move_step(self.future, self.past)
 
-    def _travel(self, source: list[Step], other: list[Step]) -> None:
+    def _move_step(self, source: list[UndoStep], other: list[UndoStep]) -> None:
         if source:
             step = source.pop()
-            other.append(Step(self.document, step.label))
+            other.append(UndoStep(self.document, step.label))
             self.document = step.document

@@ -1,4 +1,4 @@
-"""Everything that a view may be given."""
+"""The state objects of one window, created and connected."""
 
 from collections.abc import Mapping
 
@@ -19,11 +19,14 @@ from polewright.state.workbench import Workbench
 
 
 def first_document(fs: float = DEFAULT_RATE) -> Document:
+    """The design that a new window starts with: one low-pass stage."""
     design = Designed.new("iir", fs, {"family": "cheby2", "order": 6, "fc": fs / 6})
     return Document(fs, arithmetic=Arithmetic(structure=AUTO)).appended("Low-pass", design)
 
 
 class Models:
+    """All the state that a view may be given. `known` holds stage results that need not be computed again."""
+
     def __init__(self, document: Document, known: Mapping[int, DesignResult] | None = None) -> None:
         self.bench = Workbench(document, known)
         self.analysis = Background(self.bench)
@@ -38,6 +41,7 @@ class Models:
         self.pen = TargetPen(self.bench)
 
     def close(self) -> None:
+        """Stops the sound and the worker processes."""
         self.playback.close()
         self.building.close()
         self.analysis.close()

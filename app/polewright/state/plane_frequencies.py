@@ -8,7 +8,7 @@ from polewright.state.root_editor import RootEditor
 
 
 class PlaneFrequencies(QObject):
-    """Its cycles are those of a sample at that rate."""
+    """Mirrors `FrequencyView`, with frequencies in cycles a sample at the z-plane's rate."""
 
     changed = Signal()
     cursor_moved = Signal()
@@ -20,7 +20,7 @@ class PlaneFrequencies(QObject):
         shared.cursor_moved.connect(self.cursor_moved)
 
     @property
-    def _pace(self) -> float:
+    def _relative_rate(self) -> float:
         return self._editor.fs / self._editor.bench.document.fs
 
     @property
@@ -37,13 +37,16 @@ class PlaneFrequencies(QObject):
 
     @property
     def cursor(self) -> float | None:
-        return None if self._shared.cursor is None else self._shared.cursor / self._pace
+        return None if self._shared.cursor is None else self._shared.cursor / self._relative_rate
 
     def set_cursor(self, cycles: float | None) -> None:
-        self._shared.set_cursor(None if cycles is None else cycles * self._pace)
+        """Moves the shared cursor; None hides it."""
+        self._shared.set_cursor(None if cycles is None else cycles * self._relative_rate)
 
     def text(self, cycles: float, digits: int = 5) -> str:
+        """Formats a frequency in the axis's unit."""
         return self._shared.text(cycles, digits) if self.normalised else hertz(cycles * self.scale, digits)
 
     def lowest(self) -> float:
-        return self._shared.lowest() / max(self._pace, 1.0)
+        """Where a logarithmic axis starts."""
+        return self._shared.lowest() / max(self._relative_rate, 1.0)

@@ -1,4 +1,4 @@
-"""Unsaved work, kept on disk so that it outlives a crash. Each running copy holds a lock on its own."""
+"""Unsaved work, kept on disk so that it outlives a crash. Each running instance locks its recovery file."""
 
 import json
 import uuid
@@ -27,7 +27,9 @@ def _lock(path: Path) -> QLockFile | None:
 
 
 @dataclass(frozen=True)
-class Work:
+class UnsavedWork:
+    """A modified document, with its title and the file that it came from."""
+
     document: Document
     title: str
     origin: Path | None
@@ -35,43 +37,47 @@ class Work:
 
 @dataclass(frozen=True)
 class Leftover:
-    """The work of a copy that has died. While we hold its lock, no other copy offers it."""
+    """The recovery file of an instance that has died. While we hold its lock, no other instance offers it."""
 
-    work: Work
+    work: UnsavedWork
     time: datetime
     path: Path
     lock: QLockFile
 
     def discard(self) -> None:
+        """Deletes the file and releases its lock."""
         self.path.unlink(missing_ok=True)
         self.lock.unlock()
 
 
 class Recovery(QObject):
+    """Writes this instance's recovery file on a background thread, shortly after each edit."""
+
     failed = Signal(str)
 
     def __init__(self, parent: QObject) -> None:
         super().__init__(parent)
         self.path = user_state_path("polewright", appauthor=False) / "recovery" / f"{uuid.uuid4().hex}.json"
-        self._work: Work | None = None
+        self._work: UnsavedWork | None = None
         self._lock: QLockFile | None = None
         self._has_failed = False
         self._writer = ThreadPoolExecutor(1)
         self._timer = QTimer(self, singleShot=True, interval=_DELAY_MILLISECONDS)
         self._timer.timeout.connect(lambda: self._writer.submit(self._write, self._work))
 
-    def keep(self, work: Work | None) -> None:
-        """None when there is nothing unsaved."""
+    def keep(self, work: UnsavedWork | None) -> None:
+        """Schedules a write of the work; None, for nothing unsaved, removes the file."""
         if (work or self._work) and not self._timer.isActive():
             self._timer.start()
         self._work = work
 
     def flush(self) -> bool:
-        """Whether the work is on disk."""
+        """Writes the work now, and returns whether that succeeded."""
         self._timer.stop()
         return self._writer.submit(self._write, self._work).result()
 
     def close(self) -> None:
+        """Removes the recovery file and releases its lock."""
         self._work = None
         self.flush()
         if self._lock:
@@ -79,22 +85,22 @@ class Recovery(QObject):
         self._lock = None
 
     def leftovers(self) -> list[Leftover]:
-        """The newest first. One that cannot be read, perhaps from a newer version, is left alone."""
-        found = []
+        """Recovery files of dead instances, newest first. An unreadable one, perhaps of a newer version, is skipped."""
+        leftovers = []
         for path in self.path.parent.glob("*.json"):
             if path != self.path and (lock := _lock(path)):
                 with suppress(InputError, OSError, UnicodeError):
                     data = parse_json(path.read_text("utf-8"))
                     origin = field(data, "origin", str, "")
-                    work = Work(
+                    work = UnsavedWork(
                         project_from(field(data, "project", dict)),
                         field(data, "title", str),
                         Path(origin) if origin else None,
                     )
-                    found.append(Leftover(work, datetime.fromtimestamp(path.stat().st_mtime), path, lock))
-        return sorted(found, key=lambda each: each.time, reverse=True)
+                    leftovers.append(Leftover(work, datetime.fromtimestamp(path.stat().st_mtime), path, lock))
+        return sorted(leftovers, key=lambda leftover: leftover.time, reverse=True)
 
-    def _write(self, work: Work | None) -> bool:
+    def _write(self, work: UnsavedWork | None) -> bool:
         try:
             with within(self.path.parent):
                 if work is None:

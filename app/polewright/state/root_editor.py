@@ -28,7 +28,9 @@ _SEARCH_SECONDS = 60.0
 
 
 @dataclass(frozen=True)
-class Rules:
+class EditRules:
+    """The z-plane's editing switches. `guard` keeps poles inside the circle; `hold` is FREE, RADIUS or ANGLE."""
+
     pairing: bool = True
     guard: bool = True
     linear_phase: bool = False
@@ -37,7 +39,7 @@ class Rules:
 
 
 @dataclass
-class _Found:
+class _RootSearch:
     filter: Filter
     roots: Roots | None
     pending: bool = False
@@ -51,21 +53,21 @@ class _Found:
 
 
 def shown_step(outcome: DesignResult) -> tuple[RateChange, float]:
-    """With its filter's rate, as a multiple of the stage's. Of a plan, the one that works at the lowest rate."""
-    steps = [(step, float(pace * step.up)) for step, pace in with_relative_rates(outcome.system)]
-    filtering = [each for each in reversed(steps) if each[0].filter != IDENTITY]
-    return min(filtering, key=lambda each: each[1], default=(steps[0][0], 1.0))
+    """The step whose roots are shown (of several, the lowest in rate), and its filter's rate over the stage's."""
+    steps = [(step, float(rate * step.up)) for step, rate in with_relative_rates(outcome.system)]
+    filtering = [pair for pair in reversed(steps) if pair[0].filter != IDENTITY]
+    return min(filtering, key=lambda pair: pair[1], default=(steps[0][0], 1.0))
 
 
 class RootEditor(QObject):
-    """Indices count the roots of the selected stage as `placed` lists them, before and after it is converted."""
+    """Selects and edits the roots of the selected stage. An index counts them in the order of `placed`."""
 
     changed = Signal()
 
     def __init__(self, bench: Workbench, background: Background) -> None:
         super().__init__(bench)
         self.bench = bench
-        self.rules = Rules()
+        self.rules = EditRules()
         self.selection: frozenset[int] = frozenset()
         self.locus: list[complex] = []
         """Where the roots would go over the range of the slider under the pointer."""
@@ -73,33 +75,35 @@ class RootEditor(QObject):
         """The stages and variables that steering leaves alone."""
         self.background = background
         self._traced: Parameter | None = None
-        self._hesitation = QTimer(self, singleShot=True, interval=150)
-        self._hesitation.timeout.connect(self._trace)
-        self._found: dict[int, _Found] = {}
+        self._locus_timer = QTimer(self, singleShot=True, interval=150)
+        self._locus_timer.timeout.connect(self._trace)
+        self._searches: dict[int, _RootSearch] = {}
         self._expected: StageSource | None = None
         self._seen = ("", bench.stage_fs)
         """A design has other roots on its other side, or at another rate."""
         bench.changed.connect(self._drop_stale_selection)
-        bench.opened.connect(self._found.clear)
+        bench.opened.connect(self._searches.clear)
         bench.opened.connect(self.locked.clear)
         bench.selection_changed.connect(lambda: self.show_locus(None))
-        bench.edit_finished.connect(lambda: self._hesitation.start() if self._traced else None)
+        bench.edit_finished.connect(lambda: self._locus_timer.start() if self._traced else None)
         bench.selection_changed.connect(lambda: self.select(()))
 
-    def set_rules(self, rules: Rules) -> None:
+    def set_rules(self, rules: EditRules) -> None:
+        """Replaces the editing rules."""
         if rules.linear_phase != self.rules.linear_phase:
             self.selection = frozenset()
         self.rules = rules
         self.changed.emit()
 
     def select(self, indices: Iterable[int]) -> None:
+        """Selects the roots with these indices."""
         stage = self.bench.stage
         self._drop_stale_selection()
         self.selection, self._expected = frozenset(indices), stage.source if stage else None
         self.changed.emit()
 
     def roots(self, stage: Stage) -> Roots | None:
-        """The last that were found; None if there are too many."""
+        """A stage's most recently computed roots; None if there are too many to find."""
         return (
             stage.source.shape
             if isinstance(stage.source, Placed)
@@ -107,25 +111,27 @@ class RootEditor(QObject):
         )
 
     def rate_of(self, stage: Stage) -> float:
-        """That of the roots which are shown for it."""
+        """The sample rate, in hertz, of the roots that are shown for a stage."""
         state = self.bench.states.get(stage.key)
-        pace = shown_step(state.outcome)[1] if state and state.outcome and stage.changes_rate else 1.0
-        return self.bench.document.rate_at(stage.key) * pace
+        relative_rate = (
+            shown_step(state.outcome)[1] if state and state.outcome and stage.changes_rate else 1.0
+        )
+        return self.bench.document.rate_at(stage.key) * relative_rate
 
     @property
     def fs(self) -> float:
-        """Of the z-plane."""
+        """The z-plane's sample rate, in hertz."""
         return self.rate_of(stage) if (stage := self.bench.stage) else self.bench.document.fs
 
     def steers(self, stage: Stage) -> bool:
-        """A pair with both outputs always does, so that its sides stay a pair."""
+        """Whether a drag moves the stage's sliders. For a pair with both outputs it always does, to keep the pair."""
         can = isinstance(stage.source, Designed | Scripted) and not stage.changes_rate
         return bool(stage.sides) or (self.rules.steer and can)
 
     def show_locus(self, parameter: Parameter | None) -> None:
-        """After a moment, so that a passing pointer costs nothing."""
+        """Shows the root locus over a parameter's range, after a delay so that a passing pointer costs nothing."""
         self._traced = parameter if parameter and parameter.is_number and not parameter.whole else None
-        self._hesitation.start()
+        self._locus_timer.start()
         self._set_locus(self._traced, [])
 
     def _trace(self) -> None:
@@ -147,9 +153,9 @@ class RootEditor(QObject):
         except InputError:
             self._set_locus(parameter, [])
 
-    def _set_locus(self, parameter: Parameter | None, places: list[complex] | InputError) -> None:
-        if parameter is self._traced and not isinstance(places, InputError) and places != self.locus:
-            self.locus = places
+    def _set_locus(self, parameter: Parameter | None, points: list[complex] | InputError) -> None:
+        if parameter is self._traced and not isinstance(points, InputError) and points != self.locus:
+            self.locus = points
             self.changed.emit()
 
     def find_now(self) -> None:
@@ -157,11 +163,12 @@ class RootEditor(QObject):
         for stage, outcome in self.bench.evaluated.active:
             filter_ = shown_step(outcome)[0].filter
             roots = run_safely(partial(findable_roots, filter_), _SEARCH_SECONDS)
-            self._found[stage.key] = _Found(filter_, roots)
+            self._searches[stage.key] = _RootSearch(filter_, roots)
 
     def is_searching(self, stage: Stage) -> bool:
-        found = None if isinstance(stage.source, Placed) else self._find(stage)
-        return bool(found and found.pending) or self.bench.states[stage.key].pending
+        """Whether a stage, or its roots, are still being computed."""
+        search = None if isinstance(stage.source, Placed) else self._find(stage)
+        return bool(search and search.pending) or self.bench.states[stage.key].pending
 
     def placed(self, stage: Stage | None = None) -> Placed | None:
         """The stage (by default the selected one) as it is, or would be, with hand-placed roots."""
@@ -170,13 +177,14 @@ class RootEditor(QObject):
             return None
         if isinstance(stage.source, Placed):
             placed = stage.source
-        elif (found := self._find(stage)) and not self.is_searching(stage) and found.placed:
-            placed = replace(found.placed, recipe=stage.source)
+        elif (search := self._find(stage)) and not self.is_searching(stage) and search.placed:
+            placed = replace(search.placed, recipe=stage.source)
         else:
             return None
         return root_edits.with_linear_phase(placed) if self.rules.linear_phase else placed
 
     def commit(self, placed: Placed, label: str, selection: Iterable[int], gesture: Hashable = None) -> None:
+        """Replaces the selected stage by hand-placed roots, as an undoable edit, and selects `selection`."""
         if (stage := self.bench.stage) and stage.sides:
             self.bench.complaint.emit(
                 f"Both outputs of '{stage.name}' come from its design: drag a pole to steer it, or add a stage."
@@ -190,7 +198,7 @@ class RootEditor(QObject):
                 )
 
     def allowed(self, root: Root, value: complex) -> complex:
-        """The nearest place to `value` that the rules let this root take."""
+        """The nearest position to `value` that the rules let this root take."""
         if self.rules.pairing and not root.paired and not root.value.imag:
             value = complex(value.real)
         if (
@@ -203,6 +211,7 @@ class RootEditor(QObject):
         return root_edits.guarded(root, value) if self.rules.guard else value
 
     def add(self, kind: str, value: complex) -> None:
+        """Adds a pole or a zero to the selected stage, or to a new stage if none is selected."""
         if self.bench.stage is None:
             self.bench.add_stages([("Poles and zeros", Placed())])
         if (placed := self.placed()) is None:
@@ -221,10 +230,12 @@ class RootEditor(QObject):
         self.commit(grown, f"Add {kind}", [len(placed.roots)])
 
     def remove_selected(self) -> None:
+        """Removes the selected roots."""
         if self.selection and (placed := self.placed()):
             self.commit(root_edits.removed(placed, self.selection), "Remove roots", ())
 
     def toggle_mirrors(self) -> None:
+        """Ties the selected roots to their mirror images 1/conj(z), or unties them if all are tied."""
         if self.selection and (placed := self.placed()):
             tie = not all(placed.roots[index].mirrored for index in self.selection)
             self.commit(
@@ -234,6 +245,7 @@ class RootEditor(QObject):
             )
 
     def move_selected(self, move: Callable[[complex], complex], gesture: Hashable) -> None:
+        """Moves each selected root z to `move(z)`, within the rules."""
         if self.selection and (placed := self.placed()):
             targets = {i: self.allowed(placed.roots[i], move(placed.roots[i].value)) for i in self.selection}
             self.commit(root_edits.moved(placed, targets), "Nudge roots", self.selection, gesture)
@@ -241,16 +253,16 @@ class RootEditor(QObject):
     def _drop_stale_selection(self) -> None:
         stage = self.bench.stage
         now, before = (
-            each.roots if isinstance(each, Placed) else each
-            for each in (stage and stage.source, self._expected)
+            source.roots if isinstance(source, Placed) else source
+            for source in (stage and stage.source, self._expected)
         )
         side = self.bench.evaluated.side_of(stage) if stage and stage.sides else ""
         seen, self._seen = self._seen, (side, self.bench.stage_fs)
         if (now is not before and now != before) or seen != self._seen:
             self.selection = frozenset()
 
-    def _find(self, stage: Stage) -> _Found | None:
-        outcome, known = self.bench.states[stage.key].outcome, self._found.get(stage.key)
+    def _find(self, stage: Stage) -> _RootSearch | None:
+        outcome, known = self.bench.states[stage.key].outcome, self._searches.get(stage.key)
         if outcome is None:
             return None
         filter_ = shown_step(one_side(outcome, self.bench.evaluated.side_of(stage)))[0].filter
@@ -258,19 +270,19 @@ class RootEditor(QObject):
             return known
         task = partial(findable_roots, filter_)
         try:
-            found = _Found(filter_, effort.quickly(task, 0.1))
+            search = _RootSearch(filter_, effort.quickly(task, 0.1))
         except InputError:
-            found = _Found(filter_, None)
+            search = _RootSearch(filter_, None)
         except effort.NeedsWorker:
-            found = _Found(filter_, known.roots if known else None, pending=True)
+            search = _RootSearch(filter_, known.roots if known else None, pending=True)
             self.background.submit(
-                ("roots", stage.key), Task(task, partial(self._arrived, stage.key, found), _SEARCH_SECONDS)
+                ("roots", stage.key), Task(task, partial(self._arrived, stage.key, search), _SEARCH_SECONDS)
             )
-        self._found[stage.key] = found
-        return found
+        self._searches[stage.key] = search
+        return search
 
-    def _arrived(self, key: int, asked: _Found, answer: Roots | InputError | None) -> None:
-        if (current := self._found.get(key)) and current.pending:
+    def _arrived(self, key: int, asked: _RootSearch, answer: Roots | InputError | None) -> None:
+        if (current := self._searches.get(key)) and current.pending:
             current.roots, current.pending = (
                 None if isinstance(answer, InputError) else answer,
                 current is not asked,

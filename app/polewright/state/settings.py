@@ -4,15 +4,15 @@ from typing import TypeVar
 
 from PySide6.QtCore import QSettings
 
-Value = TypeVar("Value")
+Setting = TypeVar("Setting")
 
 
 def _store() -> QSettings:
     return QSettings(QSettings.Format.IniFormat, QSettings.Scope.UserScope, "polewright", "polewright")
 
 
-def recall(name: str, default: Value) -> Value:
-    """The default if the stored value is missing or of another kind."""
+def recall(name: str, default: Setting) -> Setting:
+    """Reads a preference. Returns the default if the stored value is missing or of another type."""
     try:
         value = (
             _store().value(name, default, type(default))
@@ -25,4 +25,5 @@ def recall(name: str, default: Value) -> Value:
 
 
 def remember(name: str, value: object) -> None:
+    """Stores a preference."""
     _store().setValue(name, value)

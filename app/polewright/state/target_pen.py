@@ -12,11 +12,13 @@ _POINTS = 300
 
 
 class TargetPen(QObject):
+    """The tool that draws the target curve on the magnitude plot."""
+
     changed = Signal()
 
     def __init__(self, bench: Workbench) -> None:
         super().__init__(bench)
-        self.in_hand = False
+        self.is_active = False
         self._bench = bench
         self._last: tuple[float, float] | None = None
 
@@ -24,13 +26,14 @@ class TargetPen(QObject):
     def is_down(self) -> bool:
         return self._last is not None
 
-    def take(self, in_hand: bool) -> None:
-        if in_hand != self.in_hand:
-            self.in_hand = in_hand
+    def set_active(self, active: bool) -> None:
+        """Switches the tool on or off."""
+        if active != self.is_active:
+            self.is_active = active
             self.changed.emit()
 
     def draw_to(self, hertz: float, level_db: float, lowest_hz: float) -> None:
-        """A new target starts out flat, from `lowest_hz` up."""
+        """Extends the stroke to this point. A new target starts out flat, from `lowest_hz` up."""
         document = self._bench.document
         target = document.target or Target(
             np.geomspace(lowest_hz, document.fs / 2, _POINTS), np.zeros(_POINTS)
@@ -44,5 +47,6 @@ class TargetPen(QObject):
         )
 
     def lift(self) -> None:
+        """Ends the stroke, which undoes as one step."""
         self._last = None
         self._bench.end_gesture()

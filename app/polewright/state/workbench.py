@@ -20,14 +20,14 @@ from designer_core.filters.bank import Bank
 from designer_core.filters.multirate import System, ratio_of
 from designer_core.processes import effort
 from polewright.state.background import Background, Task
-from polewright.state.history import History
+from polewright.state.history import UndoHistory
 
 _QUICK_SECONDS = 0.15
 
 
 @dataclass
 class StageState:
-    """`outcome` and `controls` are the last good ones."""
+    """The progress of computing one stage. `outcome` and `controls` are the last good ones."""
 
     source: StageSource
     fs: float
@@ -43,6 +43,11 @@ class StageState:
 
 
 class Workbench(QObject):
+    """The open document, the selection, and the computed stages. Every edit goes through it.
+
+    A gesture is a run of edits, such as a drag, that undoes as one step. Any hashable object identifies it.
+    """
+
     changed = Signal()
     edit_finished = Signal()
     """After `changed`, unless a gesture is under way; and when one ends."""
@@ -53,24 +58,24 @@ class Workbench(QObject):
     complaint = Signal(str)
 
     def __init__(self, document: Document, known: Mapping[int, DesignResult] | None = None) -> None:
-        """`known` are outcomes that need not be computed again."""
+        """`known` holds stage results, by key, that need not be computed again."""
         super().__init__()
         self.background = Background(self)
-        self.history = History(document)
+        self.history = UndoHistory(document)
         self.states: dict[int, StageState] = {
             stage.key: StageState(stage.source, document.rate_at(stage.key), known.get(stage.key))
             for stage in document.stages
             if known is not None
         }
         self.evaluated = self.whole = EvaluatedDesign(document, {})
-        """With channels, `evaluated` is the way to the one in focus. What leaves the window starts from `whole`."""
+        """With channels, `evaluated` is the path to the one in focus. Exports and renders use `whole`."""
         self.gesture: Hashable = None
         self.folder: Path | None = None
         """Where the document's file is, from which its scripts may read tables."""
         self._selected: int | None = None
         self._heading: int | None = None
         self._refused_text = ""
-        self._foreseen: tuple[StageSource, float, SourceResult] | None = None
+        self._supplied: tuple[StageSource, float, SourceResult] | None = None
         self._update()
 
     @property
@@ -89,17 +94,17 @@ class Workbench(QObject):
 
     @property
     def channel(self) -> Channel | None:
-        """Where the selection is, and new stages go. None among the common stages."""
+        """The channel that holds the selection, where new stages go. None among the common stages."""
         return self.document.channel(self.stage.channel) if self.stage else self.heading
 
     @property
     def design(self) -> System | Bank:
-        """With all its channels."""
+        """The whole design, with all its channels."""
         return self.whole.whole
 
     @property
     def focus_index(self) -> int:
-        """Of the focus among the outputs."""
+        """The index, among the outputs, of the channel in focus."""
         return self.document.outputs.index(focus) if (focus := self.evaluated.focus) else 0
 
     @property
@@ -113,7 +118,7 @@ class Workbench(QObject):
 
     @property
     def why_outdated(self) -> str:
-        """Why `evaluated` is not the filter of the document as it stands, if it is not."""
+        """Why the last good filter is not that of the current document, and so cannot be exported; else empty."""
         for stage in filter(self.whole.is_active, self.document.stages):
             state = self.states[stage.key]
             if not state.is_current:
@@ -121,14 +126,14 @@ class Workbench(QObject):
         return self._refused_text
 
     def set_refused_text(self, problem: str) -> None:
-        """A field shows text that the document has not taken, so the filter is not the one that the user means."""
+        """Records the error of a field whose text was not accepted, for `why_outdated`. Empty text clears it."""
         if problem != self._refused_text:
             self._refused_text = problem
             if self.gesture is None:
                 self.edit_finished.emit()
 
     def select(self, key: int | None, heading: int | None = None) -> None:
-        """A stage, or with None a channel's heading."""
+        """Selects a stage by its key, or with None the channel `heading`."""
         if (key, heading) != (self._selected, self._heading):
             self._selected, self._heading = key, heading
             if self._focus() != self.evaluated.focus:
@@ -136,23 +141,24 @@ class Workbench(QObject):
             self.selection_changed.emit()
 
     def open(self, document: Document) -> None:
-        self.history, self.states, self.gesture, self._selected = History(document), {}, None, None
+        """Replaces the document, and clears the history and the selection."""
+        self.history, self.states, self.gesture, self._selected = UndoHistory(document), {}, None, None
         self._heading, self.evaluated = None, EvaluatedDesign(document, {})
         self._update(opening=True)
 
     def edit(self, document: Document, label: str, gesture: Hashable = None) -> None:
-        """Edits with the same `gesture` undo as one, until `end_gesture`."""
+        """Makes `document` current. Edits with the same `gesture` undo as one, until `end_gesture`."""
         if document != self.document:
             self.history.record(document, label, merge=gesture is not None and gesture == self.gesture)
             self.gesture = gesture
             self._update()
 
-    def foresee(self, source: StageSource, fs: float, result: SourceResult) -> None:
-        """If the next edit brings this source, it need not be computed again."""
-        self._foreseen = source, fs, result
+    def supply_result(self, source: StageSource, fs: float, result: SourceResult) -> None:
+        """Supplies a source's result in advance, so that the next edit need not compute it again."""
+        self._supplied = source, fs, result
 
     def attempt(self, change: Callable[[], Document], label: str, gesture: Hashable = None) -> bool:
-        """An edit that may be refused, with a complaint."""
+        """Makes the edit that `change` returns. If that raises InputError, emits `complaint` and returns False."""
         try:
             document = change()
         except InputError as error:
@@ -162,18 +168,22 @@ class Workbench(QObject):
         return True
 
     def end_gesture(self) -> None:
+        """Closes the current gesture's undo step."""
         if self.gesture is not None:
             self.gesture = None
             self.history.drop_empty_step()
             self.edit_finished.emit()
 
     def cancel_gesture(self) -> None:
+        """Undoes the current gesture, and leaves nothing to redo."""
         if self.gesture is not None:
             self.undo()
             self.history.future.clear()
             self.edit_finished.emit()
 
     def set_values(self, key: int, changes: Values, gesture: Hashable = None) -> None:
+        """Changes variables of the stage with this key."""
+
         def changed(stage: Stage) -> Document:
             source = stage.source.with_values(changes, self.document.rate_at(key))
             return self.document.with_stage(with_name_following(stage, source))
@@ -182,6 +192,7 @@ class Workbench(QObject):
             self.attempt(partial(changed, stage), f"Change {', '.join(changes)}", gesture)
 
     def add_stages(self, stages: list[tuple[str, StageSource]], label: str = "Add stage") -> None:
+        """Adds (name, source) stages as one edit, and selects the last."""
         before, document = self.document, self.document
         try:
             for name, source in stages:
@@ -195,17 +206,18 @@ class Workbench(QObject):
     def with_stage_added(
         self, document: Document, name: str, source: StageSource, bypass: bool = False
     ) -> Document:
-        """Where the selection is; but all channels share a change of rate."""
+        """`document` with a stage appended to the selected channel. A change of rate goes to the common stages."""
         is_common = isinstance(source, Designed) and source.changes_rate
         channel = document.channel(self.channel.key) if self.channel and not is_common else None
         return document.appended(name, source, bypass, channel.key if channel else None)
 
     def select_new(self, before: Document) -> None:
-        """The last stage that `before` did not have."""
-        if new := [each for each in self.document.stages if before.stage(each.key) != each]:
+        """Selects the last stage that `before` did not have."""
+        if new := [stage for stage in self.document.stages if before.stage(stage.key) != stage]:
             self.select(new[-1].key)
 
     def cancel_computing(self, key: int) -> None:
+        """Stops computing a stage, which then shows an error."""
         if (state := self.states.get(key)) and state.pending:
             self.background.cancel(key)
             self._adopt(
@@ -214,11 +226,13 @@ class Workbench(QObject):
             self._publish()
 
     def undo(self) -> None:
+        """Undoes the last edit."""
         self.gesture = None
         self.history.undo()
         self._update()
 
     def redo(self) -> None:
+        """Redoes the last undone edit."""
         self.gesture = None
         self.history.redo()
         self._update()
@@ -248,15 +262,17 @@ class Workbench(QObject):
             self.edit_finished.emit()
 
     def _focus(self) -> Channel | None:
-        """An output that the selection leads to; the one before, if it still does."""
+        """The output to show: one that the selection feeds, and the previous one if possible."""
         document, channel, before = self.document, self.channel, self.evaluated.focus
-        reached = [e for e in document.outputs if not channel or channel in document.lineage(e.key)]
+        reached = [
+            output for output in document.outputs if not channel or channel in document.lineage(output.key)
+        ]
         return next(
-            (each for each in reached if before and each.key == before.key), next(iter(reached), None)
+            (output for output in reached if before and output.key == before.key), next(iter(reached), None)
         )
 
     def _outcomes(self) -> dict[int, DesignResult]:
-        """Stages after a change of rate wait until it reaches the rate for which they were designed."""
+        """The results by stage key, up to a change of rate that does not yet give the rate that later stages expect."""
         document, outcomes = self.document, {}
         for stage in document.stages:
             if outcome := self.states[stage.key].outcome:
@@ -272,8 +288,8 @@ class Workbench(QObject):
         if state.fs == fs and state.source == stage.source:
             return state
         state.source, state.fs = stage.source, fs
-        if self._foreseen and self._foreseen[0] is stage.source and self._foreseen[1] == fs:
-            self._adopt(state, self._foreseen[2])
+        if self._supplied and self._supplied[0] is stage.source and self._supplied[1] == fs:
+            self._adopt(state, self._supplied[2])
             return state
         task = partial(evaluate_source, stage.source, fs)
         try:
@@ -299,11 +315,11 @@ class Workbench(QObject):
         state.error, state.pending = result.error, False
 
     def _arrived(self, state: StageState, asked: StageState, answer: SourceResult | InputError) -> None:
-        if not state.pending or all(state is not each for each in self.states.values()):
+        if not state.pending or all(state is not live for live in self.states.values()):
             return
         result = SourceResult(None, error=answer) if isinstance(answer, InputError) else answer
         if (asked.source, asked.fs) == (state.source, state.fs):
             self._adopt(state, result)
-        else:  # on the way to the newest, so that a slow slider still shows its effect
+        else:  # an outdated result is shown meanwhile, so that a slow slider still shows its effect
             state.outcome = result.outcome or state.outcome
         self._publish()

@@ -25,27 +25,28 @@ def action(
     icon: str = "",
     checked: bool | None = None,
 ) -> QAction:
-    """With `checked` it is a switch, and the slot gets its new state."""
-    made = QAction(text, owner)
+    """Creates an action. With `checked` it is a switch, and the slot gets its new state."""
+    new = QAction(text, owner)
     if isinstance(shortcut, str):
-        made.setShortcuts([QKeySequence(each) for each in shortcut.split(" or ") if each])
+        new.setShortcuts([QKeySequence(keys) for keys in shortcut.split(" or ") if keys])
     else:
-        made.setShortcuts(shortcut)
-    keys = made.shortcut().toString(QKeySequence.SequenceFormat.NativeText)
-    made.setToolTip(plain_tip(f"{tip} ({keys})" if keys else tip))
-    made.setStatusTip(tip)
-    made.setCheckable(checked is not None)
-    made.setChecked(bool(checked))
-    made.triggered.connect(lambda: slot() if checked is None else slot(made.isChecked()))
-    set_icon(made, icon)
-    return made
+        new.setShortcuts(shortcut)
+    keys = new.shortcut().toString(QKeySequence.SequenceFormat.NativeText)
+    new.setToolTip(plain_tip(f"{tip} ({keys})" if keys else tip))
+    new.setStatusTip(tip)
+    new.setCheckable(checked is not None)
+    new.setChecked(bool(checked))
+    new.triggered.connect(lambda: slot() if checked is None else slot(new.isChecked()))
+    set_icon(new, icon)
+    return new
 
 
 def exclusive(owner: QObject, actions: list[QAction], optional: bool = False) -> list[QAction]:
+    """Groups actions so that one is checked at a time, or with `optional` at most one."""
     group = QActionGroup(owner)
     if optional:
         group.setExclusionPolicy(QActionGroup.ExclusionPolicy.ExclusiveOptional)
-    return [group.addAction(each) for each in actions]
+    return [group.addAction(member) for member in actions]
 
 
 def plain_tip(text: str) -> str:
@@ -54,33 +55,35 @@ def plain_tip(text: str) -> str:
 
 
 def menu(parent: QWidget, title: str, entries: Iterable[QAction | QMenu | None]) -> QMenu:
-    made = QMenu(title, parent)
-    made.setToolTipsVisible(True)
+    """Creates a menu. An entry of None is a separator."""
+    new_menu = QMenu(title, parent)
+    new_menu.setToolTipsVisible(True)
     for entry in entries:
         if isinstance(entry, QMenu):
-            made.addMenu(entry)
+            new_menu.addMenu(entry)
         elif entry is None:
-            made.addSeparator()
+            new_menu.addSeparator()
         else:
-            made.addAction(entry)
-    return made
+            new_menu.addAction(entry)
+    return new_menu
 
 
 def button(target: QAction, with_text: bool = False, primary: bool = False) -> QToolButton:
-    made = QToolButton()
-    made.setDefaultAction(target)
-    made.setIconSize(QSize(18, 18))
-    made.setAccessibleName(target.iconText())
-    made.setFocusPolicy(Qt.FocusPolicy.TabFocus)
-    made.setProperty("primary", primary)
+    """Creates a tool button for an action. A `primary` one has the accent colour."""
+    widget = QToolButton()
+    widget.setDefaultAction(target)
+    widget.setIconSize(QSize(18, 18))
+    widget.setAccessibleName(target.iconText())
+    widget.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+    widget.setProperty("primary", primary)
     style = Qt.ToolButtonStyle
     with_icon = style.ToolButtonTextBesideIcon if target.property("icon_name") else style.ToolButtonTextOnly
-    made.setToolButtonStyle(with_icon if with_text else style.ToolButtonIconOnly)
+    widget.setToolButtonStyle(with_icon if with_text else style.ToolButtonIconOnly)
     if primary:
         target.setProperty("on_accent", True)
         target.setIconVisibleInMenu(False)
         set_icon(target, target.property("icon_name"))
-    return made
+    return widget
 
 
 @cache
@@ -95,7 +98,7 @@ def _icon_font() -> Any:
 
 @cache
 def _icon(name: str, colour: str, disabled: str) -> QIcon:
-    """As pictures; qtawesome's own icons would draw their glyph in Python on every paint."""
+    """An icon made of pixmaps; qtawesome's own icons would draw their glyph in Python on every paint."""
     glyph, icon = _icon_font().icon(f"mdi6.{name}", color=colour, color_disabled=disabled), QIcon()
     for mode in (QIcon.Mode.Normal, QIcon.Mode.Disabled):
         for size in (18, 36):
@@ -104,6 +107,7 @@ def _icon(name: str, colour: str, disabled: str) -> QIcon:
 
 
 def set_icon(target: QAction, name: str) -> None:
+    """Gives an action the Material Design icon of this name, or a blank one until `refresh_icons` has run."""
     target.setProperty("icon_name", name)
     if name and _icons_ready:
         colours = theme.colours
@@ -117,8 +121,9 @@ def set_icon(target: QAction, name: str) -> None:
 
 
 def refresh_icons() -> None:
+    """Draws the icons of all actions in the theme's colours."""
     global _icons_ready
     _icons_ready = True
     for window in QApplication.topLevelWidgets():
-        for each in window.findChildren(QAction) if window.parent() is None else ():
-            set_icon(each, each.property("icon_name") or "")
+        for target in window.findChildren(QAction) if window.parent() is None else ():
+            set_icon(target, target.property("icon_name") or "")

@@ -7,6 +7,8 @@ from PySide6.QtGui import QPainter, QPixmap
 
 
 class CachedBackdrop:
+    """A pixmap that is redrawn only when what it shows has changed."""
+
     def __init__(self, draw: Callable[[QPainter], None]) -> None:
         """`draw` must cover every pixel."""
         self._draw = draw
@@ -14,7 +16,7 @@ class CachedBackdrop:
         self._pixmap = QPixmap()
 
     def of(self, subject: object, size: QSize, ratio: float) -> QPixmap:
-        """Drawn anew only if `subject` differs from the one before."""
+        """The pixmap at this size and pixel ratio, redrawn if they or the cache key `subject` have changed."""
         if self._subject != (subject := (subject, size, ratio)):
             if self._pixmap.size() != size * ratio:
                 self._pixmap = QPixmap(size * ratio)

@@ -1,4 +1,4 @@
-"""Labels that show text as text."""
+"""Labels that never interpret their text as markup."""
 
 from collections.abc import Iterable
 
@@ -10,15 +10,16 @@ from polewright.widgets.theme import small_font, theme
 
 
 def label(text: str = "", role: str = "", wrap: bool = False) -> QLabel:
-    made = QLabel(text)
-    made.setTextFormat(Qt.TextFormat.PlainText)
-    made.setWordWrap(wrap)
-    made.setProperty("role", role)
-    return made
+    """Creates a plain-text label; see `set_role` for the roles."""
+    widget = QLabel(text)
+    widget.setTextFormat(Qt.TextFormat.PlainText)
+    widget.setWordWrap(wrap)
+    widget.setProperty("role", role)
+    return widget
 
 
 def set_role(widget: QWidget, role: str) -> None:
-    """The style sheet colours a widget by its role: muted, warning or error."""
+    """Sets the role by which the style sheet colours a widget: muted, warning or error."""
     if (widget.property("role") or "") != role:
         widget.setProperty("role", role)
         widget.style().unpolish(widget)
@@ -26,10 +27,12 @@ def set_role(widget: QWidget, role: str) -> None:
 
 
 def sentence(text: str) -> str:
+    """The text with its first letter in upper case."""
     return text[:1].upper() + text[1:]
 
 
 def sentences(texts: Iterable[str]) -> str:
+    """Joins the texts that are not empty, each capitalised and with a full stop."""
     return " ".join(sentence(text) + ("" if text[-1] in ".?" else ".") for text in texts if text)
 
 
@@ -54,6 +57,7 @@ class Readout(QWidget):
         return QSize(self._width * self.fontMetrics().horizontalAdvance("0"), self.fontMetrics().height() + 2)
 
     def show_text(self, text: str, role: str = "muted") -> None:
+        """Shows the text in the theme's colour named `role`."""
         if (text, role) != (self.text, self._role):
             self.text, self._role = text, role
             self.update()

@@ -34,28 +34,31 @@ def _filled(
 
 
 def row(*items: QWidget | QLayout | None, margin: int = 0, spacing: int = 6) -> QBoxLayout:
-    """None is a stretch."""
+    """A horizontal layout of the items. None is a stretch."""
     return _filled(QHBoxLayout(), items, margin, spacing)
 
 
 def column(*items: QWidget | QLayout | None, margin: int = 0, spacing: int = 6) -> QBoxLayout:
+    """A vertical layout of the items. None is a stretch."""
     return _filled(QVBoxLayout(), items, margin, spacing)
 
 
 def boxed(layout: QLayout) -> QWidget:
+    """A plain widget that holds the layout."""
     widget = QWidget()
     widget.setLayout(layout)
     return widget
 
 
 def fit_around(window: QWidget, content: QLayout, width: int) -> None:
-    """The window is always as tall as its content, wrapped text included."""
+    """Lays out a window at a fixed width, and always as tall as its content, wrapped text included."""
     (inner := boxed(content)).setFixedWidth(width)
     window.setLayout(layout := column(inner, margin=12))
     layout.setSizeConstraint(QLayout.SizeConstraint.SetFixedSize)
 
 
 def title_bar(title: str | QWidget, *extras: QWidget | None) -> QWidget:
+    """A panel's title bar: the title, then the extra widgets. None is a stretch."""
     if isinstance(title, str):
         title = label(title)
         font = title.font()
@@ -72,15 +75,16 @@ def title_bar(title: str | QWidget, *extras: QWidget | None) -> QWidget:
 
 
 def dock(name: str, content: QWidget, bar: QWidget | None = None) -> QDockWidget:
-    made = QDockWidget(name)
-    made.setObjectName(name)
-    made.setWidget(content)
-    made.setTitleBarWidget(bar or title_bar(name))
-    return made
+    """Creates a dock panel, by default with its name as its title."""
+    panel = QDockWidget(name)
+    panel.setObjectName(name)
+    panel.setWidget(content)
+    panel.setTitleBarWidget(bar or title_bar(name))
+    return panel
 
 
 class TabbedDock(QDockWidget):
-    """Its tabs are its title, which leaves the height to the pages."""
+    """A dock panel of pages. Its tabs are its title bar, which leaves the height to the pages."""
 
     def __init__(self, name: str, pages: dict[str, QWidget]) -> None:
         super().__init__(name)
@@ -101,11 +105,12 @@ class TabbedDock(QDockWidget):
         bar.addStrut(TITLE_HEIGHT)
 
     def bring_up(self, title: str) -> None:
+        """Shows the panel with this page in front."""
         self.tabs.setCurrentIndex(list(self.pages).index(title))
         self.show()
 
     def offer(self, title: str, offered: bool) -> None:
-        """A page that is newly offered comes to the front."""
+        """Shows or hides a page's tab. A page that newly appears comes to the front."""
         index = list(self.pages).index(title)
         if self.tabs.isTabVisible(index) != offered:
             if self.tabs.currentIndex() == index:

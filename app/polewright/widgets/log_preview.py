@@ -24,14 +24,17 @@ SIGNAL, TIME, UNUSED = "Signal", "Time", "Not used"
 _ROWS = 8
 _MOST_COLUMNS = 300
 _MOST_NOTES = 5
-_WAYS_OUT = {
+_REMEDIES = {
     "log_columns": "to use it all the same, choose Signal above a column",
     "log_time": f"to use the rows as they stand, set the time to {UNUSED}",
 }
 
 
 class LogPreview(QWidget):
-    """`log` is the file as read with `roles`, or None while they give an error. A file with no rows raises."""
+    """A table of a log's first rows, in which the user chooses each column's role.
+
+    `log` is the file as read with `roles`, or None while they give an error. A file with no rows raises InputError.
+    """
 
     changed = Signal()
 
@@ -117,7 +120,7 @@ class LogPreview(QWidget):
                 raise InputError("choose Signal above at least one column")
             self.log = log = read_log(self.path, self.roles)
         except InputError as error:
-            self.log, notes = None, [error.cause, _WAYS_OUT.get(error.field or "", "")]
+            self.log, notes = None, [error.cause, _REMEDIES.get(error.field or "", "")]
         else:
             question = (
                 log.timing.question and f"{log.timing.question}. If only the stamps are uneven, give the rate"

@@ -15,14 +15,15 @@ _LONG_PATH = 12_000
 
 
 def polygon(x: Array, y: Array) -> QPolygonF:
-    made: QPolygonF = pg.functions.create_qpolygonf(len(x))
-    points = pg.functions.ndarray_from_qpolygonf(made)
+    """A Qt polygon through the points, filled without a Python loop."""
+    result: QPolygonF = pg.functions.create_qpolygonf(len(x))
+    points = pg.functions.ndarray_from_qpolygonf(result)
     points[:, 0], points[:, 1] = x, y
-    return made
+    return result
 
 
 def thinned(x: Array, y: Array) -> tuple[Array, Array]:
-    """Where many points share a column of pixels, its lowest and highest stand for them."""
+    """Reduces a dense curve, in pixels, to the lowest and highest point in each pixel column."""
     if len(x) < 2000 or len(x) < 3 * (x[-1] - x[0]):
         return x, y
     starts = np.flatnonzero(np.diff(np.floor(x), prepend=-np.inf))
@@ -36,7 +37,7 @@ def thinned(x: Array, y: Array) -> tuple[Array, Array]:
 def draw_curve(
     painter: QPainter, x: Array, y: Array, colour: QColor, width: float = 1.0, dashed: bool = False
 ) -> None:
-    """Qt strokes a wide smooth line slowly, and a hairline fast; so a wide line is several hairlines."""
+    """Draws a curve given in pixels. A wide one is several hairlines, as Qt strokes wide smooth lines slowly."""
     x, y = thinned(x, y)
     if len(x) < 2:
         return
@@ -60,7 +61,7 @@ def draw_curve(
 def draw_tag(
     painter: QPainter, text: str, corner: QPointF, within: QRectF, colour: str, cover: float = 0.7
 ) -> None:
-    """Text on a patch of the background, with its lower left at `corner` if there is room."""
+    """Draws text on a patch of opacity `cover`, with its lower left at `corner` if there is room `within`."""
     metrics = painter.fontMetrics()
     box = QRectF(0, 0, metrics.horizontalAdvance(text) + 8, metrics.height() + 2)
     left = corner.x() if corner.x() + box.width() <= within.right() else within.right() - box.width()

@@ -16,12 +16,14 @@ _CHOICE_DIGITS = 14
 
 
 class ParameterRow(QWidget):
+    """One parameter's label, with a field and a slider or with a list of choices."""
+
     edited = Signal(object, bool)
     """The value, and whether more of the same gesture will follow."""
     finished = Signal()
     hovered = Signal(bool)
     judged = Signal()
-    """Typed text has been taken or refused."""
+    """Typed text has been accepted or refused."""
 
     def __init__(self, parameter: Parameter, fs: float, *extras: QWidget) -> None:
         super().__init__()
@@ -64,6 +66,7 @@ class ParameterRow(QWidget):
             )
 
     def show_value(self, value: Value, problem: str = "") -> None:
+        """Shows a value, and any problem with it, without overwriting text that is being typed."""
         changed, self.value = value != self.value, value
         if changed:
             self.typing_error = ""

@@ -23,6 +23,7 @@ class Refresher(QObject):
             signal.connect(self.mark)
 
     def mark(self) -> None:
+        """Marks the view as out of date, and refreshes it or starts the timer."""
         self._stale = True
         if not self._timer.interval():
             self.flush()
@@ -35,6 +36,7 @@ class Refresher(QObject):
         return False
 
     def flush(self) -> None:
+        """Refreshes the view now, if it is out of date and visible."""
         if self._stale and self._widget.isVisible():
             self._stale = False
             self._refresh()

@@ -15,7 +15,7 @@ _KEYS |= {Qt.Key.Key_PageDown: -10, Qt.Key.Key_PageUp: 10, Qt.Key.Key_Home: -(10
 
 
 class Slider(QSlider):
-    """It only asks: its owner decides on the value, and shows it with `show_fraction`."""
+    """A slider that only reports drags and steps. Its owner sets the position with `show_fraction`."""
 
     dragged = Signal(float)
     stepped = Signal(int)
@@ -23,7 +23,7 @@ class Slider(QSlider):
 
     def __init__(self, name: str) -> None:
         super().__init__(Qt.Orientation.Horizontal)
-        self.ink: Callable[[], str] = lambda: theme.colours.accent
+        self.colour: Callable[[], str] = lambda: theme.colours.accent
         self._last_x = self._fraction = 0.0
         self.setAccessibleName(name)
         self.setRange(0, _STEPS)
@@ -35,19 +35,23 @@ class Slider(QSlider):
         return QSize(50, 18)
 
     def show_fraction(self, fraction: float) -> None:
+        """Puts the knob at a fraction of its travel, from 0 to 1."""
         self.setValue(round(fraction * _STEPS))
 
     def x_of(self, fraction: float) -> float:
+        """The pixel column of a fraction of the travel."""
         return _MARGIN + fraction * (self.width() - 2 * _MARGIN)
 
     def paintEvent(self, _: QPaintEvent) -> None:
         colours, middle = theme.colours, self.height() / 2
-        colour = self.ink() if self.isEnabled() else colours.line
-        start, knob, end = (QPointF(self.x_of(each), middle) for each in (0, self.value() / _STEPS, 1))
+        colour = self.colour() if self.isEnabled() else colours.line
+        start, knob, end = (
+            QPointF(self.x_of(fraction), middle) for fraction in (0, self.value() / _STEPS, 1)
+        )
         with QPainter(self) as painter:
             painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-            for ink, stop in ((colours.line, end), (colour, knob)):
-                painter.setPen(QPen(QColor(ink), 3, c=Qt.PenCapStyle.RoundCap))
+            for track_colour, stop in ((colours.line, end), (colour, knob)):
+                painter.setPen(QPen(QColor(track_colour), 3, c=Qt.PenCapStyle.RoundCap))
                 painter.drawLine(start, stop)
             painter.setPen(QPen(faded(colour, 0.3), 6) if self.hasFocus() else Qt.PenStyle.NoPen)
             painter.setBrush(QColor(colour))

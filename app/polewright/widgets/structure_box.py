@@ -6,6 +6,8 @@ from designer_core.building.arithmetic import AUTO, DIRECT, STRUCTURES, Arithmet
 
 
 class StructureBox(QComboBox):
+    """A drop-down list of the filter structures."""
+
     def __init__(self) -> None:
         super().__init__()
         self.setAccessibleName("Structure")
@@ -14,8 +16,9 @@ class StructureBox(QComboBox):
             self.addItem(title, key)
 
     def choose(self, structure: str) -> None:
+        """Selects a structure by its key."""
         self.setCurrentIndex(self.findData(structure))
 
     def show_for(self, arithmetic: Arithmetic) -> None:
-        """In float64 it matters only to the exported C, so it shows only if one has been picked."""
+        """Hides the box in float64, where it matters only to exported C, unless a structure has been picked."""
         self.setVisible(not arithmetic.is_exact or arithmetic.structure not in (AUTO, DIRECT))

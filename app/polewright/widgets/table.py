@@ -7,11 +7,13 @@ from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelInd
 from PySide6.QtGui import QKeyEvent, QKeySequence
 from PySide6.QtWidgets import QApplication, QFrame, QHeaderView, QTableView
 
-Index = QModelIndex | QPersistentModelIndex
+ModelIndex = QModelIndex | QPersistentModelIndex
 _ROOT = QModelIndex()
 
 
 class Cells(QAbstractTableModel):
+    """A table model whose cells come from callbacks: `text`, `editable` and `typed`."""
+
     def __init__(self) -> None:
         super().__init__()
         self.titles: Sequence[str] = ()
@@ -22,6 +24,7 @@ class Cells(QAbstractTableModel):
         self.typed: Callable[[int, int, str], None] = lambda *_: None
 
     def fill(self, titles: Sequence[str], count: int, text: Callable[[int, int, bool], str]) -> None:
+        """Sets the column titles, the row count and the text callback. The same shape keeps the selection."""
         if (titles, count) == (self.titles, self.count):
             self.text = text
             if count:
@@ -31,10 +34,10 @@ class Cells(QAbstractTableModel):
             self.titles, self.count, self.text = titles, count, text
             self.endResetModel()
 
-    def rowCount(self, _: Index = _ROOT) -> int:
+    def rowCount(self, _: ModelIndex = _ROOT) -> int:
         return self.count
 
-    def columnCount(self, _: Index = _ROOT) -> int:
+    def columnCount(self, _: ModelIndex = _ROOT) -> int:
         return len(self.titles)
 
     def headerData(
@@ -43,22 +46,24 @@ class Cells(QAbstractTableModel):
         wanted = role == Qt.ItemDataRole.DisplayRole and orientation == Qt.Orientation.Horizontal
         return self.titles[section] if wanted else None
 
-    def data(self, index: Index, role: int = Qt.ItemDataRole.DisplayRole) -> Any:
+    def data(self, index: ModelIndex, role: int = Qt.ItemDataRole.DisplayRole) -> Any:
         if role in (0, 2, 3):  # display, edit, tooltip; comparing with Qt's enums is slow
             return self.text(index.row(), index.column(), role != 0)
         return None
 
-    def flags(self, index: Index) -> Qt.ItemFlag:
+    def flags(self, index: ModelIndex) -> Qt.ItemFlag:
         usual = Qt.ItemFlag.ItemIsEnabled | Qt.ItemFlag.ItemIsSelectable
         return usual | Qt.ItemFlag.ItemIsEditable if self.editable(index.row(), index.column()) else usual
 
-    def setData(self, index: Index, value: Any, role: int = Qt.ItemDataRole.EditRole) -> bool:
+    def setData(self, index: ModelIndex, value: Any, role: int = Qt.ItemDataRole.EditRole) -> bool:
         if value != self.text(index.row(), index.column(), True):
             self.typed(index.row(), index.column(), str(value))
         return True
 
 
 class TextTable(QTableView):
+    """A compact view of `Cells`. Copy takes the selected cells with all their digits."""
+
     def __init__(self, name: str) -> None:
         super().__init__()
         self.cells = Cells()
@@ -81,6 +86,6 @@ class TextTable(QTableView):
             super().keyPressEvent(event)
             return
         rows: dict[int, list[str]] = {}
-        for place, column in sorted((index.row(), index.column()) for index in self.selectedIndexes()):
-            rows.setdefault(place, []).append(self.cells.text(place, column, True))
+        for row, column in sorted((index.row(), index.column()) for index in self.selectedIndexes()):
+            rows.setdefault(row, []).append(self.cells.text(row, column, True))
         QApplication.clipboard().setText("".join("\t".join(cells) + "\n" for cells in rows.values()))

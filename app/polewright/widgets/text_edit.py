@@ -10,12 +10,12 @@ _PAUSE_MILLISECONDS = 700
 
 
 def utf16_length(text: str) -> int:
-    """Qt counts a character outside the basic plane as two."""
+    """The length of a text as Qt counts it: a character outside the basic plane is two."""
     return len(text.encode("utf-16-le", "surrogatepass")) // 2
 
 
 class DocumentText(QPlainTextEdit):
-    """The owner sends what is `typed` as an edit with this widget as its gesture; a pause ends the gesture."""
+    """A text box whose owner makes an edit of what is `typed`, with this widget as the gesture. A pause ends it."""
 
     typed = Signal(str)
 
@@ -31,10 +31,11 @@ class DocumentText(QPlainTextEdit):
         self.textChanged.connect(self._changed)
 
     def show_text(self, text: str) -> None:
+        """Replaces the text without emitting `typed`, and puts the cursor at the first difference."""
         if text == self._text:
             return
         differing = (
-            place for place, (new, old) in enumerate(zip(text, self._text, strict=False)) if new != old
+            index for index, (new, old) in enumerate(zip(text, self._text, strict=False)) if new != old
         )
         same_start, scroll = (
             next(differing, min(len(text), len(self._text))),

@@ -13,6 +13,8 @@ from designer_core.resources import RESOURCES
 
 @dataclass(frozen=True)
 class Colours:
+    """The colours of one theme, as #rrggbb."""
+
     window: str
     surface: str
     raised: str
@@ -29,6 +31,7 @@ class Colours:
     """After the stages' colours, so that each of sixteen channels has its own."""
 
     def stage(self, key: int) -> str:
+        """The colour of the stage with this key."""
         return self.stages[key % len(self.stages)]
 
 
@@ -91,6 +94,8 @@ QToolTip {{ background: {raised}; color: {text}; border: 1px solid {line}; paddi
 
 
 class Theme(QObject):
+    """The application's current colours."""
+
     changed = Signal()
 
     def __init__(self) -> None:
@@ -100,6 +105,7 @@ class Theme(QObject):
         self._applied = False
 
     def choose(self, choice: str) -> None:
+        """Applies "light", "dark" or "system" to the application."""
         if not self._applied:
             QApplication.setStyle("Fusion")
             QGuiApplication.styleHints().colorSchemeChanged.connect(lambda: self.choose(self.choice))
@@ -113,7 +119,7 @@ class Theme(QObject):
 
     @contextmanager
     def on_paper(self) -> Iterator[None]:
-        """Whatever is made and drawn in here is light; the window does not change."""
+        """Uses the light colours for what is drawn inside the block; the window does not change."""
         colours, self.colours = self.colours, LIGHT
         try:
             yield
@@ -131,10 +137,10 @@ class Theme(QObject):
             (colours.accent, (role.Highlight, role.Link, role.Accent)),
             (colours.on_accent, (role.HighlightedText,)),
         ):
-            for each in roles:
-                palette.setColor(each, QColor(colour))
-        for each in texts:
-            palette.setColor(QPalette.ColorGroup.Disabled, each, faded(colours.muted, 0.65))
+            for colour_role in roles:
+                palette.setColor(colour_role, QColor(colour))
+        for colour_role in texts:
+            palette.setColor(QPalette.ColorGroup.Disabled, colour_role, faded(colours.muted, 0.65))
         application = QApplication.instance()
         assert isinstance(application, QApplication)
         application.setPalette(palette)
@@ -146,18 +152,21 @@ theme = Theme()
 
 
 def faded(colour: str, opacity: float) -> QColor:
+    """The colour with an opacity from 0 to 1."""
     result = QColor(colour)
     result.setAlphaF(opacity)
     return result
 
 
 def small_font() -> QFont:
+    """The font of axes and remarks."""
     font = QApplication.font()
     font.setPointSizeF(font.pointSizeF() * 0.88)
     return font
 
 
 def code_font() -> QFont:
+    """The system's monospaced font, at the application's size."""
     font = QFontDatabase.systemFont(QFontDatabase.SystemFont.FixedFont)
     font.setStyleHint(QFont.StyleHint.Monospace)
     font.setPointSizeF(QApplication.font().pointSizeF())

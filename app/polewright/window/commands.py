@@ -27,7 +27,7 @@ if TYPE_CHECKING:
 
 
 class Commands(QObject):
-    """Dialogs are imported when first opened, so that the window starts sooner."""
+    """The window's general actions. Dialogs are imported when first opened, so that the window starts sooner."""
 
     def __init__(self, window: QMainWindow, models: Models, views: Views, files: Files) -> None:
         super().__init__(window)

@@ -17,16 +17,19 @@ def _open(files: Files, document: Document, title: str) -> None:
 
 
 def examples_menu(window: QMainWindow, files: Files) -> QMenu:
-    made = menu(window, "E&xamples", [])
+    """The menu of example projects, which is filled when it first opens."""
+    examples = menu(window, "E&xamples", [])
 
     def fill() -> None:
-        for folder in sorted((RESOURCES / "examples").iterdir()) if made.isEmpty() else ():
-            made.addSeparator()
+        for folder in sorted((RESOURCES / "examples").iterdir()) if examples.isEmpty() else ():
+            examples.addSeparator()
             for document in map(load_project, sorted(folder.glob(f"*{SUFFIX}"))):
                 title, _, rest = document.note.partition("\n")
-                made.addAction(
-                    action(made, title, rest.strip().split("\n")[0], partial(_open, files, document, title))
+                examples.addAction(
+                    action(
+                        examples, title, rest.strip().split("\n")[0], partial(_open, files, document, title)
+                    )
                 )
 
-    made.aboutToShow.connect(fill)
-    return made
+    examples.aboutToShow.connect(fill)
+    return examples

@@ -26,6 +26,8 @@ UNTITLED = "Untitled"
 
 
 class Files(QObject):
+    """The File menu's actions, and the project's path, title and modified state."""
+
     saved = Signal()
 
     def __init__(self, window: QMainWindow, bench: Workbench) -> None:
@@ -54,7 +56,7 @@ class Files(QObject):
         return self._bench.document != self._saved
 
     def adopt(self, document: Document, origin: Path | None, title: str = "", saved: bool = True) -> None:
-        """Only a project is saved back to its own file."""
+        """Opens a document that came from the file `origin`. Only a project is later saved back to that file."""
         is_project = origin is not None and origin.suffix.lower() == SUFFIX
         self.path, self._saved = (
             origin.absolute() if origin and is_project else None,
@@ -71,6 +73,7 @@ class Files(QObject):
             )
 
     def open_path(self, path: Path) -> None:
+        """Opens a project, a script or a coefficient file in place of the current document."""
         opened = read_asking(
             self._window, partial(open_source, path, DEFAULT_RATE), "The file was not opened"
         )
@@ -84,6 +87,7 @@ class Files(QObject):
                 self._bench.notice.emit(report)
 
     def may_discard(self) -> bool:
+        """Offers to save any changes, and returns whether the document may be replaced."""
         if not self.modified:
             return True
         buttons = Button.Save | Button.Discard | Button.Cancel
@@ -93,9 +97,11 @@ class Files(QObject):
         return self.save_now() if answer == Button.Save else answer == Button.Discard
 
     def save_now(self) -> bool:
+        """Saves the project, asking for a name if it has none. Returns whether it was saved."""
         return self.save_to(self.path) if self.path else self._ask_save()
 
     def save_to(self, path: Path) -> bool:
+        """Saves the project at `path`. If that fails, says why and returns False."""
         document = self._bench.document
         try:
             save_project(document, path)
@@ -135,7 +141,7 @@ class Files(QObject):
         name = str(path.absolute())
         remember(
             "files/recent",
-            [name, *(each for each in recall("files/recent", list[str]()) if each != name)][:_RECENT],
+            [name, *(other for other in recall("files/recent", list[str]()) if other != name)][:_RECENT],
         )
         remember("files/folder", str(path.absolute().parent))
 

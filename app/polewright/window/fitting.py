@@ -17,6 +17,8 @@ if TYPE_CHECKING:
 
 
 class Fitting(QObject):
+    """The actions Fit to a target and Equalise the phase. Each dialog is created on first use."""
+
     def __init__(self, window: QMainWindow, models: Models, views: Views) -> None:
         super().__init__(window)
         self._window, self._models, self._views = window, models, views

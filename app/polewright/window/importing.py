@@ -29,7 +29,7 @@ from polewright.window.reading import READABLE, read_asking, report_on
 
 
 class Importer(QObject):
-    """What comes in joins the stages; but it replaces the starting filter, if that is untouched."""
+    """Appends imported stages to the design. They replace the starting filter, if that is untouched."""
 
     def __init__(
         self, window: QMainWindow, bench: Workbench, files: Files, listen: Callable[[Path], object]
@@ -52,6 +52,7 @@ class Importer(QObject):
         )
 
     def take(self, data: QMimeData | None) -> None:
+        """Imports the files or the text of a drop or a paste."""
         paths = [Path(url.toLocalFile()) for url in data.urls() if url.isLocalFile()] if data else []
         text = plain_text(data.text()) if data else ""
         # Later, so that a question does not hold up the program that the drop came from.
@@ -70,6 +71,7 @@ class Importer(QObject):
             self._bench.complaint.emit("There is no text to paste")
 
     def add_file(self, path: Path) -> None:
+        """Adds the stages of a project, a script or a coefficient file."""
         self._add(partial(open_source, path, self._bench.document.output_fs))
 
     def _ask(self) -> None:
@@ -104,7 +106,7 @@ class Importer(QObject):
         if not document.channels and document.stages in ((), first_document(document.fs).stages):
             document = replace(document, stages=(), fs=incoming.fs)
         elif incoming.fs != document.output_fs and not all(
-            isinstance(each.source, Designed | Scripted) for each in incoming.stages
+            isinstance(stage.source, Designed | Scripted) for stage in incoming.stages
         ):
             notes.append(
                 f"the coefficients were made for {hertz(incoming.fs)}, so at this rate their frequencies move"

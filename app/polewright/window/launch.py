@@ -27,22 +27,24 @@ _AFTER_THE_FIRST_FRAME = 150
 
 
 def application() -> QApplication:
+    """The QApplication, which is created on first use."""
     running = QApplication.instance()
     if isinstance(running, QApplication):
         return running
-    made = QApplication(["polewright"])
-    made.setApplicationName("Polewright")
-    made.setDesktopFileName("polewright")
-    made.setWindowIcon(QIcon(str(RESOURCES / "icons" / "polewright.svg")))
-    return made
+    created = QApplication(["polewright"])
+    created.setApplicationName("Polewright")
+    created.setDesktopFileName("polewright")
+    created.setWindowIcon(QIcon(str(RESOURCES / "icons" / "polewright.svg")))
+    return created
 
 
 def open_window(document: Document, origin: Path | None = None, play: Path | None = None) -> MainWindow:
+    """Shows a window on a document that came from `origin`, and starts looping the sound file `play`."""
     theme.choose(recall("view/theme", "system"))
     if play:
         document = replace(document, sound=Sound(FILE, str(play.absolute())))
     window = MainWindow(document)
-    sys.excepthook = window.safety.on_exception
+    sys.excepthook = window.crash_handler.on_exception
     window.show()
     if origin:
         window.files.adopt(document, origin)
@@ -53,7 +55,7 @@ def open_window(document: Document, origin: Path | None = None, play: Path | Non
 
 
 def _finish(window: MainWindow, play: bool) -> None:
-    """What the first frame does not need."""
+    """Does the part of starting up that the first frame does not need."""
     playback = window.models.playback
     if not window.isVisible():
         return
@@ -62,7 +64,7 @@ def _finish(window: MainWindow, play: bool) -> None:
     if play:
         playback.configure(volume_db=0.0)
         playback.set_playing(True)
-    window.safety.offer_leftovers()
+    window.crash_handler.offer_leftovers()
     theme.changed.connect(refresh_icons)
     refresh_icons()
     threading.Thread(target=_load_the_rest, daemon=True).start()
@@ -74,6 +76,7 @@ def _load_the_rest() -> None:
 
 
 def run(document: Document, origin: Path | None, play: Path | None, notice: str = "") -> int:
+    """Opens the window, shows `notice` in it, and returns the exit status once it is closed."""
     application()
     window = open_window(document, origin, play)
     if notice:
@@ -82,6 +85,7 @@ def run(document: Document, origin: Path | None, play: Path | None, notice: str 
 
 
 def until_closed(window: MainWindow) -> int:
+    """Runs the event loop until the window closes, and returns the exit status."""
     sys.setswitchinterval(0.001)  # so that the threads on the pipes need not wait for a frame to end
     for number in (signal.SIGINT, signal.SIGTERM):  # Python's handlers would wait for the next event
         signal.signal(number, signal.SIG_DFL)

@@ -11,15 +11,17 @@ from polewright.panels.banner import Banner
 from polewright.state.models import Models
 from polewright.state.settings import recall, remember
 from polewright.window.commands import Commands
+from polewright.window.crashes import CrashHandler
 from polewright.window.files import Files
 from polewright.window.menus import fill_menu_bar, tool_bar
-from polewright.window.safety import Safety
 from polewright.window.views import Views
 
 _LAYOUT_VERSION = 1
 
 
 class MainWindow(QMainWindow):
+    """Owns the models, the views and the menus, and saves its layout when it closes."""
+
     def __init__(self, document: Document) -> None:
         super().__init__()
         self.models = Models(document)
@@ -27,7 +29,7 @@ class MainWindow(QMainWindow):
         self.may_close: Callable[[], bool] = lambda: self.files.may_discard()
         self.views = Views(self, self.models)
         self.commands = Commands(self, self.models, self.views, self.files)
-        self.safety = Safety(self, self.models.bench, self.files)
+        self.crash_handler = CrashHandler(self, self.models.bench, self.files)
         self.banner = Banner(self.models)
         self.addToolBar(tool_bar(self.models, self.commands, self.banner))
         self.setAcceptDrops(True)
@@ -56,4 +58,4 @@ class MainWindow(QMainWindow):
         remember("window/geometry", self.saveGeometry())
         remember("window/layout", self.saveState(_LAYOUT_VERSION))
         self.models.close()
-        self.safety.recovery.close()
+        self.crash_handler.recovery.close()

@@ -18,26 +18,27 @@ from polewright.window.saving_plots import plot_menu
 from polewright.window.views import Views
 
 
-def _parted(*groups: Sequence[QAction | QMenu]) -> list[QAction | QMenu | None]:
+def _separated(*groups: Sequence[QAction | QMenu]) -> list[QAction | QMenu | None]:
     return [entry for group in groups for entry in (None, *group)][1:]
 
 
 def fill_menu_bar(
     window: QMainWindow, models: Models, views: Views, files: Files, commands: Commands
 ) -> None:
+    """Adds all the menus to the window."""
     transport, plots, listening = views.transport, views.plot_controls, views.transport.listening
-    panels = [each.toggleViewAction() for each in views.docks]
+    panels = [dock.toggleViewAction() for dock in views.docks]
     for panel in panels:
         panel.setToolTip(f"Show or hide the {panel.text()} panel")
     menus = {
-        "&File": _parted(
+        "&File": _separated(
             [files.new, files.open, files.recent, examples_menu(window, files)],
             [files.save, files.save_as],
             [commands.importer.choose, commands.export, plot_menu(window, views)],
             [commands.quit],
         ),
-        "&Edit": _parted([commands.undo, commands.redo], [commands.importer.paste]),
-        "&Stage": _parted(
+        "&Edit": _separated([commands.undo, commands.redo], [commands.importer.paste]),
+        "&Stage": _separated(
             [
                 commands.add_stage,
                 views.script.new_script,
@@ -47,15 +48,15 @@ def fill_menu_bar(
             [*views.stages.commands, views.script.convert],
             [views.channels.menu],
         ),
-        "&Roots": _parted(*views.tools.menu_groups()),
-        "S&ound": _parted(
+        "&Roots": _separated(*views.tools.menu_groups()),
+        "S&ound": _separated(
             [transport.play, transport.loop, transport.mute, transport.transpose],
             [transport.bypass, listening.match, listening.removed],
             [listening.keep, listening.switch, listening.forget],
             [*transport.chooser.openers, commands.rendering.render],
             device_entries(window, models.playback),
         ),
-        "&View": _parted(
+        "&View": _separated(
             [plots.log, plots.normalised, plots.fit],
             [views.script.enlarge],
             [
@@ -64,13 +65,14 @@ def fill_menu_bar(
                 commands.reset_layout,
             ],
         ),
-        "&Help": _parted([commands.gestures, commands.about]),
+        "&Help": _separated([commands.gestures, commands.about]),
     }
     for title, entries in menus.items():
         window.menuBar().addMenu(menu(window, title, entries))
 
 
 def tool_bar(models: Models, commands: Commands, banner: Banner) -> QToolBar:
+    """The bar along the top: Add stage, the rate, the arithmetic, Undo, the banner and Export."""
     bar = QToolBar("Design")
     bar.setObjectName("Design")
     bar.setMovable(False)

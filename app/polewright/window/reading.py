@@ -28,10 +28,12 @@ def _magnitude(evaluated: EvaluatedDesign) -> bytes:
 
 
 def report_on(opened: Opened) -> str:
+    """How a file was read, with the reader's notes, as sentences for the banner."""
     return sentences([opened.read_as and f"read as {opened.read_as}", *opened.notes])
 
 
 def read_asking(window: QWidget, read: Callable[[Answers], Opened], failure: str) -> Opened | None:
+    """Calls `read` until the user has answered its questions. None on Cancel, or after an error titled `failure`."""
     answers = UNANSWERED
     while True:
         try:

@@ -21,6 +21,8 @@ from polewright.widgets.actions import action
 
 
 class Rendering(QObject):
+    """The action Render to a file, and the dialogs that it leads through."""
+
     def __init__(self, window: QMainWindow, bench: Workbench, start: SignalStart) -> None:
         super().__init__(window)
         self._window, self._bench, self._start = window, bench, start
@@ -33,6 +35,7 @@ class Rendering(QObject):
         )
 
     def render_sound(self, source: Path, target: Path) -> None:
+        """Opens the dialog that filters the sound file `source` into `target`."""
         from polewright.dialogs.render import RenderDialog, align_box
 
         evaluated = self._bench.whole

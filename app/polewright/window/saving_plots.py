@@ -15,7 +15,7 @@ from polewright.window.views import Views
 
 
 def save_plot(views: Views, title: str, path: Path) -> None:
-    """As it is on screen, zoom and all."""
+    """Saves the plot with this title as PNG or SVG, just as it is on screen."""
     from polewright.figures.pictures import picture
 
     write_atomically(path, picture([(views.shown_figure(title), QPoint())], path.suffix))
@@ -36,16 +36,17 @@ def _ask(window: QMainWindow, views: Views, title: str) -> None:
 
 
 def plot_menu(window: QMainWindow, views: Views) -> QMenu:
+    """The menu with an entry for each plot that is on offer."""
     titles = ["z-plane", "Magnitude", *views.plots.pages]
     entries = [
-        action(window, f"{each}…", "Save it as PNG or SVG", partial(_ask, window, views, each))
-        for each in titles
+        action(window, f"{title}…", "Save it as PNG or SVG", partial(_ask, window, views, title))
+        for title in titles
     ]
-    made = menu(window, "Save a p&lot", entries)
+    submenu = menu(window, "Save a p&lot", entries)
 
     def show_offered() -> None:
-        for place, entry in enumerate(entries[2:]):
-            entry.setVisible(views.plots.tabs.isTabVisible(place))
+        for index, entry in enumerate(entries[2:]):
+            entry.setVisible(views.plots.tabs.isTabVisible(index))
 
-    made.aboutToShow.connect(show_offered)
-    return made
+    submenu.aboutToShow.connect(show_offered)
+    return submenu

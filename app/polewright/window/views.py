@@ -18,7 +18,7 @@ from polewright.panels.stages import StageList
 from polewright.panels.transport import Transport
 from polewright.panels.variables import VariablesPanel
 from polewright.plots.controls import PlotControls
-from polewright.plots.live import Scope, Spectrogram
+from polewright.plots.live import ScopePlot, Spectrogram
 from polewright.plots.magnitude import MagnitudePlot
 from polewright.plots.phase import BranchPhasePlot, GroupDelayPlot, PhaseDelayPlot, PhasePlot
 from polewright.plots.plot import Plot
@@ -31,10 +31,12 @@ from polewright.state.sensor_signal import has_sensor_signal
 from polewright.widgets.actions import button
 from polewright.widgets.layouts import TabbedDock, boxed, column, dock, title_bar
 from polewright.zplane.plane import ZPlane
-from polewright.zplane.tools import Tools
+from polewright.zplane.tools import PlaneActions
 
 
 class Views:
+    """All the panels and plots of a window."""
+
     def __init__(self, window: QMainWindow, models: Models) -> None:
         self._window, self._bench = window, models.bench
         self.stages = stages = StageList(models.bench, models.switches)
@@ -42,7 +44,7 @@ class Views:
         self.variables = VariablesPanel(models, stages.restore)
         self.plan_bar = PlanBar(window, models.bench, stages.open_plan)
         self.plane = ZPlane(models)
-        self.tools = Tools(self.plane, models)
+        self.tools = PlaneActions(self.plane, models)
         self.script = ScriptPanel(models)
         self.transport = Transport(models)
         self.magnitude = MagnitudePlot(models)
@@ -50,7 +52,7 @@ class Views:
         lower += [
             TimePlot(models, "Impulse"),
             TimePlot(models, "Step"),
-            Scope(models),
+            ScopePlot(models),
             Spectrogram(models),
             SignalPlot(models),
             BranchPhasePlot(models),
@@ -94,7 +96,7 @@ class Views:
         models.bench.edit_finished.connect(self._offer_plots)
 
     def arrange(self) -> None:
-        """The usual arrangement."""
+        """Puts the panels in their default layout."""
         window, (stages, variables, note, plane, details, plots) = self._window, self.docks
         left, across, down = (
             Qt.DockWidgetArea.LeftDockWidgetArea,
@@ -104,26 +106,27 @@ class Views:
         self._end_room_for_script()
         window.setDockNestingEnabled(True)
         window.setCorner(Qt.Corner.BottomLeftCorner, left)
-        for each in self.docks:
-            window.removeDockWidget(each)
-            each.setFloating(False)
+        for panel in self.docks:
+            window.removeDockWidget(panel)
+            panel.setFloating(False)
         window.addDockWidget(left, stages)
-        for first, second, way in (
+        for first, second, orientation in (
             (stages, plane, across),
             (stages, variables, down),
             (variables, note, down),
             (plane, details, down),
         ):
-            window.splitDockWidget(first, second, way)
+            window.splitDockWidget(first, second, orientation)
         window.addDockWidget(Qt.DockWidgetArea.BottomDockWidgetArea, plots)
-        for each in self.docks:
-            each.show()
+        for panel in self.docks:
+            panel.show()
         width, height = window.width(), window.height() - 100
         window.resizeDocks([stages, plane], [max(250, width // 6), int(width * 0.35)], across)
         heights = {stages: 0.2, variables: 0.55, note: 0.25, plane: 0.61, details: 0.39, plots: 0.44}
         window.resizeDocks(list(heights), [int(height * share) for share in heights.values()], down)
 
     def shown_figure(self, title: str) -> Plot | ZPlane | Page:
+        """The plot with this title, brought to the front."""
         if title == "z-plane":
             return self.plane
         if title == "Magnitude":
@@ -132,6 +135,7 @@ class Views:
         return self.structure.figure if title == "Structure" else cast(Plot, self.plots.pages[title])
 
     def follow_document(self) -> None:
+        """Shows the panels and tabs that suit a newly opened document."""
         self.note.setVisible(bool(self._bench.document.note))
         if self.script.isVisible():
             self.details.bring_up("Info")
@@ -144,7 +148,7 @@ class Views:
         self._window.resizeDocks([stages, variables], heights, Qt.Orientation.Vertical)
 
     def _make_room_for_script(self, wanted: bool) -> None:
-        """At the cost of the z-plane's height and the plots' width."""
+        """Enlarges the script editor, at the cost of the z-plane's height and the plots' width, or restores it."""
         window, details, plane = self._window, self.details, self.plane.parentWidget()
         assert isinstance(plane, QDockWidget)
         if wanted:
@@ -169,8 +173,8 @@ class Views:
         outcomes = [outcome for _, outcome in self._bench.evaluated.active]
         for title, offered in (
             ("Structure", not self._bench.document.arithmetic.is_exact),
-            ("s-plane", any(each.analog for each in outcomes)),
-            ("Branches", any(each.pair for each in outcomes)),
+            ("s-plane", any(outcome.analog for outcome in outcomes)),
+            ("Branches", any(outcome.pair for outcome in outcomes)),
             ("Signal", has_sensor_signal(self._bench.document)),
         ):
             if afresh:

@@ -42,23 +42,23 @@ def _draw_grid(painter: QPainter, view: Viewport) -> None:
             painter.setPen(colours.grid)
             if unit == 1:
                 painter.drawLine(QLineF(point.x(), 0, point.x(), view.height))
-                place, fits = (
+                corner, fits = (
                     QPointF(point.x() + 3, view.height - 4),
                     40 < point.x() < view.width - 7 * len(text),
                 )
             else:
                 painter.drawLine(QLineF(0, point.y(), view.width, point.y()))
-                place, fits, text = QPointF(4, point.y() - 3), 16 < point.y() < view.height - 18, f"{text}j"
+                corner, fits, text = QPointF(4, point.y() - 3), 16 < point.y() < view.height - 18, f"{text}j"
             if fits:
                 painter.setPen(colours.muted)
-                painter.drawText(place, text)
+                painter.drawText(corner, text)
 
 
 def draw_backdrop(
     painter: QPainter, view: Viewport, fs: float, name: Callable[[float], str], two_sided: bool
 ) -> None:
-    """`name` words a frequency given in cycles a sample."""
-    colours, whole = theme.colours, view.reach > 0.9
+    """Draws the round view's grid and unit circle. `name` formats a frequency given in cycles a sample."""
+    colours, whole = theme.colours, view.half_span > 0.9
     painter.fillRect(view.rect, QColor(colours.surface))
     if whole:
         for radius in (0.25, 0.5, 0.75):
@@ -88,7 +88,7 @@ def _ticks(view: Viewport, fs: float, whole: bool) -> list[float]:
         range(math.ceil(max(low + turn, -0.5) / step), math.floor(min(high + turn, 0.5) / step) + 1)
         for turn in (-1, 0, 1)
     ]
-    return [count * step for each in counts for count in each[:200]]
+    return [count * step for multiples in counts for count in multiples[:200]]
 
 
 def _draw_frequency(painter: QPainter, view: Viewport, cycles: float, text: str) -> None:
@@ -101,7 +101,7 @@ def _draw_frequency(painter: QPainter, view: Viewport, cycles: float, text: str)
     outward = complex(direction.real * (box.width() / 2 + 9), direction.imag * (box.height() / 2 + 9))
     beside_axis = 9j if abs(direction.imag) < 8 * view.pixel else 0
     box.moveCenter(view.point(direction + (outward + beside_axis) * view.pixel))
-    if box.top() < box.height() + 2:  # the top line is for the words on a root
+    if box.top() < box.height() + 2:  # the top line is for the caption of a root
         box.moveCenter(view.point(direction - outward * view.pixel))
     box.moveLeft(min(max(box.left(), 1), view.width - box.width() - 1))
     painter.drawText(box, Qt.AlignmentFlag.AlignCenter, text)

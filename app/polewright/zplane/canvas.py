@@ -17,12 +17,12 @@ from designer_core.quantities import hertz
 from polewright.state.models import Models
 from polewright.widgets.backdrop import CachedBackdrop
 from polewright.widgets.painting import draw_tag, polygon
-from polewright.widgets.stamps import UPRIGHT_POLE
+from polewright.widgets.root_symbols import UPRIGHT_POLE
 from polewright.widgets.theme import faded, small_font, theme
 from polewright.zplane.backdrop import draw_backdrop
 from polewright.zplane.charts import Chart, LogChart
 from polewright.zplane.log_backdrop import LogBackdrop
-from polewright.zplane.markers import Hit, Markers, draw_markers, grabbable, markers_of, root_ink
+from polewright.zplane.markers import Hit, Markers, draw_markers, grabbable, markers_of, root_colour
 from polewright.zplane.readout import radius_text, sharpness_text
 from polewright.zplane.viewport import Viewport
 
@@ -30,7 +30,9 @@ _CROWD_PIXELS = 8
 
 
 class Canvas(QWidget):
-    looked = Signal()
+    """The z-plane as a picture: grid, roots, locus and cursor. `ZPlane` adds the mouse and keyboard."""
+
+    view_changed = Signal()
     """The view has changed."""
 
     def __init__(self, models: Models) -> None:
@@ -69,21 +71,25 @@ class Canvas(QWidget):
         near = values[np.abs(values - 1) < _CROWD_PIXELS * self.view.pixel]
         return not self.view.log and len(np.unique(near.round(6))) > 1
 
-    def look(self, view: Viewport) -> None:
+    def set_view(self, view: Viewport) -> None:
+        """Shows another viewport."""
         self.view = view
-        self.looked.emit()
+        self.view_changed.emit()
         self.update()
 
     def home(self) -> None:
+        """Shows the whole circle."""
         self.show_log(self.view.log)
 
     def show_log(self, log: bool) -> None:
-        self.look(replace(self.view, chart=self._log_chart() if log else Chart()).home())
+        """Switches to the logarithmic or the round view, and shows all of it."""
+        self.set_view(replace(self.view, chart=self._log_chart() if log else Chart()).home())
 
     def frame(self, values: Array) -> None:
+        """Zooms so that these roots fill the view."""
         if len(values):
             shown = self.view.chart.shown(values)
-            self.look(self.view.framing(shown if len(shown) else values.conj()))
+            self.set_view(self.view.framing(shown if len(shown) else values.conj()))
 
     def _log_chart(self) -> LogChart:
         values, frequencies = grabbable(self.markers), self._frequencies
@@ -108,7 +114,7 @@ class Canvas(QWidget):
         return QSize(440, 400)
 
     def resizeEvent(self, _: QResizeEvent) -> None:
-        self.look(replace(self.view, width=self.width(), height=self.height()))
+        self.set_view(replace(self.view, width=self.width(), height=self.height()))
 
     def paintEvent(self, _: QPaintEvent) -> None:
         with QPainter(self) as painter:
@@ -119,6 +125,7 @@ class Canvas(QWidget):
             self.draw_roots(painter)
 
     def draw_backdrop(self, painter: QPainter) -> None:
+        """Draws the grid and the unit circle."""
         frequencies = self._frequencies
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
         painter.setFont(self.font())
@@ -129,11 +136,12 @@ class Canvas(QWidget):
             draw_backdrop(painter, self.view, frequencies.scale, name, frequencies.two_sided)
 
     def draw_roots(self, painter: QPainter) -> None:
+        """Draws the roots, with the locus, the selection, the captions and the cursor."""
         colours, view = theme.colours, self.view
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
         self._draw_locus(painter)
         focus = self._draw_halos(painter)
-        self._draw_words(painter, focus)
+        self._draw_captions(painter, focus)
         draw_markers(painter, view, self.markers)
         if self._frequencies.cursor is not None:
             painter.setPen(QPen(QColor(colours.surface), 1.5))
@@ -144,8 +152,8 @@ class Canvas(QWidget):
             painter.setBrush(faded(colours.accent, 0.1))
             painter.drawRect(self.box)
 
-    def _draw_words(self, painter: QPainter, focus: str) -> None:
-        """Before the roots, so that they hide none."""
+    def _draw_captions(self, painter: QPainter, focus: str) -> None:
+        """Draws the captions. They come before the roots, so that they hide none."""
         colours, view = theme.colours, self.view
         if focus:
             draw_tag(painter, focus, QPointF(2, 0), view.rect, colours.text, cover=0.92)
@@ -170,56 +178,58 @@ class Canvas(QWidget):
 
     def _dots(self, painter: QPainter, values: list[complex], radius: float) -> None:
         near = self.view.rect.adjusted(-20, -20, 20, 20)
-        for place in self.view.to_pixels(self.view.chart.shown(np.array(values, complex))).tolist():
-            if near.contains(point := QPointF(place.real, place.imag)):
+        for pixel in self.view.to_pixels(self.view.chart.shown(np.array(values, complex))).tolist():
+            if near.contains(point := QPointF(pixel.real, pixel.imag)):
                 painter.drawEllipse(point, radius, radius)
 
     def _draw_locus(self, painter: QPainter) -> None:
         if self._editor.locus and (stage := self._bench.stage):
-            places = self.view.to_pixels(self.view.chart.shown(np.array(self._editor.locus)))
-            places = places[np.abs(places) < 1e4]
-            painter.setPen(QPen(faded(root_ink(self._bench, stage.key), 0.5), 2, c=Qt.PenCapStyle.RoundCap))
-            painter.drawPoints(polygon(places.real, places.imag))
+            pixels = self.view.to_pixels(self.view.chart.shown(np.array(self._editor.locus)))
+            pixels = pixels[np.abs(pixels) < 1e4]
+            painter.setPen(
+                QPen(faded(root_colour(self._bench, stage.key), 0.5), 2, c=Qt.PenCapStyle.RoundCap)
+            )
+            painter.drawPoints(polygon(pixels.real, pixels.imag))
 
     def _draw_halos(self, painter: QPainter) -> str:
-        """Returns the words for the root in focus."""
+        """Highlights the selected roots and the one under the pointer, and returns the caption of the one in focus."""
         stage, selection, focus = self._bench.stage, self._editor.selection, ""
         painter.setPen(Qt.PenStyle.NoPen)
         if stage and selection and (placed := self._editor.placed()):
-            painter.setBrush(faded(root_ink(self._bench, stage.key), 0.25))
+            painter.setBrush(faded(root_colour(self._bench, stage.key), 0.25))
             self._dots(painter, [z for index in selection for _, z in placed.roots[index].places()], 11)
             root = placed.roots[min(selection)]
-            focus = self._words(root.kind, root.value) if len(selection) == 1 and not self.hover else ""
+            focus = self._caption(root.kind, root.value) if len(selection) == 1 and not self.hover else ""
         if self.hover:
-            painter.setBrush(faded(root_ink(self._bench, self.hover.key), 0.2))
+            painter.setBrush(faded(root_colour(self._bench, self.hover.key), 0.2))
             self._dots(painter, [self.hover.value], 13)
-            focus = self._words(self.hover.kind, self.hover.value)
+            focus = self._caption(self.hover.kind, self.hover.value)
         painter.setBrush(Qt.BrushStyle.NoBrush)
         return focus
 
     def _frequency_text(self, value: complex) -> tuple[str, float]:
-        """With the angle."""
+        """A root's frequency as text, and its angle in radians."""
         angle = cmath.phase(value) if self._frequencies.two_sided else abs(cmath.phase(value))
         return self._frequencies.text(angle / math.tau, 4), angle
 
-    def _words(self, kind: str, value: complex) -> str:
+    def _caption(self, kind: str, value: complex) -> str:
         frequency, angle = self._frequency_text(value)
-        words = (
+        caption = (
             f"{kind.capitalize()}: radius {radius_text(abs(value))}, {frequency}, {math.degrees(angle):.4g}°"
         )
-        return f"{words}, {sharpness_text(value)}" if value.imag else words
+        return f"{caption}, {sharpness_text(value)}" if value.imag else caption
 
     @property
     def readout(self) -> str:
-        """Of the root under the pointer, or else of the place."""
+        """The frequency and Q of the root under the pointer, or else of that point."""
         if self.pointer is None or self.box is not None:
             return ""
         value = self.hover.value if self.hover else self.view.at(self.pointer)
         return f"{self._frequency_text(value)[0]}, {sharpness_text(value)}"
 
     def _remark(self) -> str:
-        words, focus = self._remark_on_stage(), self._bench.evaluated.focus
-        return f"Channel {focus.name}{f'. {words}' * bool(words)}" if focus else words
+        remark, focus = self._remark_on_stage(), self._bench.evaluated.focus
+        return f"Channel {focus.name}{f'. {remark}' * bool(remark)}" if focus else remark
 
     def _remark_on_stage(self) -> str:
         stage = self._bench.stage
@@ -231,12 +241,12 @@ class Canvas(QWidget):
             return f"Roots are drawn for up to {limits.ROOT_FINDING_TAPS:,} taps"
         if stage.changes_rate and (outcome := self._bench.states[stage.key].outcome):
             if not is_plan(stage, outcome):
-                return "A bare change of rate has no poles or zeros"
+                return "A change of rate with no filter has no poles or zeros"
             return f"The plan's filter at {hertz(self._editor.fs)}; open the plan to edit it"
         if self._editor.fs != self._bench.document.fs:
             return f"At this stage's rate, {hertz(self._editor.fs)}"
         return (
             "Poles: × branch A, + branch B"
-            if any(each.shape == UPRIGHT_POLE for each in self.markers)
+            if any(group.shape == UPRIGHT_POLE for group in self.markers)
             else ""
         )

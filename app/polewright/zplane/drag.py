@@ -14,28 +14,30 @@ _TWIN_PIXELS = 12
 
 
 def locate(placed: Placed, hit: Hit, preferred: frozenset[int]) -> tuple[int, bool, bool] | None:
-    """The root behind a marker, and whether the marker is its mirror image and its conjugate."""
+    """The index of the root behind a marker, and whether the marker is its mirror image and its conjugate."""
     candidates = [
-        (round(abs(value - hit.value), 12), index not in preferred, index, place)
+        (round(abs(value - hit.value), 12), index not in preferred, index, copy)
         for index, root in enumerate(placed.roots)
-        for place, (kind, value) in enumerate(root.places())
+        for copy, (kind, value) in enumerate(root.places())
         if kind == hit.kind
     ]
     if not candidates or min(candidates)[0] > 1e-5 * max(1.0, abs(hit.value)):
         return None
-    *_, index, place = min(candidates)
-    own = 2 if placed.roots[index].mirrored and placed.roots[index].value else 1
-    return index, place % own == 1, place >= own
+    *_, index, copy = min(candidates)
+    per_side = 2 if placed.roots[index].mirrored and placed.roots[index].value else 1
+    return index, copy % per_side == 1, copy >= per_side
 
 
 def snapped(kind: str, value: complex, view: Viewport) -> complex:
-    """Onto the real axis, and a zero onto the circle, when near."""
+    """The value, snapped onto the real axis, and for a zero onto the circle, if it is within a few pixels."""
     real = view.chart.onto_axis(value)
     value = real if view.gap(value, real) < SNAP_PIXELS else value
     return value / abs(value) if kind == ZERO and value and view.gap_to_circle(value) < SNAP_PIXELS else value
 
 
 class RootDrag:
+    """A drag of one hand-placed root, which the other selected roots follow."""
+
     def __init__(
         self, editor: RootEditor, placed: Placed, grabbed: tuple[int, bool, bool], view: Viewport
     ) -> None:
@@ -56,13 +58,13 @@ class RootDrag:
     @property
     def hit(self) -> Hit | None:
         """The marker that is held."""
-        stage, places = self._editor.bench.stage, self._root.places()
-        own = len(places) // (1 + self._root.paired)
-        kind, value = places[min(self._by_image + own * self._by_conjugate, len(places) - 1)]
+        stage, copies = self._editor.bench.stage, self._root.places()
+        per_side = len(copies) // (1 + self._root.paired)
+        kind, value = copies[min(self._by_image + per_side * self._by_conjugate, len(copies) - 1)]
         return Hit(stage.key, kind, value) if stage else None
 
     def move(self, pointer: complex, view: Viewport, fine: bool) -> None:
-        """`pointer` is where the grabbed marker should go."""
+        """Moves the grabbed marker to z = `pointer`, within the rules. With `fine` nothing snaps."""
         editor, rules = self._editor, self._editor.rules
         if not rules.pairing and self._root.paired:
             self._placed = root_edits.unpaired(self._placed, self._index)
@@ -95,7 +97,7 @@ class RootDrag:
         editor.commit(self._placed, f"Move {self._root.kind}", targets, gesture=self)
 
     def finish(self) -> None:
-        """A pair left on the axis becomes two real roots."""
+        """Ends the drag. A pair left on the axis becomes two real roots."""
         editor, root = self._editor, self._root
         if editor.bench.gesture is self:
             if root.paired and not root.value.imag:
@@ -135,4 +137,4 @@ class RootDrag:
             return start * cmath.exp(1j * cmath.phase(leader / self._start)) if start.imag else start
         if hold == ANGLE and self._start:
             return start * abs(leader / self._start)
-        return chart.carried(start, chart.place(leader) - chart.place(self._start), along=True)
+        return chart.shifted(start, chart.position(leader) - chart.position(self._start), along=True)

@@ -22,17 +22,19 @@ _CLEAR_OF_COUNT = 36
 
 
 class LogBackdrop:
+    """Draws the logarithmic view's grid once, and keeps its labels from overlapping."""
+
     def __init__(self, painter: QPainter, view: Viewport, chart: LogChart) -> None:
         self._painter, self._view, self._chart = painter, view, chart
-        self._low = chart.polar(view.place_at(QPointF(0, view.height)))
-        self._high = chart.polar(view.place_at(QPointF(view.width, 0)))
+        self._low = chart.polar(view.position_at(QPointF(0, view.height)))
+        self._high = chart.polar(view.position_at(QPointF(view.width, 0)))
         self._labels: list[tuple[QRectF, str]] = []
         self._left = max(self._x(-math.pi if chart.two_sided else 0.0), -1.0)
         self._right = min(self._x(math.pi), view.width + 1.0)
         self._floor = min(self._y(-ORIGIN_NEPERS), view.height + 1.0)
 
     def draw(self, fs: float, name: Callable[[float], str]) -> None:
-        """`name` words a frequency given in cycles a sample. Of two labels that collide, the first stays."""
+        """Draws it all. `name` formats a frequency in cycles a sample. Of two labels that collide, the first stays."""
         painter, colours, view = self._painter, theme.colours, self._view
         painter.fillRect(view.rect, QColor(colours.surface))
         circle = min(max(self._y(0.0), -9.0), view.height + 9.0)
@@ -78,11 +80,11 @@ class LogBackdrop:
             if end > (start := max(start, knee)):
                 room = abs(self._x(math.tau * end) - self._x(math.tau * start)) / 70
                 major, minor = log_ticks(math.log10(start), math.log10(end), room, fs)
-                named += [sign * 10**place for place, _ in major]
-                for place in minor:
-                    self._column(sign * 10**place, colours.grid)
+                named += [sign * 10**tick for tick, _ in major]
+                for tick in minor:
+                    self._column(sign * 10**tick, colours.grid)
         if not named:  # zoomed into the strip around DC
-            named = [place for place, _ in linear_ticks(low, high, self._view.width / 110, fs)[0]]
+            named = [tick for tick, _ in linear_ticks(low, high, self._view.width / 110, fs)[0]]
         self._column(0.0, colours.line, "DC")
         for cycles in named:
             self._column(cycles, colours.grid, name(cycles))
@@ -93,15 +95,15 @@ class LogBackdrop:
         low, high = math.exp(self._low[1]), math.exp(self._high[1])
         decades = [10.0**-count for count in range(1, 1 - round(math.log10(self._chart.nearest)))]
         for digits in ((1,), (1, 2, 5)):
-            gaps = [digit * each for digit in digits for each in decades]
+            gaps = [digit * decade for digit in digits for decade in decades]
             radii = {0.5, 2.0, 10.0, *(1 + sign * gap for gap in gaps for sign in (1, -1))}
-            if len(seen := [each for each in radii if low <= each <= high]) >= 3:
+            if len(seen := [radius for radius in radii if low <= radius <= high]) >= 3:
                 return sorted(seen)
-        return [place for place, _ in linear_ticks(low, high, self._view.height / 60)[0] if place > 0]
+        return [tick for tick, _ in linear_ticks(low, high, self._view.height / 60)[0] if tick > 0]
 
     def _draw_radii(self) -> None:
         rows = [(-ORIGIN_NEPERS, "Origin")]
-        rows += [(math.log(each), f"r = {radius_text(each)}") for each in self._radii() if each != 1]
+        rows += [(math.log(radius), f"r = {radius_text(radius)}") for radius in self._radii() if radius != 1]
         for distance, text in rows:
             if 0 <= (y := round(self._y(distance)) + 0.5) <= self._view.height:
                 self._painter.setPen(theme.colours.line if text == "Origin" else theme.colours.grid)
@@ -125,7 +127,7 @@ class LogBackdrop:
                 points = points[np.abs(points) < 1e4]
                 self._painter.drawPolyline(polygon(points.real, points.imag))
                 inner = view.rect.adjusted(0, 20, -50, -40)
-                seen = [each for each in points if inner.contains(each.real, each.imag)]
+                seen = [point for point in points if inner.contains(point.real, point.imag)]
                 if seen and side is curve:
                     self._label(f"Q {quality}", QPointF(seen[-1].real + 4, seen[-1].imag + 11))
         self._painter.restore()

@@ -9,7 +9,7 @@ from polewright.zplane.canvas import Canvas
 
 
 class LogOffer(QPushButton):
-    """It keeps away from someone who has found the view, until another design is opened."""
+    """A button over the z-plane that switches to the logarithmic view."""
 
     def __init__(self, canvas: Canvas, models: Models, switch: QAction) -> None:
         super().__init__("Spread out the crowded roots", canvas)
@@ -21,11 +21,12 @@ class LogOffer(QPushButton):
         self.setCursor(Qt.CursorShape.PointingHandCursor)
         self.clicked.connect(switch.trigger)
         self._bench.opened.connect(self._renew)
-        for signal in (self._bench.edit_finished, models.roots.changed, canvas.looked):
+        for signal in (self._bench.edit_finished, models.roots.changed, canvas.view_changed):
             signal.connect(self._follow)
         self.hide()
 
     def decline(self) -> None:
+        """Hides the button until another design is opened, since the user has found the view."""
         self._declined = True
 
     def _renew(self) -> None:
@@ -36,4 +37,4 @@ class LogOffer(QPushButton):
             canvas = self._canvas
             self.adjustSize()
             self.move(canvas.width() - self.width() - 4, canvas.height() - self.height() - 4)
-            self.setVisible(not self._declined and canvas.view.reach > 0.9 and canvas.crowded)
+            self.setVisible(not self._declined and canvas.view.half_span > 0.9 and canvas.crowded)

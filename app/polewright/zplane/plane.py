@@ -27,6 +27,8 @@ _SHIFT, _CONTROL = Qt.KeyboardModifier.ShiftModifier, Qt.KeyboardModifier.Contro
 
 
 class Drag(Protocol):
+    """A drag in progress: a `RootDrag` or a `SteerDrag`. Each is also its own gesture."""
+
     @property
     def hit(self) -> Hit | None: ...
 
@@ -38,6 +40,8 @@ class Drag(Protocol):
 
 
 class ZPlane(Canvas):
+    """The interactive z-plane: selecting, dragging, adding, panning and zooming."""
+
     menu_wanted = Signal(object)
     tool_used = Signal()
 
@@ -55,16 +59,17 @@ class ZPlane(Canvas):
         self.setMouseTracking(True)
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
         self._bench.changed.connect(self._drop_overtaken_drag)
-        self.looked.connect(self._hover_anew)
+        self.view_changed.connect(self._hover_anew)
 
     def add(self, kind: str, value: complex) -> None:
+        """Adds a pole or a zero, snapped to the axis or the circle if it is near."""
         self._editor.add(kind, snapped(kind, value, self.view))
 
     def show_log(self, log: bool) -> None:
-        """A root that is held stays held."""
+        """Switches the view, without dropping a root that is being dragged."""
         aim = self.view.chart.value(self._aim)
         super().show_log(log)
-        self._aim = self.view.chart.place(aim)
+        self._aim = self.view.chart.position(aim)
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
         if self._drag:
@@ -96,7 +101,7 @@ class ZPlane(Canvas):
             return
         step, self._last = position - self._last, position
         if self._panning:
-            self.look(self.view.panned(step))
+            self.set_view(self.view.panned(step))
         elif self._drag:
             fine = bool(event.modifiers() & _SHIFT)
             self._aim += self.view.step(step) * (_FINE if fine else 1)
@@ -129,8 +134,8 @@ class ZPlane(Canvas):
     def wheelEvent(self, event: QWheelEvent) -> None:
         # Zooming on the root itself keeps it under the pointer however deep it goes.
         hit = nearest(self.markers, self.view, event.position(), 5)
-        about = self.view.chart.place(hit.value) if hit else self.view.place_at(event.position())
-        self.look(self.view.zoomed(1.3 ** (event.angleDelta().y() / 120), about))
+        about = self.view.chart.position(hit.value) if hit else self.view.position_at(event.position())
+        self.set_view(self.view.zoomed(1.3 ** (event.angleDelta().y() / 120), about))
 
     def leaveEvent(self, _: QEvent) -> None:
         self.hover = self.pointer = None
@@ -143,7 +148,7 @@ class ZPlane(Canvas):
             if self._editor.selection:
                 self._nudge(self.view.step(step) * (2 * _FINE if event.modifiers() & _SHIFT else 2))
             else:
-                self.look(self.view.panned(step * -20))
+                self.set_view(self.view.panned(step * -20))
         elif event.key() == Qt.Key.Key_Escape:
             dragging, self._drag = self._drag, None
             if dragging:
@@ -160,11 +165,11 @@ class ZPlane(Canvas):
     def _nudge(self, step: complex) -> None:
         editor, stage, placed = self._editor, self._bench.stage, self._editor.placed()
         if not (stage and placed and editor.steers(stage)):
-            editor.move_selected(lambda z: self.view.chart.carried(z, step), gesture=self)
+            editor.move_selected(lambda z: self.view.chart.shifted(z, step), gesture=self)
             return
         root = placed.roots[min(editor.selection)]
         drag = SteerDrag(editor, stage, Hit(stage.key, root.kind, root.value), self.view)
-        drag.move(self.view.chart.carried(root.value, step), self.view, fine=True)
+        drag.move(self.view.chart.shifted(root.value, step), self.view, fine=True)
         drag.finish()
         if (placed := editor.placed()) and (grabbed := locate(placed, drag.hit, frozenset())):
             editor.select([grabbed[0]])
@@ -189,10 +194,10 @@ class ZPlane(Canvas):
     def _select_inside(self, box: QRectF) -> None:
         """Only one stage's roots can be selected: unless some are already, the one that has the most in the box."""
         counts = Counter(
-            each.key
-            for each in reversed(self.markers)
-            if each.key is not None
-            for z in self.view.to_pixels(self.view.chart.shown(each.values)).tolist()
+            group.key
+            for group in reversed(self.markers)
+            if group.key is not None
+            for z in self.view.to_pixels(self.view.chart.shown(group.values)).tolist()
             if box.contains(z.real, z.imag)
         )
         if counts and not self._editor.selection:
@@ -207,7 +212,7 @@ class ZPlane(Canvas):
             self._editor.select(self._editor.selection | inside)
 
     def _grab(self, hit: Hit, extend: bool) -> None:
-        self._aim = self.view.chart.place(hit.value)
+        self._aim = self.view.chart.position(hit.value)
         if (stage := self._bench.document.stage(hit.key)) and self._editor.steers(stage):
             self._bench.select(hit.key)
             self._editor.select(())

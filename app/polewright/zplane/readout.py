@@ -1,4 +1,4 @@
-"""A place in the z-plane, in words."""
+"""Text for the radius and Q of a point in the z-plane."""
 
 import math
 
@@ -6,7 +6,7 @@ from designer_core.document.root_edits import on_circle
 
 
 def radius_text(radius: float) -> str:
-    """With digits enough to tell it from 1."""
+    """Formats a radius with enough digits to tell it from 1."""
     gap = abs(1 - radius)
     return f"{radius:.{min(12, 3 - math.floor(math.log10(gap))) if 1e-13 < gap < 0.1 else 4}g}"
 
@@ -17,7 +17,7 @@ def quality(z: complex) -> float:
 
 
 def sharpness_text(z: complex) -> str:
-    """A real root has no Q."""
+    """The Q of a complex root as text, or the radius of a real one."""
     if not z.imag:
         return f"radius {radius_text(abs(z))}"
     return "on the circle" if on_circle(z) else f"Q {float(f'{quality(z):.3g}'):,.10g}"

@@ -24,7 +24,7 @@ _QUICK_SECONDS = 0.4
 
 
 class SteerDrag:
-    """A slow design is steered in the worker process, and follows a little later."""
+    """Steers a stage's sliders so that a root follows the pointer. A slow design does so in the worker, with a lag."""
 
     def __init__(self, editor: RootEditor, stage: Stage, hit: Hit, view: Viewport) -> None:
         assert isinstance(stage.source, Designed | Scripted)
@@ -55,26 +55,28 @@ class SteerDrag:
         )
 
     def move(self, pointer: complex, view: Viewport, fine: bool) -> None:
+        """Steers the root toward z = `pointer`, to a tighter tolerance with `fine`."""
         aim = pointer.conjugate() if self._below else pointer
         stride, self._aim = view.gap(self._steering.root if self._aim is None else self._aim, aim), aim
-        # What a quick stride misses, the next makes up for.
+        # A fast movement can be followed loosely, since the next one corrects it.
         tolerance = max(_PIXELS_A_MOVE / (10 if fine else 1), stride / 8)
         if self._steer(partial(self._steering.toward, aim, tolerance, _STEPS_A_MOVE)):
             QTimer.singleShot(1, self._editor, partial(self._prepare, self._steering, tolerance))
 
     def finish(self) -> None:
+        """Steers to the last position of the pointer, and ends the gesture."""
         self._finished = True
         if self._aim is not None:
             self._steer(partial(self._steering.settled_at, self._aim))
 
     def _prepare(self, steering: Steering, tolerance: float) -> None:
-        """Between frames. If it fails, the next move tries again and reports why."""
+        """Prepares the next move between frames. If that fails, the move tries again and reports why."""
         if steering is self._steering and not self._finished:
             with suppress(effort.NeedsWorker, InputError):
                 self._steering = effort.quickly(partial(steering.prepared, tolerance), _QUICK_SECONDS)
 
     def _steer(self, work: Callable[[], Steering]) -> bool:
-        """False if it is left to the worker."""
+        """Runs the work here if it is quick; else leaves it to the worker and returns False."""
         try:
             self._arrived(self._finished, effort.quickly(work, _QUICK_SECONDS))
         except effort.NeedsWorker:
@@ -94,7 +96,7 @@ class SteerDrag:
         ):
             self._steering = answer
             if answer.result:
-                bench.foresee(answer.source, answer.fs, answer.result)
+                bench.supply_result(answer.source, answer.fs, answer.result)
             steered = bench.document.with_stage(with_name_following(stage, answer.source))
             bench.edit(steered, f"Steer {answer.kind}", self)
             if not answer.sliders:

@@ -19,7 +19,9 @@ from polewright.zplane.offer import LogOffer
 from polewright.zplane.plane import ZPlane
 
 
-class Tools(QObject):
+class PlaneActions(QObject):
+    """The actions that add, select, constrain and zoom to roots."""
+
     def __init__(self, plane: ZPlane, models: Models) -> None:
         super().__init__(plane)
         self._plane, self._editor = plane, models.roots
@@ -119,18 +121,20 @@ class Tools(QObject):
         )
         plane.menu_wanted.connect(self._open_context)
         # A chosen entry is triggered just after the menu hides.
-        self._context.aboutToHide.connect(lambda: QTimer.singleShot(0, self, self._forget_place))
-        plane.tool_used.connect(self._put_down)
+        self._context.aboutToHide.connect(lambda: QTimer.singleShot(0, self, self._forget_menu_point))
+        plane.tool_used.connect(self._clear_tool)
         for signal in (self._editor.changed, models.bench.edit_finished):
             signal.connect(self._enable)
         self._enable()
 
     def title_bar(self) -> QWidget:
+        """The z-plane's title bar, with its buttons."""
         shown = (*self.placers, *self.holds, *self.rules, *self.zooms[3:])
-        worded = (button(each, with_text=True) for each in (self.steer, self.log))
+        worded = (button(switch, with_text=True) for switch in (self.steer, self.log))
         return title_bar("z-plane", *worded, None, *map(button, shown))
 
     def menu_groups(self) -> list[list[QAction]]:
+        """The actions of the Roots menu, in groups."""
         return [
             [self.steer],
             self.placers + self.adders,
@@ -141,14 +145,14 @@ class Tools(QObject):
         ]
 
     def _local(self, text: str, tip: str, slot: Any, shortcut: str, icon: str = "") -> QAction:
-        """Its key works while the z-plane has the focus."""
-        made = action(self, text, tip, slot, shortcut, icon)
-        made.setShortcutContext(Qt.ShortcutContext.WidgetShortcut)
-        self._plane.addAction(made)
-        return made
+        """Creates an action whose key works while the z-plane has the focus."""
+        command = action(self, text, tip, slot, shortcut, icon)
+        command.setShortcutContext(Qt.ShortcutContext.WidgetShortcut)
+        self._plane.addAction(command)
+        return command
 
     def _placer(self, kind: str, icon: str) -> QAction:
-        def take_up(on: bool) -> None:
+        def choose(on: bool) -> None:
             self._plane.tool = kind if on else ""
             self._plane.setFocus()
 
@@ -156,7 +160,7 @@ class Tools(QObject):
             self,
             f"Place a {kind}",
             f"Then click where the {kind} should go",
-            take_up,
+            choose,
             icon=icon,
             checked=False,
         )
@@ -182,20 +186,20 @@ class Tools(QObject):
             self, text, f"{text}. {tip}", switch, icon=icon, checked=getattr(self._editor.rules, name)
         )
 
-    def _put_down(self) -> None:
+    def _clear_tool(self) -> None:
         self._plane.tool = ""
-        for each in self.placers:
-            each.setChecked(False)
+        for placer in self.placers:
+            placer.setChecked(False)
 
     def _enable(self) -> None:
-        for each in self.edits:
-            each.setEnabled(bool(self._editor.selection))
+        for edit in self.edits:
+            edit.setEnabled(bool(self._editor.selection))
 
-    def _forget_place(self) -> None:
+    def _forget_menu_point(self) -> None:
         self._plane.menu_point = None
 
-    def _open_context(self, place: QPoint) -> None:
-        self._context.popup(place)
+    def _open_context(self, position: QPoint) -> None:
+        self._context.popup(position)
 
     def _add(self, kind: str) -> None:
         plane, view = self._plane, self._plane.view
@@ -204,7 +208,7 @@ class Tools(QObject):
         usual = (
             view.at(pointer)
             if view.rect.contains(pointer)
-            else view.chart.value(view.centre + view.reach * aside)
+            else view.chart.value(view.centre + view.half_span * aside)
         )
         point, plane.menu_point = usual if plane.menu_point is None else plane.menu_point, None
         plane.add(kind, point)
@@ -224,13 +228,13 @@ class Tools(QObject):
 
     def _zoom(self, factor: float) -> None:
         view = self._plane.view
-        about = next(map(view.chart.place, self._selected_values()), view.centre)
-        self._plane.look(view.zoomed(factor, about))
+        about = next(map(view.chart.position, self._selected_values()), view.centre)
+        self._plane.set_view(view.zoomed(factor, about))
 
     def _frame(self) -> None:
         markers = self._plane.markers
         choices = np.array(self._selected_values()), grabbable(markers, POLE), grabbable(markers, ZERO)
-        self._plane.frame(next((each for each in choices if len(each)), choices[0]))
+        self._plane.frame(next((roots for roots in choices if len(roots)), choices[0]))
 
     def _frame_stage(self) -> None:
         """Zeros far from a tight group of poles, as a narrow low-pass has them, are left out."""

@@ -9,6 +9,7 @@ _HINT = "Close the window to hand this design back to Python."
 
 
 def serve(pipe: Pipe) -> None:
+    """Receives a document, lets the user edit it, and sends back the last good one with any error."""
     os.environ["PYQTGRAPH_QT_LIB"] = "PySide6"
     from polewright.state.models import first_document
     from polewright.window import launch

@@ -1,4 +1,4 @@
-"""Grips on the magnitude plot, from the handles that the catalogue describes."""
+"""Handles on the magnitude plot, as the catalogue describes them for each design."""
 
 import math
 from collections.abc import Hashable
@@ -15,7 +15,7 @@ from designer_core.document.document import Stage
 from designer_core.document.sources import Designed, number
 from designer_core.filters.multirate import System
 from designer_core.filters.response import magnitude_db
-from polewright.plots.grip_plot import Grip
+from polewright.plots.handle_plot import PlotHandle
 from polewright.state.frequency_view import FrequencyView
 from polewright.state.workbench import Workbench
 
@@ -24,7 +24,9 @@ _LEAST_GAP = 1.002
 
 
 @dataclass(frozen=True)
-class _Handled:
+class _HandleEdit:
+    """Turns the movements of one handle into changes of a stage's variables."""
+
     bench: Workbench
     key: int
     handle: Handle
@@ -33,6 +35,7 @@ class _Handled:
     """The frequencies of its neighbours, which it must not cross."""
 
     def move(self, cycles: float, height: float, gesture: Hashable) -> None:
+        """Sets the handle's frequency and level from its new position."""
         handle, changes = self.handle, {}
         if handle.frequency:
             hertz = min(
@@ -47,7 +50,7 @@ class _Handled:
         self.bench.set_values(self.key, changes, gesture)
 
     def turn(self, notches: float, gesture: Hashable) -> None:
-        """Away from the user is narrower."""
+        """Scales the width by notches of the wheel; away from the user is narrower."""
         name, state = self.handle.width, self.bench.states.get(self.key)
         if state and name in state.controls[1]:
             factor = _PER_NOTCH ** (-notches if self.parameters[name].unit else notches)
@@ -71,30 +74,33 @@ def _level(frequencies: FrequencyView, filter_: System, cycles: float) -> float:
 
 @lru_cache(maxsize=32)
 def _exact_level(filter_: System, cycles: float) -> float:
-    """A drag leaves the other stages as they are."""
+    """The magnitude in dB at one frequency. It is cached, since a drag leaves the other stages as they are."""
     return float(magnitude_db(filter_, np.array([math.tau * cycles]))[0])
 
 
-def grips_of(bench: Workbench, frequencies: FrequencyView, stage: Stage, outcome: DesignResult) -> list[Grip]:
+def handles_of(
+    bench: Workbench, frequencies: FrequencyView, stage: Stage, outcome: DesignResult
+) -> list[PlotHandle]:
+    """The handles of a designed stage. One with a mask has them only while it is selected."""
     if not isinstance(stage.source, Designed) or (outcome.mask and stage is not bench.stage):
         return []
     listed, given = bench.states[stage.key].controls
-    fs, parameters = bench.document.fs, {each.name: each for each in listed}
+    fs, parameters = bench.document.fs, {parameter.name: parameter for parameter in listed}
     handles = CATALOGUE[stage.source.design].handles_for(given)
     values = {name: number(given[name]) for handle in handles for name in handle.names}
     edges = [handle.frequency for handle in handles if handle.frequency]
     rising = [-math.inf, *(values[name] for name in edges), math.inf]
-    grips = []
+    plot_handles = []
     for handle in handles:
         if handle.frequency:
-            hertz, place = values[handle.frequency], edges.index(handle.frequency)
-            room = rising[place], rising[place + 2]
+            hertz, index = values[handle.frequency], edges.index(handle.frequency)
+            room = rising[index], rising[index + 2]
         else:
             ends = (
                 values[name] / fs if name else frequencies.cycles_at(x)
                 for name, x in zip(handle.between, frequencies.span, strict=True)
             )
-            low, high = (max(each, 1e-12) for each in ends)
+            low, high = (max(end, 1e-12) for end in ends)
             hertz, room = fs * (math.sqrt(low * high) if frequencies.log else (low + high) / 2), (0.0, 0.0)
         height = (
             handle.height(values[handle.level])
@@ -102,19 +108,19 @@ def grips_of(bench: Workbench, frequencies: FrequencyView, stage: Stage, outcome
             else _level(frequencies, outcome.system, hertz / bench.document.rate_at(stage.key))
         )
         shown = (name for name in (handle.frequency, handle.level, handle.width) if name)
-        words = ", ".join(
+        caption = ", ".join(
             f"{parameters[name].label} {parameters[name].format(values[name], 4)}" for name in shown
         )
-        handled = _Handled(bench, stage.key, handle, parameters, room)
-        grips.append(
-            Grip(
+        edit = _HandleEdit(bench, stage.key, handle, parameters, room)
+        plot_handles.append(
+            PlotHandle(
                 stage.key,
                 str(handle),
                 hertz / fs,
                 float(height),
-                words,
-                handled.move,
-                handled.turn if handle.width else None,
+                caption,
+                edit.move,
+                edit.turn if handle.width else None,
             )
         )
-    return grips
+    return plot_handles

@@ -1,4 +1,4 @@
-"""Takes a plot's vertical range somewhere smoothly."""
+"""Animates a plot's vertical range."""
 
 from collections.abc import Callable
 
@@ -7,7 +7,9 @@ from PySide6.QtCore import QEasingCurve, QObject, QPointF, QVariantAnimation
 _MILLISECONDS = 220
 
 
-class Glide(QVariantAnimation):
+class RangeAnimation(QVariantAnimation):
+    """Moves a (low, high) range smoothly, and calls `show` at each step."""
+
     def __init__(self, parent: QObject, show: Callable[[float, float], None]) -> None:
         super().__init__(parent)
         self.setDuration(_MILLISECONDS)
@@ -17,11 +19,12 @@ class Glide(QVariantAnimation):
 
     @property
     def goal(self) -> tuple[float, float] | None:
-        """While it is under way."""
+        """The final range, while the animation runs."""
         running = self.state() == QVariantAnimation.State.Running
         return (self.endValue().x(), self.endValue().y()) if running else None
 
     def go(self, start: tuple[float, float], end: tuple[float, float]) -> None:
+        """Animates from `start` to `end`, unless it is already heading there."""
         if end != (self.goal or start):
             self.stop()
             self.setStartValue(QPointF(*start))

@@ -1,4 +1,4 @@
-"""`-` as standard input or output. Readers and writers need to seek, so files stand in for the streams."""
+"""`-` as standard input or output. Readers and writers need to seek, so the streams go through temporary files."""
 
 import io
 import os
@@ -19,6 +19,7 @@ INPUT_NAME = "standard input"
 
 
 def path_or_stream(text: str) -> Path:
+    """Parses a file argument, in which `-` is STANDARD."""
     return STANDARD if text == "-" else Path(text)
 
 
@@ -32,8 +33,8 @@ class _WithoutFolder(io.TextIOBase):
 
 
 @contextmanager
-def standing_in(options: Namespace) -> Iterator[None]:
-    """Standard output gets its bytes only if the block completes."""
+def streams_as_files(options: Namespace) -> Iterator[None]:
+    """Replaces each `-` in the options by a temporary file. The output is sent only if the block completes."""
     names = [name for name, value in vars(options).items() if value is STANDARD]
     if options.command == "export" and "output" in names:  # it writes there by default
         options.output = None
@@ -52,7 +53,7 @@ def standing_in(options: Namespace) -> Iterator[None]:
             yield
         except InputError as error:
             error.cause = error.cause.replace(folder + os.sep, "")
-            error.origins = tuple(each.removeprefix(folder + os.sep) for each in error.origins)
+            error.origins = tuple(origin.removeprefix(folder + os.sep) for origin in error.origins)
             raise
         if "output" in names:
             _send(output)

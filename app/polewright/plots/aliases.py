@@ -1,4 +1,4 @@
-"""On the magnitude plot of a design that changes its rate: aliases, images, and the way of a tone."""
+"""On the magnitude plot of a design that changes its rate: aliases, images, and where a tone comes out."""
 
 import math
 
@@ -9,7 +9,7 @@ from PySide6.QtGui import QColor, QPainter, QPen
 from designer_core.filters.aliases import aliases_db, landing, ways
 from designer_core.filters.multirate import Multirate, ratio_of
 from designer_core.filters.response import magnitude_db
-from polewright.plots.legend import Entry
+from polewright.plots.legend import LegendEntry
 from polewright.plots.plot import Plot, Trace
 from polewright.state.frequency_view import FrequencyView
 from polewright.widgets.painting import polygon
@@ -25,8 +25,8 @@ def _name(system: Multirate) -> str:
     return "Aliases and images" if has_images and ways(system) > 1 else "Images" if has_images else "Aliases"
 
 
-def stray_trace(system: Multirate, frequencies: FrequencyView) -> Trace:
-    """The strongest that lands on each frequency of the output."""
+def alias_trace(system: Multirate, frequencies: FrequencyView) -> Trace:
+    """The level of the strongest alias or image at each frequency of the output."""
     count, top = min(_POINTS, _MOST_WORK // ways(system)), float(ratio_of(system)) / 2
     low, high = (min(max(frequencies.cycles_at(x), -top), top) for x in frequencies.span)
     name, cycles = _name(system), np.zeros(0)
@@ -40,7 +40,8 @@ def stray_trace(system: Multirate, frequencies: FrequencyView) -> Trace:
     return Trace(frequencies.x_of(cycles), levels, theme.colours.warning, name, width=1.5)
 
 
-def stray_at(system: Multirate, cycles: float) -> float:
+def alias_level_at(system: Multirate, cycles: float) -> float:
+    """The level in dB of the strongest alias or image at one frequency; NaN if there are too many to compute."""
     return (
         float(aliases_db(system, np.array([math.tau * cycles]))[0])
         if ways(system) <= _MOST_WORK
@@ -49,13 +50,13 @@ def stray_at(system: Multirate, cycles: float) -> float:
 
 
 def _lands_at(system: Multirate, cycles: float, two_sided: bool) -> float | None:
-    """None if it comes out where it went in."""
+    """The output frequency of a tone, in cycles an input sample; None if it is unchanged."""
     lands = float(landing(system, np.array([math.tau * cycles]))[0]) / math.tau
     return None if math.isclose(lands, cycles, rel_tol=1e-9) else lands if two_sided else abs(lands)
 
 
-def way_of_tone(system: Multirate, frequencies: FrequencyView, cycles: float) -> str:
-    """To follow the cursor's reading."""
+def alias_remark(system: Multirate, frequencies: FrequencyView, cycles: float) -> str:
+    """Text to append to the cursor's reading, which says where that tone comes out."""
     if abs(cycles) > 0.5:
         return ", an image"
     lands = _lands_at(system, cycles, frequencies.two_sided)
@@ -66,13 +67,14 @@ def _nyquist_pen() -> QPen:
     return QPen(faded(theme.colours.warning, 0.7), 0, Qt.PenStyle.DashLine)
 
 
-def nyquist_keys(system: Multirate) -> list[Entry]:
+def nyquist_legend(system: Multirate) -> list[LegendEntry]:
+    """The legend's entry for the line at the lower Nyquist frequency."""
     ratio = ratio_of(system)
     return [] if ratio == 1 else [(f"{'Output' if ratio < 1 else 'Input'} fs/2", _nyquist_pen())]
 
 
-def draw_ways(painter: QPainter, plot: Plot, system: Multirate, cursor: float | None) -> None:
-    """A line at the lower Nyquist frequency, and an arrow from the cursor's tone to its alias."""
+def draw_aliasing(painter: QPainter, plot: Plot, system: Multirate, cursor: float | None) -> None:
+    """Draws a line at the lower Nyquist frequency, and an arrow from the cursor's tone to its alias."""
     frequencies, colours, ratio = plot.models.frequencies, theme.colours, float(ratio_of(system))
 
     def point(cycles: float, level: float = 0.0) -> QPointF:

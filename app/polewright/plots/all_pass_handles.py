@@ -1,4 +1,4 @@
-"""Grips on the group-delay plot: one for each hand-placed all-pass section."""
+"""Handles on the group-delay plot: one for each hand-placed all-pass section."""
 
 import cmath
 import math
@@ -11,7 +11,7 @@ from designer_core.document import root_edits
 from designer_core.document.placed import POLE, Placed
 from designer_core.filters.response import group_delay
 from designer_core.quantities import hertz
-from polewright.plots.grip_plot import Grip
+from polewright.plots.handle_plot import PlotHandle
 from polewright.state.workbench import Workbench
 
 
@@ -24,7 +24,7 @@ def _move(
     height: float,
     gesture: Hashable,
 ) -> None:
-    """Sideways turns the pole; up and down changes its own peak of delay, (1 + r) / (1 - r), by as much."""
+    """Sets the pole's angle from `cycles`, and changes its peak delay (1 + r) / (1 - r) by the vertical movement."""
     stage, (pole, start_height) = bench.document.stage(key), start
     if stage and isinstance(stage.source, Placed) and index < len(stage.source.roots):
         peak = min(max((1 + abs(pole)) / (1 - abs(pole)) + height - start_height, 1.02), 1e7)
@@ -35,7 +35,8 @@ def _move(
         bench.edit(bench.document.with_source(key, source), "Move all-pass section", gesture)
 
 
-def all_pass_grips(bench: Workbench) -> list[Grip]:
+def all_pass_handles(bench: Workbench) -> list[PlotHandle]:
+    """A handle on the group-delay curve at the pole of each hand-placed all-pass section."""
     sections = [
         (stage.key, index, root.value)
         for stage, _ in bench.evaluated.active
@@ -50,7 +51,7 @@ def all_pass_grips(bench: Workbench) -> list[Grip]:
     ]
     heights = np.nan_to_num(group_delay(bench.evaluated.system, angles))
     return [
-        Grip(
+        PlotHandle(
             key,
             str(index),
             angle / math.tau,

@@ -11,14 +11,16 @@ from PySide6.QtWidgets import QApplication, QMainWindow, QMessageBox
 
 from polewright import __version__
 from polewright.dialogs.messages import Button, message_box
-from polewright.state.recovery import Leftover, Recovery, Work
+from polewright.state.recovery import Leftover, Recovery, UnsavedWork
 from polewright.state.workbench import Workbench
 from polewright.window.files import Files
 
 _Role = QMessageBox.ButtonRole
 
 
-class Safety(QObject):
+class CrashHandler(QObject):
+    """Keeps the recovery file up to date, offers those of crashed instances, and reports exceptions."""
+
     _raised = Signal(str, str)
 
     def __init__(self, window: QMainWindow, bench: Workbench, files: Files) -> None:
@@ -33,11 +35,13 @@ class Safety(QObject):
             signal.connect(self._keep)
 
     def offer_leftovers(self) -> None:
+        """Asks whether to restore each piece of work that a crash has left behind."""
         self._offer(self.recovery.leftovers())
 
     def on_exception(
         self, kind: type[BaseException], error: BaseException, trace: TracebackType | None
     ) -> None:
+        """The `sys.excepthook`: prints the traceback, and shows it in a box once the current event is over."""
         details = "".join(traceback.format_exception(kind, error, trace))
         if sys.stderr:
             print(details, file=sys.stderr)
@@ -45,7 +49,9 @@ class Safety(QObject):
 
     def _keep(self) -> None:
         files = self._files
-        self.recovery.keep(Work(self._bench.document, files.title, files.path) if files.modified else None)
+        self.recovery.keep(
+            UnsavedWork(self._bench.document, files.title, files.path) if files.modified else None
+        )
 
     def _offer(self, leftovers: list[Leftover]) -> None:
         if not leftovers:
@@ -69,7 +75,7 @@ class Safety(QObject):
                 leftover.discard()
 
     def _report(self, summary: str, details: str) -> None:
-        """Once for each fault, and one at a time: a fault in drawing comes back on every frame."""
+        """Shows each fault once, and one at a time: a fault in drawing comes back on every frame."""
         if details in self._reported or self._box:
             return
         self._reported.add(details)
