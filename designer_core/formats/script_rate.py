@@ -6,4 +6,5 @@ RATE_LINE = re.compile(r"\s*// Sample rate: (\d+(?:\.\d*)?(?:e[-+]?\d+)?) Hz[ \t
 
 
 def stated_rate(text: str) -> float | None:
-    return float(found[1]) if (found := RATE_LINE.match(text)) else None
+    """The sample rate in Hz that a script's first line states, if it does."""
+    return float(match[1]) if (match := RATE_LINE.match(text)) else None

@@ -43,7 +43,7 @@ class LogPreview(QWidget):
         self.path, self.roles = path, roles
         self.log: SensorLog | None = None
         with within(path):
-            layout = layout_of(TextFile.at(path))
+            layout = layout_of(TextFile.detect(path))
         self._columns = [c for c in layout.columns if c.role is not Role.SETTINGS and _is_filled(c)][
             :_MOST_COLUMNS
         ]

@@ -61,8 +61,8 @@ def _from_year_on(columns: dict[int, tuple[str, Array]], first: int) -> dict[int
         is_named = not heading or re.fullmatch(f"{_FIELDS[field][0]}|mm|.", " ".join(words_of(heading)))
         # Once the fields tell every row apart, small numbers that follow are signals.
         is_needed = len(fields) < 3 or bool(heading) or _has_repeats(fields, columns) or np.ptp(series) == 0
-        is_whole = field == "second" or not np.nan_to_num(series % 1).any()
-        if not (is_named and is_needed and is_whole and _is_within(series, lowest, highest)):
+        is_integer = field == "second" or not np.nan_to_num(series % 1).any()
+        if not (is_named and is_needed and is_integer and _is_within(series, lowest, highest)):
             break
         fields[index] = field
     return fields if len(fields) >= 3 else {}

@@ -25,6 +25,8 @@ _EPOCH_YEARS = (9e8, 4.2e9)
 
 
 class Role(Enum):
+    """What a column holds. The values are the words for it in messages."""
+
     SIGNAL = "a signal"
     TIME = "a time"
     COUNT = "a count"
@@ -38,6 +40,8 @@ class Role(Enum):
 
 @dataclass(frozen=True)
 class Column:
+    """One column of a log, and how to read its cells."""
+
     index: int
     heading: str
     role: Role
@@ -60,7 +64,7 @@ class Column:
         return f"'{self.heading[:40]}'" if self.heading else f"column {self.index + 1}"
 
     def read(self, cells: Sequence[str]) -> Array:
-        """NaN for whatever is no finite value."""
+        """The cells as numbers, or as seconds if they are timestamps. NaN where there is no finite value."""
         if self.is_stamped:
             return np.array([values.stamp(cell) for cell in cells])
         read = values.numbers(cells, self.point)
@@ -68,7 +72,7 @@ class Column:
 
 
 def by_content(index: int, cells: Sequence[str]) -> Column:
-    """Any column of numbers is a signal, until `with_guessed_roles` knows better."""
+    """A column whose role comes from its cells. Numbers count as a signal until `with_guessed_roles`."""
     filled = [cell for cell in cells if not values.is_absent(cell)]
     if not filled:
         return Column(index, "", Role.EMPTY)
@@ -80,24 +84,24 @@ def by_content(index: int, cells: Sequence[str]) -> Column:
 
 
 def with_guessed_roles(columns: list[Column], units: list[str], cells: list[Sequence[str]]) -> list[Column]:
-    """The times and counts among the columns of numbers, by their headings and by how they rise."""
+    """Mark the times and counts among the columns of numbers, by their headings and by how they rise."""
     guessed = _with_calendar(columns, cells)
     numeric = [column for column in guessed if column.role is Role.SIGNAL]
     is_leading = True
     for column in numeric:
         series = column.read(cells[column.index])
         series = series[np.isfinite(series)]
-        found = _by_heading(column, units[column.index] if column.index < len(units) else "", series)
+        guess = _by_heading(column, units[column.index] if column.index < len(units) else "", series)
         is_only_signal = sum(other.role is Role.SIGNAL for other in guessed) == 1
         is_index = not column.heading and len(series) > 20 and np.mean(np.diff(series) == 1) > 0.9
         may_be_time = (is_leading and column is not numeric[-1]) or is_index or _epoch_unit(series)
         earlier = (other for other in guessed if other.role is Role.TIME)
-        if twin := next((time for time in earlier if cells[time.index] == cells[column.index]), None):
-            found = replace(column, role=Role.TIME, seconds=twin.seconds)
-        if found is None and may_be_time and not is_only_signal:
-            found = _by_shape(column, series, any(other.role is Role.TIME for other in guessed))
-        is_leading = is_leading and found is not None
-        guessed[column.index] = found or column
+        if same := next((time for time in earlier if cells[time.index] == cells[column.index]), None):
+            guess = replace(column, role=Role.TIME, seconds=same.seconds)
+        if guess is None and may_be_time and not is_only_signal:
+            guess = _by_shape(column, series, any(other.role is Role.TIME for other in guessed))
+        is_leading = is_leading and guess is not None
+        guessed[column.index] = guess or column
     return guessed
 
 
@@ -184,8 +188,8 @@ def _by_shape(column: Column, series: Array, has_time: bool) -> Column | None:
     steps = np.diff(series)
     if not _rises(series) or (column.heading and len(steps) < 8):
         return None
-    usual = np.median(steps)
-    if (epoch := _epoch_unit(series)) and usual * epoch <= 3600:
+    median = np.median(steps)
+    if (epoch := _epoch_unit(series)) and median * epoch <= 3600:
         return replace(column, role=Role.TIME, seconds=epoch)
     if np.mean(steps > 0) < 0.3:  # a switch, or a level that settles
         return None
@@ -203,5 +207,5 @@ def counts_up(series: Array) -> bool:
 
 
 def _is_even(steps: Array) -> bool:
-    usual = np.median(steps)
-    return bool(usual > 0 and np.mean(np.abs(steps - usual) <= 0.2 * usual) > 0.8)
+    median = np.median(steps)
+    return bool(median > 0 and np.mean(np.abs(steps - median) <= 0.2 * median) > 0.8)

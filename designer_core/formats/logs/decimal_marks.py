@@ -28,7 +28,7 @@ def with_decimal_marks(
         usual = "," if is_comma or (dialect.mark != "," and commas and not has_points) else "."
         if commas and dialect.mark != ";":
             notes.append(
-                f"the comma in {commas[0]} is taken {'for a decimal mark' if usual == ',' else 'to part thousands'}"
+                f"the comma in {commas[0]} is taken {'for a decimal mark' if usual == ',' else 'to group thousands'}"
             )
         elif not commas:
             usual = "."
@@ -36,6 +36,6 @@ def with_decimal_marks(
 
 
 def _mark_of_a_count(cells: Sequence[str]) -> str | None:
-    """Times that go from 990 to 1.000 show that the point parts thousands."""
+    """Times that go from 990 to 1.000 show that the point groups thousands."""
     rising = [point for point in ".," if (np.diff(numbers(cells, point)) > 0).all()]
     return rising[0] if len(rising) == 1 and len(cells) > 20 else None

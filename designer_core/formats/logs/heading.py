@@ -35,6 +35,8 @@ SCOPE_EXTRAS = {"start", "increment", "comment"}
 
 @dataclass(frozen=True)
 class Heading:
+    """The columns' names and units, and the lines that they stand on."""
+
     names: list[str]
     units: list[str]
     lines: tuple[int, ...]
@@ -49,20 +51,23 @@ class Heading:
 
 
 def words_of(name: str) -> list[str]:
+    """The words of a heading in lower case, split at punctuation and in camelCase."""
     return re.findall(r"[^\W_]+", re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", name).lower())
 
 
 def seconds_in(unit: str) -> float | None:
+    """The length of a unit of time in seconds, or None if the word is no such unit."""
     return next((size for words, size in _SECONDS.items() if re.fullmatch(words, unit.lower())), None)
 
 
 def rate_in(line: str) -> float | None:
+    """The sample rate in Hz, if the line states it or the sampling interval."""
     line = _OTHER_WORDS_FOR_RATE.sub("sample rate", line[:_LONGEST_SETTINGS])
     if rate := stated_rate(line) or next(filter(None, map(stated_rate, re.split(r", |;", line))), None):
         return rate
-    if found := _INTERVAL.search(line):
-        step = number(found["number"].replace(",", "."), ".")
-        unit = seconds_in(found["unit"] or found["before"] or ("s" if step < 1 else ""))
+    if match := _INTERVAL.search(line):
+        step = number(match["number"].replace(",", "."), ".")
+        unit = seconds_in(match["unit"] or match["before"] or ("s" if step < 1 else ""))
         return _inverse(step * unit) if unit and 0 < step < math.inf else None
     return None
 
@@ -119,10 +124,10 @@ def _names(line: str, dialect: Dialect, needed: int, width: int, least: int) -> 
         if mark == LABELS:
             continue
         cells = headings(text, count) if mark == SPACES else list(map(stripped, Dialect(mark).split(text)))
-        if count == 1 and not any(each in text for each in ",;\t:=") and mark == SPACES:
+        if count == 1 and not any(char in text for char in ",;\t:=") and mark == SPACES:
             cells = split_cells(text, "\t")
-        is_own = mark == dialect.mark != SPACES
-        if len(cells) == count or (is_own and len(cells) >= max(least - len(monitor), 2)):
+        is_separator = mark == dialect.mark != SPACES
+        if len(cells) == count or (is_separator and len(cells) >= max(least - len(monitor), 2)):
             if mark == SPACES and count > 1 and any(map(_SENTENCE_PART.fullmatch, cells)):
                 return []
             return monitor + cells if _could_be_names(cells[: needed - len(monitor)]) else []
@@ -132,6 +137,6 @@ def _names(line: str, dialect: Dialect, needed: int, width: int, least: int) -> 
 def _could_be_names(cells: list[str]) -> bool:
     """Channels may be numbered, but a line with measured values is a damaged row or a setting."""
     numeric = [cell for cell in cells if is_number(cell) or is_stamp(cell)]
-    counts = [str(each) for each in range(len(numeric) + 1)]
+    counts = [str(n) for n in range(len(numeric) + 1)]
     is_numbering = all(re.fullmatch(r"\d", cell) for cell in numeric) and numeric == sorted(set(numeric))
     return (is_numbering or numeric in (counts[1:], counts[:-1])) and 2 * sum(map(bool, cells)) >= len(cells)

@@ -9,7 +9,7 @@ from itertools import groupby, pairwise
 from designer_core.errors import InputError
 from designer_core.formats.logs.columns import Column, Role, by_content, with_guessed_roles
 from designer_core.formats.logs.decimal_marks import with_decimal_marks
-from designer_core.formats.logs.dialect import COMMENT, LABELS, SPACES, Dialect, Trial, trials
+from designer_core.formats.logs.dialect import COMMENT, LABELS, SPACES, Dialect, DialectFit, best_fits
 from designer_core.formats.logs.heading import Heading, find_heading, rate_in
 from designer_core.formats.logs.text import TextFile
 from designer_core.formats.logs.values import is_absent, is_number, is_value, stripped
@@ -25,6 +25,8 @@ _NO_ROWS = "a log needs two or more rows of numbers, one for each sample"
 
 @dataclass(frozen=True)
 class Layout:
+    """A log's dialect, columns and first row, and the first rows that they were guessed from."""
+
     dialect: Dialect
     columns: list[Column]
     labels: tuple[str, ...]
@@ -47,7 +49,7 @@ class Layout:
         return [column for column in self.columns if column.role is Role.SIGNAL]
 
     @cached_property
-    def valued(self) -> list[int]:
+    def value_indices(self) -> list[int]:
         """The indices of the columns that hold numbers or times."""
         return [
             column.index
@@ -62,76 +64,76 @@ class Layout:
         if len(cells) == len(self.columns):
             return True
         has_remarks = self.columns[-1].role is Role.TEXT and len(cells) > len(self.columns)
-        return len(cells) > self.valued[-1] and (
-            has_remarks or not any(map(is_number, cells[self.valued[-1] + 1 :]))
+        return len(cells) > self.value_indices[-1] and (
+            has_remarks or not any(map(is_number, cells[self.value_indices[-1] + 1 :]))
         )
 
 
 def layout_of(file: TextFile) -> Layout:
-    """With a guess at each column's role."""
+    """Work out the layout from the first block of lines, with a guess at each column's role."""
     lines = next((block.texts for block in file.blocks()), [])
     filled = [line for line in lines if re.search(r"\d", line) and not COMMENT.match(line)]
     body = filled[len(filled) // 2 :] if len(filled) > 8 else filled
-    parted, labelled = trials(body[:: len(body) // _TRIED_LINES + 1])
-    if not (parted.rows or labelled.rows):
+    delimited, labelled = best_fits(body[:: len(body) // _TRIED_LINES + 1])
+    if not (delimited.rows or labelled.rows):
         raise InputError(_NO_ROWS)
-    shape, heading = _shape(parted, lines) if parted.rows else (None, None)
+    shape, heading = _shape(delimited, lines) if delimited.rows else (None, None)
     has_names = any(re.search(r"\w[:=]$", label) for label in labelled.labels)
     if labelled.rows and (
-        labelled.digits_read > parted.digits_read or not shape or (has_names and not heading)
+        labelled.digits_read > delimited.digits_read or not shape or (has_names and not heading)
     ):
         other, other_heading = _shape(labelled, lines)
         if other_heading or not heading:
             shape, heading = other, other_heading
-    elif not heading and _could_be_decimal_commas(parted):
-        other, heading = _shape(Trial.of(Dialect(SPACES), body), lines)
-        if heading or any(re.match(r"0\d", row[1]) for row in parted.rows):
+    elif not heading and _could_be_decimal_commas(delimited):
+        other, heading = _shape(DialectFit.of(Dialect(SPACES), body), lines)
+        if heading or any(re.match(r"0\d", row[1]) for row in delimited.rows):
             shape = other
-        elif not all(int(a[0]) < int(b[0]) for a, b in pairwise(parted.rows)):
-            raise InputError("the commas could be decimal marks, or part two columns; add a line of headings")
+        elif not all(int(a[0]) < int(b[0]) for a, b in pairwise(delimited.rows)):
+            raise InputError(
+                "the commas could be decimal marks, or separate two columns; add a line of headings"
+            )
     assert shape
     return _completed(shape, heading, lines)
 
 
-def _could_be_decimal_commas(trial: Trial) -> bool:
-    return trial.dialect == Dialect(",") and all(
-        re.fullmatch(r"\s*-?\d+,\d+\s*", ",".join(row)) for row in trial.rows
+def _could_be_decimal_commas(fit: DialectFit) -> bool:
+    return fit.dialect == Dialect(",") and all(
+        re.fullmatch(r"\s*-?\d+,\d+\s*", ",".join(row)) for row in fit.rows
     )
 
 
-def _shape(trial: Trial, lines: list[str]) -> tuple[Layout, Heading | None]:
-    columns = [by_content(index, cells) for index, cells in enumerate(zip(*trial.rows, strict=True))]
-    settings = _settings_beside_rows(trial, lines)
+def _shape(fit: DialectFit, lines: list[str]) -> tuple[Layout, Heading | None]:
+    columns = [by_content(index, cells) for index, cells in enumerate(zip(*fit.rows, strict=True))]
+    settings = _settings_beside_rows(fit, lines)
     columns = [
         replace(column, role=Role.SETTINGS) if column.index in settings else column for column in columns
     ]
-    shape = Layout(trial.dialect, columns, trial.labels)
+    shape = Layout(fit.dialect, columns, fit.labels)
     start = next(
         (index for index in range(len(lines)) if shape.signals and _starts(shape, lines, index)), None
     )
     if start is None:
         raise InputError(_NO_ROWS)
-    above = [_masked(line, settings, trial.dialect) for line in lines[:start]] if settings else lines[:start]
+    above = [_masked(line, settings, fit.dialect) for line in lines[:start]] if settings else lines[:start]
     return replace(shape, start=start + 1), find_heading(
-        above, trial.dialect, shape.valued[-1] + 1, trial.width
+        above, fit.dialect, shape.value_indices[-1] + 1, fit.width
     )
 
 
-def _settings_beside_rows(trial: Trial, lines: list[str]) -> set[int]:
+def _settings_beside_rows(fit: DialectFit, lines: list[str]) -> set[int]:
     """The columns in which an oscilloscope lists names and values beside its first samples, and nothing later."""
-    top = [
-        cells for cells in map(trial.dialect.split, lines[:_SETTINGS_LINES]) if len(cells) >= trial.width - 1
-    ]
-    is_blank = [sum(not stripped(cell) for cell in cells) > 3 for cells in zip(*trial.rows[-5:], strict=True)]
+    top = [cells for cells in map(fit.dialect.split, lines[:_SETTINGS_LINES]) if len(cells) >= fit.width - 1]
+    is_blank = [sum(not stripped(cell) for cell in cells) > 3 for cells in zip(*fit.rows[-5:], strict=True)]
     settings: set[int] = set()
-    for blank, group in groupby(range(trial.width), is_blank.__getitem__):
-        own = list(group)
-        first, last = own[0], own[-1]
+    for blank, group in groupby(range(fit.width), is_blank.__getitem__):
+        indices = list(group)
+        first, last = indices[0], indices[-1]
         for cells in top if blank else ():
             has_sample = any(map(is_number, cells[last + 1 :][:1] or cells[:first]))
             pairs = pairwise(map(stripped, cells[first : last + 1]))
             if has_sample and any(value and (name[:1].isalpha() or not first) for name, value in pairs):
-                settings.update(own)
+                settings.update(indices)
     return settings
 
 
@@ -150,19 +152,21 @@ def _starts(shape: Layout, lines: list[str], index: int) -> bool:
     ):
         return False
     if any(
-        stripped(cells[each.index]) for each in shape.columns[: shape.valued[0]] if each.role is Role.EMPTY
+        stripped(cells[column.index])
+        for column in shape.columns[: shape.value_indices[0]]
+        if column.role is Role.EMPTY
     ):
         return False
-    own = [cells[index] for index in shape.valued[shape.dialect.has_monitor :]]
-    words = [not (is_value(cell) or is_absent(cell)) for cell in own]
-    has_reading = any(is_value(cell) or stripped(cell).lower() == "nan" for cell in own)
-    return has_reading and not words[0] and 2 * sum(words) <= len(own)
+    values = [cells[index] for index in shape.value_indices[shape.dialect.has_monitor :]]
+    words = [not (is_value(cell) or is_absent(cell)) for cell in values]
+    has_reading = any(is_value(cell) or stripped(cell).lower() == "nan" for cell in values)
+    return has_reading and not words[0] and 2 * sum(words) <= len(values)
 
 
 def _is_numbering(cells: list[str], following: list[str]) -> bool:
     """The heading that pandas gives to columns without names."""
     counted = cells[1:] if not cells[0] else cells
-    is_count = len(cells) > 2 and counted == [str(each) for each in range(len(counted))]
+    is_count = len(cells) > 2 and counted == [str(n) for n in range(len(counted))]
     return is_count and any("." in line for line in following)
 
 
@@ -174,8 +178,8 @@ def _completed(shape: Layout, heading: Heading | None, lines: list[str]) -> Layo
     cells: list[Sequence[str]] = list(zip(*rows, strict=True))
     names = (heading.names if heading else _label_names(shape)) + [""] * width
     columns = [
-        by_content(each.index, cells[each.index]) if each.role is Role.EMPTY else each
-        for each in shape.columns
+        by_content(column.index, cells[column.index]) if column.role is Role.EMPTY else column
+        for column in shape.columns
     ]
     columns, notes = with_decimal_marks(columns, cells, dialect)
     columns = [
@@ -186,7 +190,7 @@ def _completed(shape: Layout, heading: Heading | None, lines: list[str]) -> Layo
     columns = with_guessed_roles(columns, units, cells)
     if heading and heading.has_spare_names:
         notes.append(f"line {heading.lines[0]} has more headings than the rows have cells: check the names")
-    elif heading and len(heading.names) <= shape.valued[-1]:
+    elif heading and len(heading.names) <= shape.value_indices[-1]:
         notes.append(f"line {heading.lines[0]} has fewer headings than the rows have cells: check the names")
 
     has_settings = any(column.role is Role.SETTINGS for column in columns)
@@ -212,16 +216,16 @@ def _completed(shape: Layout, heading: Heading | None, lines: list[str]) -> Layo
 
 
 def _label_names(shape: Layout) -> list[str]:
-    found = (
+    matches = (
         re.search(r"[^\W\d][\w()\[\]/]*(?=\"?[:=]?$)", re.split(r"[,;|]", label)[-1])
         for label in shape.labels[:-1]
     )
-    return [""] * shape.dialect.has_monitor + [each[0] if each else "" for each in found]
+    return [""] * shape.dialect.has_monitor + [match[0] if match else "" for match in matches]
 
 
 def _label_units(shape: Layout) -> list[str]:
-    found = (re.match(r"[^\W\d]+(?=[,;|]|$)", label) for label in shape.labels[1:])
-    return [""] * shape.dialect.has_monitor + [each[0] if each else "" for each in found]
+    matches = (re.match(r"[^\W\d]+(?=[,;|]|$)", label) for label in shape.labels[1:])
+    return [""] * shape.dialect.has_monitor + [match[0] if match else "" for match in matches]
 
 
 def _printable(name: str) -> str:

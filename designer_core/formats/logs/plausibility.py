@@ -30,7 +30,9 @@ def check_columns(layout: Layout, are_stated: bool) -> list[str]:
     if labels := _alternating_labels(layout):
         # Words that follow the signals may well be a state, and no sensor's name.
         texts = [column.index for column in layout.columns if column.role is Role.TEXT]
-        may_be_state = any(_recurring(list(layout.first_cells[i])) for i in texts if i > layout.valued[-1])
+        may_be_state = any(
+            _recurring(list(layout.first_cells[i])) for i in texts if i > layout.value_indices[-1]
+        )
         if not (are_stated or may_be_state):
             raise InputError(
                 f"its lines take turns between {labels}: a sample spans several lines, or several sensors are "
@@ -67,7 +69,7 @@ def _note_on(column: Column, cells: Sequence[str], has_time: bool) -> str | None
 def _alternating_labels(layout: Layout) -> str | None:
     """The few labels that the lines keep changing between: words, or a number while the time stands still."""
     words = (_LABEL.findall(line) for line in layout.first_lines if re.search(r"\d", line))
-    labels = [" ".join(word for word in own if not _VALUE_WORD.fullmatch(word)) for own in words]
+    labels = [" ".join(word for word in row if not _VALUE_WORD.fullmatch(word)) for row in words]
     if usual := _recurring(labels):
         return ", ".join(f"'{shortened(label)}'" if label else "plain numbers" for label in usual)
     times = [layout.first_cells[column.index] for column in layout.columns if column.role is Role.TIME]

@@ -22,7 +22,7 @@ from designer_core.formats.logs.dialect import LABELS, SPACES, Dialect
 from designer_core.formats.logs.filtering import SignalFilter
 from designer_core.formats.logs.layout import Layout
 from designer_core.formats.logs.resampled import ResampledLog
-from designer_core.formats.logs.rows import Block
+from designer_core.formats.logs.rows import RowBlock
 from designer_core.formats.logs.sensor_log import SensorLog
 from designer_core.formats.logs.spreadsheet import as_text
 from designer_core.quantities import hertz
@@ -49,8 +49,8 @@ def render_log(
     """
     if same_file(log.file.path, target):
         raise InputError(f"{target}: this is the input file; give the output another name")
-    signals, ratio = list(log.bridges), ratio_of(system)
-    peaks = np.array([bridge.peak for bridge in log.bridges.values()])
+    signals, ratio = list(log.fillers), ratio_of(system)
+    peaks = np.array([filler.peak for filler in log.fillers.values()])
     exact = SignalFilter(system, Arithmetic(), peaks, settle) if arithmetic.is_fixed else None
     overflows = np.zeros(len(signals), int)
 
@@ -62,24 +62,20 @@ def render_log(
                 overflows[:] += (np.abs(exact(samples)) > exact.scales).sum(axis=1)
             return signal_filter(samples)
 
-        def in_bounded_pieces(run: Processor) -> Pass:
+        def in_chunks(run: Processor) -> Pass:
             return lambda blocks: map(run, in_pieces(blocks, ratio, _SAMPLES_AT_ONCE // len(signals)))
 
         if not align:
-            return in_bounded_pieces(process)(inputs)
+            return in_chunks(process)(inputs)
         alignment = alignment_of(system)
-        return alignment.past_the_end(in_bounded_pieces(alignment.shifted(process, settle)), hold=True)(
-            inputs
-        )
+        return alignment.past_the_end(in_chunks(alignment.shifted(process, settle)), hold=True)(inputs)
 
     if zero_phase:  # it needs the whole signal before it gives any, so the text is read once more
         to_write, to_filter = log.signals(signals), log.signals(signals)
     else:
         to_write, to_filter = _read_twice(log.signals(signals))
     inputs = (samples for block, samples in to_filter if block.rows)
-    outputs = map(
-        _finite, _without_phase(inputs, system, peaks, log.length) if zero_phase else forward(inputs)
-    )
+    outputs = map(_finite, _zero_phase(inputs, system, peaks, log.length) if zero_phase else forward(inputs))
     blocks = (block for block, _ in to_write)
     texts = (
         _at_same_rate(log, blocks, outputs)
@@ -108,14 +104,14 @@ def render_log(
         )
     if exact:
         scales = ", ".join(
-            f"{each} ±{scale:g}" for each, scale in zip(signals, exact.scales[:, 0], strict=True)
+            f"{column} ±{scale:g}" for column, scale in zip(signals, exact.scales[:, 0], strict=True)
         )
         notes.append(
             f"in {arithmetic.name}, full scale is the power of two above each signal's peak: {scales}"
         )
     return notes + [
-        f"{each} overflows in {count:,} of its rows; lower the filter's gain, or use float32"
-        for each, count in zip(signals, overflows, strict=True)
+        f"{column} overflows in {count:,} of its rows; lower the filter's gain, or use float32"
+        for column, count in zip(signals, overflows, strict=True)
         if count
     ]
 
@@ -124,19 +120,19 @@ def _read_twice(source: Iterator[_Item]) -> tuple[Iterator[_Item], Iterator[_Ite
     """As itertools.tee, which would keep dozens of blocks in memory after both readers have passed them."""
     queues: tuple[deque[_Item], ...] = (deque(), deque())
 
-    def reader(own: deque[_Item]) -> Iterator[_Item]:
+    def reader(pending: deque[_Item]) -> Iterator[_Item]:
         while True:
-            if not own:
+            if not pending:
                 if (item := next(source, None)) is None:
                     return
                 for queue in queues:
                     queue.append(item)
-            yield own.popleft()
+            yield pending.popleft()
 
     return reader(queues[0]), reader(queues[1])
 
 
-def _without_phase(inputs: Iterator[Array], system: System, peaks: Array, length: int) -> Iterator[Array]:
+def _zero_phase(inputs: Iterator[Array], system: System, peaks: Array, length: int) -> Iterator[Array]:
     return forward_and_back(
         lambda blocks: map(SignalFilter(system, Arithmetic(), peaks, settle=True), blocks),
         inputs,
@@ -153,15 +149,15 @@ def _finite(output: Array) -> Array:
 
 
 def _at_same_rate(
-    log: SensorLog, blocks: Iterator[Block], outputs: Iterator[Array]
+    log: SensorLog, blocks: Iterator[RowBlock], outputs: Iterator[Array]
 ) -> Iterator[tuple[str, float]]:
     """The text of each block with the outputs in place of its signals, and the share of the log that is done."""
-    supply = Rechunked(lambda: next(outputs), len(log.bridges))
+    supply = Rechunked(lambda: next(outputs), len(log.fillers))
     for block in blocks:
         yield _rewritten(block, supply.read(len(block.rows)), log.layout), block.source.progress
 
 
-def _rewritten(block: Block, filtered: Array, layout: Layout) -> str:
+def _rewritten(block: RowBlock, filtered: Array, layout: Layout) -> str:
     dialect, source = layout.dialect, block.source
     indices = {column.index for column in layout.signals}
     for column, samples in zip(layout.signals, filtered, strict=True):
@@ -190,8 +186,8 @@ def _rewritten(block: Block, filtered: Array, layout: Layout) -> str:
 
 
 def _words_as_text(line: str, dialect: Dialect) -> str:
-    parted = Dialect(dialect.mark or SPACES, dialect.has_monitor)
-    return parted.join(line, [as_text(cell) for cell in parted.split(line)])
+    delimited = Dialect(dialect.mark or SPACES, dialect.has_monitor)
+    return delimited.join(line, [as_text(cell) for cell in delimited.split(line)])
 
 
 def save_comparison(
@@ -202,7 +198,7 @@ def save_comparison(
     log: SensorLog | None,
     ratio: float = 1.0,
 ) -> None:
-    """Named signals before and after the filter, beside their time. At another rate there are only the outputs."""
+    """Write signals before and after the filter as CSV, beside their time. At another rate, only after."""
     times, heading = np.arange(len(inputs[0][1])) / fs, "time_s"
     if log and (column := log.timing.column):
         times = log.times(column)

@@ -10,7 +10,7 @@ import numpy as np
 
 from designer_core.arrays import Array
 from designer_core.formats.logs.columns import Column, Role
-from designer_core.formats.logs.rows import Block
+from designer_core.formats.logs.rows import RowBlock
 from designer_core.formats.logs.sensor_log import SensorLog
 from designer_core.formats.logs.spreadsheet import as_text
 from designer_core.formats.logs.values import is_number, stripped
@@ -19,11 +19,11 @@ _ROWS_AT_ONCE = 10_000
 
 
 class ResampledLog:
-    """Times are interpolated. Any other cell is that of the row at or before the new one."""
+    """Writes the rows at the new rate. Times are interpolated; other cells repeat the latest old row."""
 
     def __init__(self, log: SensorLog, fs: float, ratio: Fraction) -> None:
         self._signals, self._fs, self._ratio = log.layout.signals, fs, ratio
-        self._columns = [each for each in log.layout.columns if each.role not in (Role.EMPTY, Role.SETTINGS)]
+        self._columns = [c for c in log.layout.columns if c.role not in (Role.EMPTY, Role.SETTINGS)]
         time = log.timing.column
         shows_rate = (
             time and log.rate and not time.parts and (time.seconds or log.timing.origin == f"from {time}")
@@ -33,7 +33,7 @@ class ResampledLog:
         self._usual_steps: dict[Column, float] = {}
         self._times: dict[Column, tuple[Array, Array]] = {}
 
-    def texts(self, blocks: Iterator[Block], outputs: Iterator[Array]) -> Iterator[tuple[str, float]]:
+    def texts(self, blocks: Iterator[RowBlock], outputs: Iterator[Array]) -> Iterator[tuple[str, float]]:
         """The new log, a few rows at a time, each time with the share of it that is done."""
         names = [
             f"{column.name} (s)" if self._in_seconds(column) else column.name for column in self._columns
@@ -52,7 +52,7 @@ class ResampledLog:
                 written, output = written + count, output[:, count:]
                 yield text, min(written / self._length, 1.0)
 
-    def _rows(self, block: Block, first_row: int, numbers: Array, filtered: Array) -> str:
+    def _rows(self, block: RowBlock, first_row: int, numbers: Array, filtered: Array) -> str:
         up, down = self._ratio.numerator, self._ratio.denominator
         positions = (numbers * down - first_row * up) / up
         cells = [_texts(numbers / float(self._fs * self._ratio))] * self._adds_time
@@ -66,7 +66,7 @@ class ResampledLog:
     def _in_seconds(self, column: Column) -> bool:
         return column.is_stamped and self._ratio.numerator > 1
 
-    def _other(self, column: Column, block: Block, positions: Array) -> list[str]:
+    def _other(self, column: Column, block: RowBlock, positions: Array) -> list[str]:
         """The cells of a column that is no signal, at positions that count the block's rows."""
         rows = np.minimum(positions.astype(int), len(block.rows) - 1)
         is_copied = self._ratio.numerator == 1 and column.point == "." and (rows == positions).all()
@@ -74,12 +74,13 @@ class ResampledLog:
         if is_time and not is_copied and (self._in_seconds(column) or not column.is_stamped):
             times, steps = self._times_and_steps(column, block)
             return _texts(times[rows] + (positions - rows) * steps[rows])
-        own = (block.rows[row][column.index : column.index + 1] for row in rows.tolist())
+        sliced = (block.rows[row][column.index : column.index + 1] for row in rows.tolist())
         return [
-            cell if is_number(cell) else as_text(cell) for cell in (stripped("".join(cells)) for cells in own)
+            cell if is_number(cell) else as_text(cell)
+            for cell in (stripped("".join(cells)) for cells in sliced)
         ]
 
-    def _times_and_steps(self, column: Column, block: Block) -> tuple[Array, Array]:
+    def _times_and_steps(self, column: Column, block: RowBlock) -> tuple[Array, Array]:
         if column not in self._times:
             times = block.read(column)
             if len(known := np.diff(times[np.isfinite(times)])):

@@ -13,7 +13,7 @@ NO_TIME = "none"
 
 @dataclass(frozen=True)
 class Roles:
-    """Columns by heading, or by number from 1. What is left empty is guessed."""
+    """The user's choice of signals and time, by heading or by number from 1. What is empty is guessed."""
 
     signals: tuple[str, ...] = ()
     time: str = ""
@@ -21,7 +21,7 @@ class Roles:
 
     @staticmethod
     def of(sound: Sound) -> "Roles":
-        """Those of the log that a project listens to."""
+        """The roles for the log that a project uses as its sound."""
         return Roles((str(sound.column + 1),), sound.time)
 
 
@@ -55,14 +55,14 @@ def with_roles(layout: Layout, roles: Roles) -> Layout:
 
 
 def _indices(text: str, columns: list[Column]) -> list[int]:
-    """Of a list with commas, which a heading may hold too."""
-    pieces, found = text.split(","), []
+    """The columns in a list with commas. A heading may hold commas too."""
+    parts, indices = text.split(","), []
     headings = {_folded(column.name) for column in columns}
-    while pieces:
-        count = next((n for n in range(len(pieces), 1, -1) if _folded(",".join(pieces[:n])) in headings), 1)
-        found.append(_index(",".join(pieces[:count]), columns))
-        pieces = pieces[count:]
-    return found
+    while parts:
+        count = next((n for n in range(len(parts), 1, -1) if _folded(",".join(parts[:n])) in headings), 1)
+        indices.append(_index(",".join(parts[:count]), columns))
+        parts = parts[count:]
+    return indices
 
 
 def _index(text: str, columns: list[Column]) -> int:

@@ -9,7 +9,7 @@ from designer_core.formats.logs.calendar_columns import calendar_seconds
 from designer_core.formats.logs.columns import Column, Role
 from designer_core.formats.logs.dialect import COMMENT, LABELS
 from designer_core.formats.logs.layout import Layout
-from designer_core.formats.logs.text import Lines, TextFile
+from designer_core.formats.logs.text import LineBlock, TextFile
 from designer_core.formats.logs.values import is_absent, is_number, stripped
 
 _ROWS_TO_COMPARE = 50
@@ -17,8 +17,10 @@ _TOTAL = re.compile(r"(?i)\W*(?:total|sum|mean|average|avg|min|max|std)")
 
 
 @dataclass
-class Block:
-    source: Lines
+class RowBlock:
+    """A block of lines, sorted into rows of cells and the numbers of the other lines."""
+
+    source: LineBlock
     lines: list[int] = field(default_factory=list)
     """The line of each row."""
     rows: list[list[str]] = field(default_factory=list)
@@ -33,26 +35,28 @@ class Block:
         """The column's values, with NaN where there is none."""
         if column.parts:
             cells = {field: [row[index] for row in self.rows] for index, field in column.parts}
-            return calendar_seconds({field: column.read(own) for field, own in cells.items()})
+            return calendar_seconds({field: column.read(texts) for field, texts in cells.items()})
         index = column.index
         return column.read([row[index] for row in self.rows])
 
     def text(self, line: int) -> str:
+        """The text of the line with this number in the file."""
         return self.source.texts[line - self.source.first]
 
 
-def blocks(file: TextFile, layout: Layout) -> Iterator[Block]:
+def blocks(file: TextFile, layout: Layout) -> Iterator[RowBlock]:
+    """Yield the whole log as blocks of rows."""
     split, width = layout.dialect.split, len(layout.columns)
-    first, last = layout.valued[layout.dialect.has_monitor], layout.valued[-1]
-    is_parted = layout.dialect.mark != LABELS
+    first, last = layout.value_indices[layout.dialect.has_monitor], layout.value_indices[-1]
+    is_delimited = layout.dialect.mark != LABELS
     recent: list[list[str]] = []
     for source in file.blocks():
-        block = Block(source)
+        block = RowBlock(source)
         skipped = max(layout.start - source.first, 0)
         for line, text in enumerate(source.texts[skipped:], source.first + skipped):
             cells = split(text)
-            # The usual row is known at a glance; this loop runs for each of millions.
-            is_usual = len(cells) == width and is_parted and text[:1] not in "#/%"
+            # A quick test for an ordinary row, since this loop runs for each of millions.
+            is_usual = len(cells) == width and is_delimited and text[:1] not in "#/%"
             is_usual = is_usual and cells[first][-1:].isdigit() and cells[first].lstrip()[0] in "0123456789-"
             others = None if is_usual else _list_if_no_row(block, layout, text, cells)
             if others is None:
@@ -70,17 +74,18 @@ def blocks(file: TextFile, layout: Layout) -> Iterator[Block]:
         yield block
 
 
-def _list_if_no_row(block: Block, layout: Layout, text: str, cells: list[str]) -> list[int] | None:
+def _list_if_no_row(block: RowBlock, layout: Layout, text: str, cells: list[str]) -> list[int] | None:
+    """The block's list that this line belongs in, or None if it is a row."""
     if COMMENT.match(text):
         return block.remarks
     if _TOTAL.match(text) and layout.columns[0].role is not Role.TEXT and layout.dialect.mark != LABELS:
         return block.damaged if any(map(is_number, cells)) else block.remarks
     if layout.fits(text, cells):
-        own = [cells[index] for index in layout.valued]
-        if any(map(is_number, own)) or (all(map(is_absent, own)) and re.search(r'\w|^""$', text)):
+        values = [cells[index] for index in layout.value_indices]
+        if any(map(is_number, values)) or (all(map(is_absent, values)) and re.search(r'\w|^""$', text)):
             return None
-        if any(stripped(cell) for cell in own[: -len(layout.signals)]) and all(
-            is_absent(cells[each.index]) for each in layout.signals
+        if any(stripped(cell) for cell in values[: -len(layout.signals)]) and all(
+            is_absent(cells[column.index]) for column in layout.signals
         ):
             return None if re.search(r"\d", text) and not layout.dialect.has_monitor else block.remarks
     if not re.search(r"[^\s,;\"]", text):

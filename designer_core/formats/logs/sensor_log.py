@@ -1,4 +1,4 @@
-"""A sensor's or an oscilloscope's log: what one pass over it finds, and its signals from another."""
+"""A sensor's or an oscilloscope's log. One pass finds its length and rate, and another gives its signals."""
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
@@ -12,13 +12,13 @@ import numpy as np
 from designer_core import limits
 from designer_core.arrays import Array
 from designer_core.errors import InputError, within
-from designer_core.formats.logs.bridging import Bridge
 from designer_core.formats.logs.columns import Column, Role
+from designer_core.formats.logs.gap_filling import GapFiller
 from designer_core.formats.logs.layout import Layout, layout_of
+from designer_core.formats.logs.line_count import LineCount
 from designer_core.formats.logs.plausibility import check_columns
 from designer_core.formats.logs.roles import GUESSED, Roles, with_roles
-from designer_core.formats.logs.rows import Block, blocks
-from designer_core.formats.logs.tally import Tally
+from designer_core.formats.logs.rows import RowBlock, blocks
 from designer_core.formats.logs.text import TextFile
 from designer_core.formats.logs.time_steps import TimeSteps
 from designer_core.formats.logs.timing import RATE_DIGITS, Timing, timing_of
@@ -31,11 +31,13 @@ _LISTED_CHARACTERS = 50
 
 @dataclass(frozen=True, eq=False)
 class SensorLog:
+    """A log that has been scanned. It holds no samples, and reads the file again for them."""
+
     file: TextFile
     layout: Layout
     length: int
     timing: Timing
-    bridges: dict[Column, Bridge]
+    fillers: dict[Column, GapFiller]
     """One for each signal."""
     notes: tuple[str, ...]
     """What was left out, bridged or assumed."""
@@ -47,14 +49,14 @@ class SensorLog:
     @property
     def names(self) -> dict[int, str]:
         """Of the columns that hold a signal."""
-        return {column.index: column.name for column in self.bridges}
+        return {column.index: column.name for column in self.fillers}
 
     @property
     def summary(self) -> str:
         """What was understood, in one line."""
         rate = f"at {hertz(self.rate, RATE_DIGITS)}, {self.timing.origin}" if self.rate else "with no rate"
-        named = f" ({_listed([each.name for each in self.bridges])})"
-        parts = [f"{counted(self.length, 'row')} of {counted(len(self.bridges), 'signal')}{named} {rate}"]
+        named = f" ({_listed([column.name for column in self.fillers])})"
+        parts = [f"{counted(self.length, 'row')} of {counted(len(self.fillers), 'signal')}{named} {rate}"]
         if self.rate and self.rate < 1:
             parts[0] += f" (a row every {format_quantity(1 / self.rate, 's')})"
         for role in (Role.TIME, Role.COUNT, Role.TEXT, Role.SETTINGS, Role.COPIED):
@@ -65,29 +67,31 @@ class SensorLog:
             ]
             if others:
                 parts.append(f"{_listed(others)} taken as {role.value}")
-        if any(column.point == "," for column in self.bridges):
+        if any(column.point == "," for column in self.fillers):
             parts.append("decimal commas")
         if self.layout.titles:
             parts.append(f"{line_list(self.layout.titles)} taken as a title")
         return "; ".join(parts)
 
-    def signals(self, columns: Sequence[Column]) -> Iterator[tuple[Block, Array]]:
-        """Each block, with a row of samples for each of these columns. Missing samples are bridged."""
+    def signals(self, columns: Sequence[Column]) -> Iterator[tuple[RowBlock, Array]]:
+        """Yield each block, with a row of samples for each of these columns. Gaps are interpolated."""
         done = 0
         with within(self.file.path):
             for block in blocks(self.file, self.layout):
-                yield block, np.array([self.bridges[each].filled(block.read(each), done) for each in columns])
+                yield block, np.array([self.fillers[c].filled(block.read(c), done) for c in columns])
                 done += len(block.rows)
             if done != self.length:
                 raise InputError("the log changed while it was read; stop the recording, or use a copy")
 
     def samples(self, index: int) -> Array:
+        """The whole signal in the column of this index."""
         if index not in self.names:
             raise InputError(f"it has no signal in column {index + 1}")
         limits.require_at_most(self.length, limits.LOG_ROWS, "the number of rows")
-        return _whole(self, self.layout.columns[index])
+        return _all_samples(self, self.layout.columns[index])
 
     def times(self, column: Column) -> Array:
+        """All the values of a time column."""
         return np.concatenate([block.read(column) for block in blocks(self.file, self.layout)])
 
 
@@ -97,7 +101,7 @@ def _listed(names: list[str]) -> str:
 
 
 @lru_cache(maxsize=1)
-def _whole(log: SensorLog, column: Column) -> Array:
+def _all_samples(log: SensorLog, column: Column) -> Array:
     return np.concatenate([samples[0] for _, samples in log.signals([column])])
 
 
@@ -105,22 +109,22 @@ def read_log(path: Path, roles: Roles = GUESSED) -> SensorLog:
     """Reads the whole log once, to find its rate and what is irregular in it. It keeps no samples."""
     with within(path):
         status = path.stat()
-        return _survey(path, roles, (status.st_mtime_ns, status.st_size))
+        return _scan(path, roles, (status.st_mtime_ns, status.st_size))
 
 
 @lru_cache(maxsize=1)
-def _survey(path: Path, roles: Roles, _version: object) -> SensorLog:
-    file = TextFile.at(path)
+def _scan(path: Path, roles: Roles, _version: object) -> SensorLog:
+    file = TextFile.detect(path)
     layout = with_roles(layout_of(file), roles)
     column_notes = check_columns(layout, are_stated=bool(roles.signals))
-    bridges = {column: Bridge() for column in layout.signals}
+    fillers = {column: GapFiller() for column in layout.signals}
     steps_of = {
         column: TimeSteps(column.is_stamped or bool(column.parts), column.role is Role.COUNT)
         for column in layout.columns
         if column.role in (Role.TIME, Role.COUNT)
     }
-    empties = [each.index for each in layout.columns if each.role is Role.EMPTY]
-    remarks, blanks, damaged, cut, late_numbers = (Tally() for _ in range(5))
+    empties = [column.index for column in layout.columns if column.role is Role.EMPTY]
+    remarks, blanks, damaged, cut, late_numbers = (LineCount() for _ in range(5))
     length = 0
     for block in blocks(file, layout):
         remarks.add(block.remarks)
@@ -135,8 +139,8 @@ def _survey(path: Path, roles: Roles, _version: object) -> SensorLog:
             late_numbers.add(
                 lines[[index < len(row) and bool(row[index]) and is_number(row[index]) for row in block.rows]]
             )
-        for column, bridge in bridges.items():
-            bridge.survey(block.read(column), length, lines)
+        for column, filler in fillers.items():
+            filler.scan(block.read(column), length, lines)
         for column, steps in steps_of.items():
             steps.add(block.read(column), lines)
         length += len(lines)
@@ -153,10 +157,10 @@ def _survey(path: Path, roles: Roles, _version: object) -> SensorLog:
         )
     if length < 2:
         raise InputError("a signal needs one row for each sample")
-    if empty := [column for column, bridge in bridges.items() if not bridge.has_samples]:
+    if empty := [column for column, filler in fillers.items() if not filler.has_samples]:
         raise InputError(f"{empty[0]} has no number that can be read")
     is_two_level = all(
-        set(map(stripped, layout.first_cells[column.index])) <= {"0", "1"} for column in bridges
+        set(map(stripped, layout.first_cells[column.index])) <= {"0", "1"} for column in fillers
     )
     timing = timing_of(steps_of, layout.stated_rate, is_two_level)
     left_out = (
@@ -166,22 +170,22 @@ def _survey(path: Path, roles: Roles, _version: object) -> SensorLog:
         (late_numbers, "a number is not read, as its column is empty at the start"),
         (blanks, "blank, and not counted as a sample"),
     )
-    notes = [f"{tally}: {why}" for tally, why in left_out if tally]
+    notes = [f"{counter}: {why}" for counter, why in left_out if counter]
     return SensorLog(
         file,
         layout,
         length,
         timing,
-        bridges,
-        (*notes, *_missing(bridges), *timing.notes, *layout.notes, *column_notes),
+        fillers,
+        (*notes, *_missing(fillers), *timing.notes, *layout.notes, *column_notes),
     )
 
 
-def _missing(bridges: dict[Column, Bridge]) -> list[str]:
+def _missing(fillers: dict[Column, GapFiller]) -> list[str]:
     columns = defaultdict(list)
-    for column, bridge in bridges.items():
-        if bridge.missing:
-            columns[bridge.missing.count, str(bridge.missing)].append(str(column))
+    for column, filler in fillers.items():
+        if filler.missing:
+            columns[filler.missing.count, str(filler.missing)].append(str(column))
     return [
         f"{_listed(names)}: {counted(count, 'missing sample')} bridged, at {lines}"
         for (count, lines), names in columns.items()

@@ -9,16 +9,16 @@ _SEPARATOR = re.compile(r"([,;\t])")
 
 
 def as_text(cell: str) -> str:
-    """With an apostrophe before what starts like a formula. Numbers stay numbers."""
+    """The cell with an apostrophe before whatever starts like a formula. Numbers stay numbers."""
     if is_number(cell):
         return cell
-    # A spreadsheet may part a line at another separator than the log's own, though not within quotes.
-    pieces = [cell] if cell.startswith('"') and cell.count('"') % 2 == 0 else _SEPARATOR.split(cell)
-    return "".join(map(_guarded, pieces))
+    # A spreadsheet may split a line at another separator than the log's own, though not within quotes.
+    parts = [cell] if cell.startswith('"') and cell.count('"') % 2 == 0 else _SEPARATOR.split(cell)
+    return "".join(map(_guarded, parts))
 
 
-def _guarded(piece: str) -> str:
-    found = _SIGN.match(piece)
-    if not found or is_number(piece) or is_absent(piece) or piece.strip() in ("=", "->"):
-        return piece
-    return f"{found[0]}'{piece[found.end() :]}"
+def _guarded(part: str) -> str:
+    sign = _SIGN.match(part)
+    if not sign or is_number(part) or is_absent(part) or part.strip() in ("=", "->"):
+        return part
+    return f"{sign[0]}'{part[sign.end() :]}"

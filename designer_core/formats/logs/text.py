@@ -14,7 +14,9 @@ _CONTROLS = re.compile("[\0-\x08\x0e-\x1f]")
 
 
 @dataclass(frozen=True)
-class Lines:
+class LineBlock:
+    """Consecutive lines of a file, and the share of the file that has been read by their end."""
+
     first: int
     """The number of the first, from 1."""
     texts: list[str]
@@ -25,12 +27,15 @@ class Lines:
 
 @dataclass(frozen=True)
 class TextFile:
+    """A text file's path, encoding and line end."""
+
     path: Path
     encoding: str
     line_end: str
 
     @staticmethod
-    def at(path: Path) -> "TextFile":
+    def detect(path: Path) -> "TextFile":
+        """Detect the encoding and line end. Raises an InputError if the file is not text."""
         if path.exists() and not (path.is_file() or path.is_dir()):
             raise InputError("a log is read twice, so it must be a file and not a pipe")
         with path.open("rb") as file:
@@ -48,7 +53,8 @@ class TextFile:
         """Stray bytes, as a serial line leaves them, are carried along."""
         return "replace" if self.encoding.startswith(("utf-16", "utf-32")) else "surrogateescape"
 
-    def blocks(self) -> Iterator[Lines]:
+    def blocks(self) -> Iterator[LineBlock]:
+        """Yield the lines, without their ends, a block at a time."""
         decoder = codecs.getincrementaldecoder(self.encoding)(self.errors)
         first, rest, size = 1, "", self.path.stat().st_size
         with self.path.open("rb") as file:
@@ -57,19 +63,20 @@ class TextFile:
                 text = rest + decoder.decode(content, is_last)
                 if is_last:
                     *texts, rest = plain_text(text.rstrip("\0\x1a")).split("\n")
-                    yield Lines(first, [*texts, rest] if rest else texts, bool(rest), 1.0)
+                    yield LineBlock(first, [*texts, rest] if rest else texts, bool(rest), 1.0)
                     return
                 whole = text.rstrip("\r")  # its line feed may be in the next block
                 *texts, rest = plain_text(whole).split("\n")
                 rest += text[len(whole) :]
                 if len(rest) > _BLOCK_CHARACTERS and rest.strip("\0"):
                     raise InputError("the line is too long for one row of a log", line=first + len(texts))
-                yield Lines(first, texts, False, file.tell() / size)
+                yield LineBlock(first, texts, False, file.tell() / size)
                 first += len(texts)
 
 
 def is_text(path: Path) -> bool:
+    """Whether the path is a text file that is not empty."""
     try:
-        return bool(TextFile.at(path)) and path.stat().st_size > 0
+        return bool(TextFile.detect(path)) and path.stat().st_size > 0
     except (InputError, OSError):
         return False

@@ -16,6 +16,8 @@ _TAKEN_AS_EVEN = "The rows count as evenly spaced"
 
 @dataclass(frozen=True)
 class Timing:
+    """A log's sample rate in Hz if it is known, its time column, and notes on both."""
+
     rate: float | None
     column: Column | None
     origin: str
@@ -99,20 +101,20 @@ def _units_for(step: float) -> list[tuple[str, float]]:
 
 
 def _irregularities(column: Column, steps: TimeSteps, seconds: float | None) -> list[str]:
-    found = []
+    faults = []
     if steps.gaps:
         length = format_quantity(steps.longest_gap * seconds, "s", 4) if seconds else f"{steps.longest_gap:g}"
-        found.append(
+        faults.append(
             f"has {counted(steps.gaps.count, 'gap')} of {'up to ' * (steps.gaps.count > 1)}{length} before {steps.gaps}"
         )
-    for tally, what in (
+    for counter, what in (
         (steps.repeats, "repeats"),
         (steps.reversals, "goes back"),
         (steps.early, "is early"),
         (steps.unreadable, "cannot be read"),
     ):
-        if tally:
-            found.append(f"{what} at {tally}")
+        if counter:
+            faults.append(f"{what} at {counter}")
     if steps.jitter > _NOTABLE_JITTER:
-        found.append(f"has steps that vary by {steps.jitter:.0%}")
-    return [f"{column} {'; '.join(found)}. {_TAKEN_AS_EVEN}"] if found else []
+        faults.append(f"has steps that vary by {steps.jitter:.0%}")
+    return [f"{column} {'; '.join(faults)}. {_TAKEN_AS_EVEN}"] if faults else []

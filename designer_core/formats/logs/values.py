@@ -26,16 +26,17 @@ _GROUPED = {
 
 
 def stripped(cell: str) -> str:
+    """The cell without quotes or padding, and with plain minus signs and digits."""
     return (cell if cell.isascii() else cell.translate(PLAIN_CHARACTERS)).strip(" \t\"';")
 
 
 def is_absent(cell: str) -> bool:
-    """Empty, or a usual word for a reading that failed."""
+    """Whether the cell is empty, or a usual word for a reading that failed."""
     return bool(_ABSENT.fullmatch(stripped(cell)))
 
 
 def number(cell: str, point: str) -> float:
-    """NaN if there is none. `point` is the decimal mark."""
+    """The number in a cell, or NaN. `point` is the decimal mark."""
     text = stripped(cell)
     if _GROUPED[point].fullmatch(text):
         text = re.sub(rf"[^-\d{point}]", "", text)
@@ -46,10 +47,12 @@ def number(cell: str, point: str) -> float:
 
 
 def is_number(cell: str) -> bool:
+    """Whether the cell is a finite number, with either decimal mark."""
     return math.isfinite(number(cell, ".")) or ("," in cell and math.isfinite(number(cell, ",")))
 
 
 def numbers(cells: Sequence[str], point: str) -> Array:
+    """As `number`, for many cells at once."""
     joined = "\n".join(cells)
     if "_" not in joined and (point == "." or "." not in joined):
         try:
@@ -61,7 +64,7 @@ def numbers(cells: Sequence[str], point: str) -> Array:
 
 
 def decimal_mark(cells: Iterable[str]) -> str | None:
-    """As most of the cells show it. 1,234 and 1.234 show nothing."""
+    """The decimal mark that most of the cells show, if any. 1,234 and 1.234 show none."""
     votes = 0
     for cell in cells:
         if "," in cell or "." in cell:
@@ -74,7 +77,7 @@ def decimal_mark(cells: Iterable[str]) -> str | None:
 
 
 def stamp(cell: str) -> float:
-    """Seconds since 1970 for an ISO date, and else since midnight, as 01/02 could be either of two days."""
+    """A timestamp in seconds, or NaN: since 1970 for an ISO date, else since midnight, as 01/02 is ambiguous."""
     text = stripped(cell).strip("[]")
     if text[4:5] == "-" == text[7:8]:
         try:
@@ -82,20 +85,22 @@ def stamp(cell: str) -> float:
             return (moment if moment.tzinfo else moment.replace(tzinfo=UTC)).timestamp()
         except ValueError:
             pass
-    if not (found := _STAMP.fullmatch(text)):
+    if not (match := _STAMP.fullmatch(text)):
         return math.nan
-    hours, minutes, seconds = int(found["a"]), int(found["b"]), int(found["c"] or 0)
-    if found["fraction"] and not found["c"]:  # a spreadsheet's 59:58.5
+    hours, minutes, seconds = int(match["a"]), int(match["b"]), int(match["c"] or 0)
+    if match["fraction"] and not match["c"]:  # a spreadsheet's 59:58.5
         hours, minutes, seconds = 0, hours, minutes
-    if found["half"]:
-        hours = hours % 12 + 12 * (found["half"] in "Pp")
-    fraction = float(f"0.{found['fraction']}") if found["fraction"] else int(found["millis"] or 0) / 1000
+    if match["half"]:
+        hours = hours % 12 + 12 * (match["half"] in "Pp")
+    fraction = float(f"0.{match['fraction']}") if match["fraction"] else int(match["millis"] or 0) / 1000
     return 3600 * hours + 60 * minutes + seconds + fraction
 
 
 def is_stamp(cell: str) -> bool:
+    """Whether the cell is a date or a clock time."""
     return (":" in cell or "-" in cell) and math.isfinite(stamp(cell))
 
 
 def is_value(cell: str) -> bool:
+    """Whether the cell is a number or a timestamp."""
     return is_number(cell) or is_stamp(cell)

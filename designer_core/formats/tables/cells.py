@@ -24,11 +24,12 @@ _NUMBER_START = frozenset("0123456789+-.(nNiI")
 
 
 def plain_name(heading: str) -> str:
+    """The heading in lower case, with only its letters, its digits and a leading minus."""
     return re.sub(r"[^a-z0-9-]|(?<=.)-", "", heading.lower())
 
 
 def number_in(text: str) -> complex | None:
-    """Real or complex, with a decimal point or comma."""
+    """The real or complex number in a cell, with a decimal point or comma, or None."""
     if not text or text[0] not in _NUMBER_START or "_" in text:
         return None
     if text[0] == "(" and text.rstrip(") ")[-1] not in "iIjJ":  # in accounts, brackets make a number negative
@@ -46,10 +47,10 @@ def number_in(text: str) -> complex | None:
 
 
 def stated_rate(line: str) -> float | None:
-    """As in `fs = 500`, `Sample rate: 48,000 Hz` or `1 MSPS`."""
-    if len(line) > 300 or not (found := _RATE.search(line) or _BARE_RATE.match(line)):
+    """The sample rate in Hz, from a line such as `fs = 500`, `Sample rate: 48,000 Hz` or `1 MSPS`."""
+    if len(line) > 300 or not (match := _RATE.search(line) or _BARE_RATE.match(line)):
         return None
-    number, prefix = re.sub("[ ']", "", found["number"]), found["prefix"] or found["before"] or ""
+    number, prefix = re.sub("[ ']", "", match["number"]), match["prefix"] or match["before"] or ""
     has_thousands = re.match(r"[1-9]\d{0,2},\d{3}(?!\d)", number) and not prefix
     try:
         fs = parse_quantity(number.replace(",", "" if has_thousands else ".") + prefix)
@@ -59,7 +60,7 @@ def stated_rate(line: str) -> float | None:
 
 
 def split_cells(line: str, mark: str) -> list[str]:
-    """A space as the mark stands for any white space. Empty cells at the end are dropped."""
+    """The cells of a line, without empty ones at its end. A space as `mark` stands for any white space."""
     if mark == " ":
         cells = re.findall(r'"[^"]*"|\S+', line.rstrip("; "))
     elif '"' in line:
@@ -74,9 +75,9 @@ def split_cells(line: str, mark: str) -> list[str]:
 
 
 def headings(line: str, count: int) -> list[str]:
-    """Of `count` columns that white space parts, where a heading such as `time (ms)` holds a space too.
+    """Split a line at white space into `count` headings, though one such as `time (ms)` holds a space.
 
-    If no way of parting them gives that count, the caller gets another, and must not match them to columns.
+    If no way of splitting gives that count, the caller gets another, and must not match them to columns.
     """
     words = re.findall(r'"[^"]*"|\([^()]*\)|\[[^\[\]]*\]|\S+', line)
     ways = [words, re.split(r"\s{2,}|\t", line.strip())]
@@ -89,11 +90,12 @@ def headings(line: str, count: int) -> list[str]:
                 joined.append(word)
         ways.append(joined)
     # A bracketed unit is never a column of its own, even where that would give the right count.
-    fitting = (way for way in ways if len(way) == count and not any(each[:1] in "([" for each in way[1:]))
-    return [each.strip('"') for each in next(fitting, ways[2])]
+    fitting = (way for way in ways if len(way) == count and not any(word[:1] in "([" for word in way[1:]))
+    return [word.strip('"') for word in next(fitting, ways[2])]
 
 
 def finite_number(text: str) -> float:
+    """The finite real number in a text. Raises an InputError if there is none."""
     value = number_in(text.strip())
     if value is None or value.imag or not math.isfinite(value.real):
         raise InputError(f"'{text.strip()[:40]}' is not a number")

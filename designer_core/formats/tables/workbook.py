@@ -13,20 +13,22 @@ _UNPACKED_BYTES = 8 * limits.FILE_BYTES
 
 
 def is_workbook(content: bytes) -> bool:
+    """Whether these bytes are an .xlsx file."""
     return content.startswith(b"PK\x03\x04") and b"xl/workbook" in content
 
 
 def sheet_texts(content: bytes) -> dict[str, str]:
-    """Cells are parted by tabs, and a row is the line of its number. Empty sheets are left out."""
+    """Each sheet that is not empty, by name, as text with tabs between cells and a line for every row."""
     from openpyxl import load_workbook
 
     try:
         with zipfile.ZipFile(io.BytesIO(content)) as archive:
-            size = sum(each.file_size for each in archive.infolist())
+            size = sum(member.file_size for member in archive.infolist())
         limits.require_at_most(size, _UNPACKED_BYTES, "the unpacked size in bytes")
         with warnings.catch_warnings(action="ignore"):  # about styles and other things that hold no numbers
             results, formulas = (
-                load_workbook(io.BytesIO(content), read_only=True, data_only=each) for each in (True, False)
+                load_workbook(io.BytesIO(content), read_only=True, data_only=data_only)
+                for data_only in (True, False)
             )
             texts = {sheet.title: _text(sheet, formulas[sheet.title]) for sheet in results.worksheets}
     except InputError:

@@ -59,10 +59,10 @@ def _linkwitz_riley(output: str, order: int, fc: float) -> list[str]:
     return [_band(output, fc, q) for q in qs] + inversion
 
 
-def _for_any_rate(stage: Stage, outcome: DesignResult, job: Job) -> list[str]:
+def _for_any_rate(stage: Stage, result: DesignResult, job: Job) -> list[str]:
     """The stage as commands that APO works out for the device's rate. Empty if there are none."""
     source = stage.source
-    if outcome.filter == _INVERSION:
+    if result.filter == _INVERSION:
         return [gain_line(-1.0)]
     if not isinstance(source, Designed):
         return []
@@ -82,6 +82,7 @@ def _for_any_rate(stage: Stage, outcome: DesignResult, job: Job) -> list[str]:
 
 
 def write(job: Job) -> str:
+    """The configuration text. Stages are written as bands where APO has them, to suit any rate."""
     lines = _channels(job) if job.evaluated.has_channels else _lines(job)
     return "\n".join([*(f"# {line}" for line in job.description("")), *lines]) + "\n"
 
@@ -112,11 +113,11 @@ def _lines(job: Job) -> list[str]:
     require_real(job)
     warn_of_gain(job, "a Gain stage becomes the Preamp")
     portable, others = [], {}
-    for stage, outcome in job.evaluated.active:
-        if found := _for_any_rate(stage, outcome, job):
-            portable += found
+    for stage, result in job.evaluated.active:
+        if stage_lines := _for_any_rate(stage, result, job):
+            portable += stage_lines
         else:
-            others[stage.key] = outcome
+            others[stage.key] = result
     bands = [line for line in portable if line.startswith("ON ")]
     lines = _muting_below_bands(bands) + [line for line in portable if line.startswith("Preamp")]
     lines += [f"Filter {index}: {band}" for index, band in enumerate(bands, 1)]

@@ -9,7 +9,7 @@ from designer_core.arrays import Array
 from designer_core.building.network import Chain, Delay, Fir, Sections, filter_of
 from designer_core.filters.forms import scaled
 from designer_core.filters.gain import Gain
-from designer_core.formats.writing.flattening import Flat, every_step, flattened
+from designer_core.formats.writing.flattening import Flat, ba_pairs, flattened
 from designer_core.formats.writing.hazards import cuts_bass
 from designer_core.formats.writing.impulse_wav import wav_of
 from designer_core.formats.writing.job import CannotHold, Job, numbers_text
@@ -21,7 +21,7 @@ _MUTING_FACTOR = 2.0**-17  # -102 dB; a power of two changes no digit
 
 
 def commands(job: Job) -> list[str]:
-    """Text alone where that is enough; else the blocks that are too long go into a WAV beside it."""
+    """The commands for the job's filter. Blocks that are too long for text go into a WAV beside it."""
     for attempt in (_as_they_are, _as_sections):
         try:
             return attempt(job)
@@ -80,7 +80,7 @@ def _with_convolution(job: Job) -> list[str]:
 
 
 def _lines(flat: Flat) -> list[str]:
-    return [_iir_line(b, a) for b, a in every_step(flat)] + (
+    return [_iir_line(b, a) for b, a in ba_pairs(flat)] + (
         [f"Delay: {flat.delay} samples"] if flat.delay else []
     )
 

@@ -17,12 +17,14 @@ def _arrays(job: Job) -> dict[str, Any]:
 
 
 def write_npz(job: Job) -> bytes:
+    """A .npz file with fs, and whichever of sos, taps and loops the filter has."""
     content = io.BytesIO()
     np.savez(content, **_arrays(job))
     return content.getvalue()
 
 
 def write_mat(job: Job) -> bytes:
+    """A .mat file with the same arrays as `write_npz`."""
     from scipy.io import savemat
 
     content = io.BytesIO()

@@ -11,6 +11,8 @@ Written = TypeVar("Written")
 
 @dataclass(frozen=True)
 class Output(Generic[Written]):
+    """One output channel: its name, its input, and what was written for it."""
+
     name: str
     input: int
     """From 0."""
@@ -22,16 +24,16 @@ class Output(Generic[Written]):
 
 
 def each_channel(job: Job, write: Callable[[Job], Written]) -> list[Output[Written]]:
-    """`write` gets each as a plain design, with a name of its own. Its warnings join the job's."""
+    """Call `write` on each output as a plain design with a name of its own. Its warnings join the job's."""
     outputs, warned = [], dict[str, list[str]]()
-    for place, (channel, source) in enumerate(
+    for number, (channel, source) in enumerate(
         zip(job.evaluated.document.outputs, job.evaluated.bank.sources, strict=True), 1
     ):
-        own = replace(
-            job, evaluated=job.evaluated.alone(channel), name=f"{job.name[:42]}_ch{place}", warnings=[]
+        single = replace(
+            job, evaluated=job.evaluated.alone(channel), name=f"{job.name[:42]}_ch{number}", warnings=[]
         )
-        outputs.append(Output(channel.name, source, write(own)))
-        for text in own.warnings:
+        outputs.append(Output(channel.name, source, write(single)))
+        for text in single.warnings:
             warned.setdefault(text, []).append(channel.name)
     job.warnings.extend(
         text if len(names) == len(outputs) else f"channel {', '.join(names)}: {text}"
@@ -41,19 +43,21 @@ def each_channel(job: Job, write: Callable[[Job], Written]) -> list[Output[Writt
 
 
 def delays_of(job: Job) -> list[int]:
-    """For each output, the samples by which its channels are set to wait."""
+    """The delay that is set for each output, in samples."""
     document = job.evaluated.document
     return [
-        sum(e.delay_at(document.output_fs) for e in document.lineage(each.key)) for each in document.outputs
+        sum(channel.delay_at(document.output_fs) for channel in document.lineage(output.key))
+        for output in document.outputs
     ]
 
 
 def without_delays(job: Job) -> Job:
+    """The job with every channel's delay set to 0."""
     document = job.evaluated.document
-    channels = tuple(replace(each, delay_ms=0.0) for each in document.channels)
+    channels = tuple(replace(channel, delay_ms=0.0) for channel in document.channels)
     return replace(job, evaluated=replace(job.evaluated, document=replace(document, channels=channels)))
 
 
 def is_routed(outputs: list[Output[Written]]) -> bool:
-    """Whether any takes another input than the one in its own place."""
-    return any(each.input != place for place, each in enumerate(outputs))
+    """Whether any output takes another input than the one of its own index."""
+    return any(output.input != index for index, output in enumerate(outputs))

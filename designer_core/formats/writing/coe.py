@@ -10,6 +10,7 @@ from designer_core.formats.writing.job import CannotHold, Job
 
 
 def write(job: Job) -> str:
+    """The taps in radix 10, as integers if the arithmetic is fixed-point."""
     require_real(job)
     if pole_radius(job.filter):
         raise CannotHold("it holds FIR taps only, and this filter has feedback")

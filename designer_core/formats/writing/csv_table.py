@@ -18,6 +18,7 @@ def _lines(header: str, rows: Iterable[Iterable[complex | str]]) -> str:
 
 
 def write(job: Job) -> str:
+    """CSV in the job's layout: by default taps for an FIR, and else sections."""
     layout = job.layout or ("taps" if all(isinstance(block, Fir) for block in job.chain) else "sections")
     if layout == "sections":
         sos = flattened(job, loops=False, taps=False).sos
@@ -37,7 +38,7 @@ def write(job: Job) -> str:
 def _roots(job: Job) -> str:
     roots = factored(job.filter)
     gain = roots.gain if roots.gain.fits_float else Gain(roots.gain.mantissa)
-    rows = [("zero", each) for each in roots.zeros.values] + [("pole", each) for each in roots.poles.values]
+    rows = [("zero", zero) for zero in roots.zeros.values] + [("pole", pole) for pole in roots.poles.values]
     rows += [("gain", gain.value), ("delay", roots.delay)]
     if not roots.gain.fits_float:
         rows.append(("exponent", roots.gain.exponent))

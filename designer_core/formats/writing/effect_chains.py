@@ -5,7 +5,7 @@ import numpy as np
 from designer_core.filters.forms import Taps
 from designer_core.filters.measure import peak
 from designer_core.formats.writing.flattening import (
-    every_step,
+    ba_pairs,
     flattened,
     require_real,
     short_taps_as_section,
@@ -38,6 +38,7 @@ def _line(job: Job, effects: list[str], separator: str, flag: str) -> str:
 
 
 def write_sox(job: Job) -> str:
+    """SoX's fir and biquad effects, with headroom between them."""
     require_real(job)
     warn_of_gain(job)
     flat = short_taps_as_section(flattened(job, loops=False))
@@ -56,12 +57,13 @@ def write_sox(job: Job) -> str:
 
 
 def write_ffmpeg(job: Job) -> str:
+    """An FFmpeg filter chain of aiir effects."""
     require_real(job)
     warn_of_gain(job)
     flat = flattened(job)
     # The biquad effect would pass channels of no known layout through unfiltered.
     # aiir fails without r=d, forces unity gain at DC without n=0, and applies k twice.
-    effects = [f"aiir=z={numbers_text(b)}:p={numbers_text(a)}:k=1:f=tf:r=d:n=0" for b, a in every_step(flat)]
+    effects = [f"aiir=z={numbers_text(b)}:p={numbers_text(a)}:k=1:f=tf:r=d:n=0" for b, a in ba_pairs(flat)]
     return _line(
         job, _resampling(job, "aresample=") + effects, ",", "-/af (before FFmpeg 7, -filter_script:a)"
     )

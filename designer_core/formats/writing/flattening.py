@@ -17,12 +17,14 @@ from designer_core.filters.sections import sections_of
 from designer_core.filters.zeros import has_findable_roots, roots_of
 from designer_core.formats.writing.job import CannotHold, Job
 
-_FAITHFUL = 1e-6
+_MOST_ROOT_ERROR = 1e-6
 PLAIN_SIGNS = "Each section is (b0 + b1/z + b2/z^2) / (a0 + a1/z + a2/z^2): feedback is subtracted"
 
 
 @dataclass(frozen=True)
 class Flat:
+    """A filter as taps, sections, feedback loops and a delay in samples, all in series."""
+
     taps: Array | None
     sos: Array | None
     loops: tuple[Loop, ...] = ()
@@ -30,23 +32,31 @@ class Flat:
 
 
 def require_real(job: Job) -> None:
+    """Raise CannotHold if the filter has complex coefficients."""
     if not is_real(job.evaluated.filter):
         raise CannotHold("it has real coefficients only, and this filter is complex")
 
 
 def flattened(job: Job, loops: bool = True, taps: bool = True, delay: bool = False) -> Flat:
-    """Branches become sections, and so do the loops and taps if the target has none. A delay joins the taps."""
+    """The job's filter without branches. The flags say what the target has.
+
+    Whatever it lacks becomes sections, except that a delay joins the taps if there can be any.
+    """
     kept = (Sections, *((Loop,) if loops else ()), *((Fir, Delay) if taps else ()))
     chain = tuple(block for block in job.chain if not (delay and isinstance(block, Delay)))
-    if foreign := tuple(block for block in chain if not isinstance(block, kept)):
-        if job.arithmetic.is_fixed and any(isinstance(block, Parallel | Loop) for block in foreign):
+    if unsupported := tuple(block for block in chain if not isinstance(block, kept)):
+        if job.arithmetic.is_fixed and any(isinstance(block, Parallel | Loop) for block in unsupported):
             raise CannotHold(
                 "turning branches or a comb into sections would change their fixed-point behaviour"
             )
-        # The zeros of a comb go with its poles, so that no partial cascade soars.
-        joined = chain if any(isinstance(block, Loop) for block in foreign) and _has_roots(chain) else foreign
+        # The zeros of a comb go with its poles, so that the gain stays bounded between sections.
+        joined = (
+            chain
+            if any(isinstance(block, Loop) for block in unsupported) and _has_roots(chain)
+            else unsupported
+        )
         chain = (
-            *(block for block in chain if not any(block is each for each in joined)),
+            *(block for block in chain if not any(block is other for other in joined)),
             _as_sections(joined),
         )
     firs = [
@@ -76,11 +86,12 @@ def _as_sections(chain: Chain) -> Sections:
 
 
 def factored(filter_: Filter) -> Roots:
+    """The filter as zeros, poles and gain. Raises CannotHold if they cannot be found accurately."""
     if not has_findable_roots(filter_):
         raise CannotHold(f"it needs the roots, which are found for up to {limits.ROOT_FINDING_TAPS:,} taps")
     roots = roots_of(filter_)
     omega = survey_grid(filter_)
-    if _error(Response(roots, omega).values, Response(filter_, omega).values) > _FAITHFUL:
+    if _error(Response(roots, omega).values, Response(filter_, omega).values) > _MOST_ROOT_ERROR:
         raise CannotHold("it needs the roots, and those of this filter cannot be found accurately")
     return roots
 
@@ -94,7 +105,7 @@ def _error(values: Array, true: Array) -> float:
 
 
 def expanded(job: Job) -> tuple[Array, Array]:
-    """b and a, with a warning if they no longer make the same filter."""
+    """The filter as b and a. Adds a warning to the job if that loses accuracy."""
     flat = flattened(job)
     rest: Chain = (*([Sections(flat.sos)] if flat.sos is not None else []), *flat.loops)
     b, a = coefficients_of(
@@ -109,32 +120,30 @@ def expanded(job: Job) -> tuple[Array, Array]:
         )
     if error > 1e-4:
         radius = np.abs(np.roots(a)).max(initial=0.0) if len(a) <= limits.IIR_ORDER + 1 else 0.0
-        harm = (
+        effect = (
             f"it is unstable, with a pole at radius {radius:.5g}"
             if radius >= 1
             else f"it is off by {error:.2%} of its peak"
         )
-        job.warnings.append(f"as b and a this filter loses accuracy: {harm}. Export it as sections instead")
+        job.warnings.append(f"as b and a this filter loses accuracy: {effect}. Export it as sections instead")
     return b, a
 
 
 def loop_denominator(loop: Loop) -> Array:
+    """The polynomial a of a feedback loop."""
     return np.concatenate([[1], np.zeros(loop.length - 1), [-loop.coefficient]])
 
 
 def short_taps_as_section(flat: Flat) -> Flat:
+    """Turn an FIR of up to three taps into one more section."""
     if flat.taps is None or len(flat.taps) > 3:
         return flat
     row = np.array([[*np.pad(flat.taps, (0, 3 - len(flat.taps))), 1, 0, 0]])
     return replace(flat, taps=None, sos=row if flat.sos is None else np.concatenate([flat.sos, row]))
 
 
-def polynomial_steps(flat: Flat) -> list[tuple[Array, Array]]:
-    """The b and a of the taps and of each loop."""
-    steps = [] if flat.taps is None else [(flat.taps, np.ones(1))]
-    return steps + [(np.ones(1), loop_denominator(loop)) for loop in flat.loops]
-
-
-def every_step(flat: Flat) -> list[tuple[Array, Array]]:
-    """The b and a of the sections too."""
-    return polynomial_steps(flat) + ([] if flat.sos is None else [(row[:3], row[3:]) for row in flat.sos])
+def ba_pairs(flat: Flat) -> list[tuple[Array, Array]]:
+    """The b and a of the taps, of each loop and of each section."""
+    pairs = [] if flat.taps is None else [(flat.taps, np.ones(1))]
+    pairs += [(np.ones(1), loop_denominator(loop)) for loop in flat.loops]
+    return pairs + ([] if flat.sos is None else [(row[:3], row[3:]) for row in flat.sos])

@@ -16,12 +16,14 @@ _NEGLIGIBLE_TAIL = 1e-7
 
 
 def write(job: Job) -> bytes:
+    """The job's impulse response as a WAV file."""
     require_real(job)
     warn_of_gain(job)
     return wav_of(job.filter, job)
 
 
 def wav_of(filter_: Filter, job: Job) -> bytes:
+    """A filter's impulse response as a float32 WAV at the job's rate, without its negligible tail."""
     from scipy.io import wavfile
 
     if not is_stable(filter_):

@@ -35,7 +35,7 @@ def _chain_data(chain: Chain) -> dict[str, Any]:
                     {"length": length} | _parts("feedback", np.array(coefficient))
                 )
             case Parallel(chains):
-                data.setdefault("sums", []).append([_chain_data(each) for each in chains])
+                data.setdefault("sums", []).append([_chain_data(branch) for branch in chains])
     return data
 
 
@@ -54,10 +54,11 @@ def _filter_data(job: Job) -> dict[str, Any]:
 
 
 def write(job: Job) -> str:
+    """The rate and the coefficients as JSON, for each channel if there are several."""
     data: dict[str, Any] = {"fs": job.fs}
     if job.evaluated.has_channels:
         outputs = each_channel(job, _filter_data)
-        data["channels"] = [{"name": each.name, "input": each.input} | each.written for each in outputs]
+        data["channels"] = [{"name": out.name, "input": out.input} | out.written for out in outputs]
     else:
         data |= _filter_data(job)
     text = json.dumps(data, indent=2, allow_nan=False)

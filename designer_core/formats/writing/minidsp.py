@@ -18,17 +18,18 @@ def _number(value: float) -> str:
 
 
 def write(job: Job) -> str:
+    """The biquads or taps, under a heading for each channel if there are several."""
     if not job.evaluated.has_channels:
         return _block(job)
     outputs = each_channel(job, _block)
     job.warnings.extend(
-        f"channel {each.name}: its delay is written as part of its filter, and takes up room there; better set it "
+        f"channel {output.name}: its delay is written as part of its filter, and takes up room there; better set it "
         f"to 0 here, and enter {1000 * delay / job.fs:.4g} ms as the output's delay on the unit"
-        for each, delay in zip(outputs, delays_of(job), strict=True)
+        for output, delay in zip(outputs, delays_of(job), strict=True)
         if delay
     )
     return "\n".join(
-        f"# Channel {each.comment}, from input {each.input + 1}\n{each.written}" for each in outputs
+        f"# Channel {output.comment}, from input {output.input + 1}\n{output.written}" for output in outputs
     )
 
 
@@ -51,7 +52,7 @@ def _block(job: Job) -> str:
                 f"{len(flat.taps):,} taps are more than the {_USUAL_TAPS:,} that many units take"
             )
         taps = np.pad(flat.taps, (0, max(0, _FEWEST_TAPS - len(flat.taps))))
-        return "".join(f"b{place} = {_number(tap)},\n" for place, tap in enumerate(taps))
+        return "".join(f"b{index} = {_number(tap)},\n" for index, tap in enumerate(taps))
     sos = flat.sos if flat.taps is None else flattened(job, loops=False, taps=False).sos
     if sos is None:
         raise CannotHold("it has biquads or taps")
@@ -60,9 +61,9 @@ def _block(job: Job) -> str:
             f"{len(sos)} biquads are more than the {_USUAL_SLOTS} that most units have for a channel"
         )
     lines = []
-    for place, row in enumerate(added_form(sos), 1):
+    for index, row in enumerate(added_form(sos), 1):
         lines += [
-            f"biquad{place}",
+            f"biquad{index}",
             *(f"{name}={_number(value)}" for name, value in zip(_NAMES, row, strict=True)),
         ]
     return ",\n".join(lines) + "\n"

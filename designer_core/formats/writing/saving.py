@@ -9,7 +9,7 @@ from designer_core.formats.writing.registry import Exported, Format
 
 
 def save(target: Format, exported: Exported, path: Path) -> list[str]:
-    """Returns what the user must know about the files."""
+    """Write an export and the files that it loads, all or none. Returns notes for the user."""
     with within(path):
         notes = [target.check_stem(path.stem)] if path.suffix == target.suffix else []
         if path.exists() and not (path.is_file() or path.is_dir()):

@@ -60,6 +60,7 @@ def test_a_filter_is_its_analog_prototype(kind, parameters, top, bottom):
         ("DiffEq", "b: [1, 1], a: [4, -0.5]", 4),
         ("Conv", "type: Values, values: [0.5, 0.25]", 0.75),
         ("Conv", "type: Raw, filename: taps.txt, skip_bytes_lines: 1", 0.375),
+        ("Conv", "type: File, filename: taps.txt, skip_bytes_lines: 1", 0.375),
         ("Conv", "type: Raw, filename: taps.raw, format: S16LE", 0.25),
         ("Conv", "type: Wav, filename: room$samplerate$.wav, channel: 1", 0.125),
         ("Biquad", "type: LinkwitzTransform, freq_act: 60, q_act: 1, freq_target: 20, q_target: 0.5", 9),

@@ -291,7 +291,7 @@ def read(text: str, answers: Answers) -> Reading:
                 "it holds settings or code, but no list of coefficients and no equaliser that Polewright reads"
             ) from None
         raise
-    if table.doubtful_commas and answers.table is None:
+    if table.has_ambiguous_commas and answers.table is None:
         raise table_question(
             "the commas could be decimal marks, or separate two columns", "taps", "ba-columns"
         )

@@ -1,16 +1,16 @@
-"""A straight line over missing samples, however many blocks they span."""
+"""Linear interpolation over missing samples, however many blocks they span."""
 
 import numpy as np
 
 from designer_core.arrays import Array
-from designer_core.formats.logs.tally import Tally
+from designer_core.formats.logs.line_count import LineCount
 
 
-class Bridge:
-    """Of one signal. It is shown every block, and can then fill any of them."""
+class GapFiller:
+    """Fills the gaps in one signal. It must `scan` every block first, and can then fill any of them."""
 
     def __init__(self) -> None:
-        self.missing = Tally()
+        self.missing = LineCount()
         self.peak = 0.0
         self._rows: list[int] = []
         self._values: list[float] = []
@@ -19,7 +19,8 @@ class Bridge:
     def has_samples(self) -> bool:
         return bool(self._rows)
 
-    def survey(self, samples: Array, first_row: int, lines: Array) -> None:
+    def scan(self, samples: Array, first_row: int, lines: Array) -> None:
+        """Record a block's missing samples, its peak, and its first and last known samples."""
         absent = np.isnan(samples)
         self.missing.add(lines[absent])
         if len(known := np.flatnonzero(~absent)):
@@ -28,6 +29,7 @@ class Bridge:
             self._values += samples[known[[0, -1]]].tolist()
 
     def filled(self, samples: Array, first_row: int) -> Array:
+        """The block's samples, with each NaN interpolated."""
         absent = np.isnan(samples)
         if not absent.any():
             return samples

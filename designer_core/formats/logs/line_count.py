@@ -10,11 +10,14 @@ _NAMED = 12
 
 
 @dataclass
-class Tally:
+class LineCount:
+    """How many lines there are of one kind, and the numbers of the first few for a message."""
+
     count: int = 0
     first: list[int] = field(default_factory=list)
 
     def add(self, lines: Sequence[int] | Array) -> None:
+        """Count these lines too."""
         self.count += len(lines)
         self.first += map(int, lines[: _NAMED - len(self.first)])
 
