@@ -50,7 +50,7 @@ class Alignment:
         return float(self.skipped / self.ratio - self.lead_in)
 
     def note(self, fs: float, is_aligned: bool, is_log: bool) -> str:
-        """What was taken out and what remains; or else how late the output is, if that is enough to matter."""
+        """A note on the delay that was taken out and what remains; unless aligned, on a delay that matters."""
         kind = f" ({self.kind})" if self.kind else ""
         if not is_aligned:
             least = 1 if is_log else max(1, _NOTABLE_IN_SOUND * fs)
@@ -127,7 +127,7 @@ def alignment_of(system: System | Bank) -> Alignment:
     lead_in = int(np.argmin(np.round(np.abs(errors - 1e-5), 6)))
     names = system.names if isinstance(system, Bank) else ("",)
     later = tuple(
-        (name, own - delay) for name, (own, _) in zip(names, delays, strict=True) if own > delay + 0.5
+        (name, other - delay) for name, (other, _) in zip(names, delays, strict=True) if other > delay + 0.5
     )
     return Alignment(delay, kind, ratio, lead_in, int(whole[lead_in]), later)
 

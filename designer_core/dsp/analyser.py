@@ -41,17 +41,17 @@ def analyse_two_rates(
 
     Both waveforms are at the input's times. The last value is how much further the output's spectrum reaches.
     """
-    size, pace = _size(max(fs, min(output_fs, device_rate))), device_rate / fs
+    size, ratio = _size(max(fs, min(output_fs, device_rate))), device_rate / fs
     stride = max(1, min(int(device_rate / max(fs, output_fs)), outputs.capacity // size))
-    after, done = outputs.latest(max(size * stride, int(3 * SCOPE_FRAMES * pace)))
-    before, begun = inputs.latest(max(size, max(inputs.count - int(done / pace), 0) + 3 * SCOPE_FRAMES))
+    after, done = outputs.latest(max(size * stride, int(3 * SCOPE_FRAMES * ratio)))
+    before, begun = inputs.latest(max(size, max(inputs.count - int(done / ratio), 0) + 3 * SCOPE_FRAMES))
     before, after = before.mean(axis=0), after.mean(axis=0)
     last = len(before) - 2 * SCOPE_FRAMES
-    start = int(np.clip(last - (begun - done / pace), 0, last))
+    start = int(np.clip(last - (begun - done / ratio), 0, last))
     shown = start + _trigger(before[start : start + SCOPE_FRAMES], fs) + np.arange(SCOPE_FRAMES)
-    places = (begun - len(before) + shown) * pace - (done - len(after))
-    waves = np.array([before[shown], np.interp(places, np.arange(len(after)), after)], np.float32)
-    return _spectrum(np.array([before[-size:], after[-size * stride :: stride]])), waves, pace / stride
+    positions = (begun - len(before) + shown) * ratio - (done - len(after))
+    waves = np.array([before[shown], np.interp(positions, np.arange(len(after)), after)], np.float32)
+    return _spectrum(np.array([before[-size:], after[-size * stride :: stride]])), waves, ratio / stride
 
 
 def analyse(inputs: RingBuffer, outputs: RingBuffer, fs: float) -> tuple[Array, Array]:

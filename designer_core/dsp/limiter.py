@@ -10,7 +10,7 @@ _RELEASE_DB_PER_SECOND = 60.0
 
 
 class Limiter:
-    """Blocks must be a multiple of LOOK_AHEAD long; the output is late by that much."""
+    """A look-ahead peak limiter. Blocks must be a multiple of LOOK_AHEAD long; the output is that late."""
 
     def __init__(self, channels: int, fs: float) -> None:
         self.gain = 1.0
@@ -18,6 +18,7 @@ class Limiter:
         self._release = 10 ** (_RELEASE_DB_PER_SECOND / 20 * LOOK_AHEAD / fs)
 
     def process(self, block: Array) -> Array:
+        """Limit a block of channels by frames to ±1."""
         extended = np.concatenate([self._held, without_gaps(block)[0]], axis=1)
         delayed, self._held = extended[:, :-LOOK_AHEAD], extended[:, -LOOK_AHEAD:]
         peaks = np.abs(extended).max(axis=0).reshape(-1, LOOK_AHEAD).max(axis=1)

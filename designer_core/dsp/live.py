@@ -30,6 +30,7 @@ class RingBuffer:
         return self._count
 
     def append(self, block: Array) -> None:
+        """Add a block of channels by frames."""
         kept = block[:, -self.capacity :]
         with self._lock:
             self._count += block.shape[1]
@@ -45,13 +46,13 @@ class RingBuffer:
 
 
 @dataclass
-class _Warmed:
+class _Pending:
     processor: Processor
     seen: int
 
 
 class LiveFilter:
-    """A new filter first runs on recent input, and is then faded in. The newest request wins."""
+    """A filter that can be replaced while it plays: the newest one runs on recent input, then fades in."""
 
     def __init__(self, processor: Processor, history: RingBuffer, fs: float) -> None:
         self.history = history
@@ -59,19 +60,20 @@ class LiveFilter:
         self._fade_length = max(2, round(FADE_SECONDS * fs))
         self._incoming: Processor | None = None
         self._faded = 0
-        self._waiting: list[_Warmed] = []
+        self._waiting: list[_Pending] = []
 
     def change(self, processor: Processor, warm_frames: int) -> None:
-        """Call from another thread than `process`, so that warming never delays the sound."""
+        """Warm a new filter up on recent input. Call it from another thread than `process`, as it is slow."""
         recent, seen = self.history.latest(warm_frames)
         processor(recent)
-        self._waiting[:] = [_Warmed(processor, seen)]
+        self._waiting[:] = [_Pending(processor, seen)]
 
     def process(self, block: Array) -> Array:
+        """Filter a block, with a crossfade if the filter has changed."""
         if self._incoming is None and self._waiting:
-            warmed = self._waiting.pop()
-            warmed.processor(self.history.latest(self.history.count - warmed.seen)[0])
-            self._incoming, self._faded = warmed.processor, 0
+            pending = self._waiting.pop()
+            pending.processor(self.history.latest(self.history.count - pending.seen)[0])
+            self._incoming, self._faded = pending.processor, 0
         self.history.append(block)
         output = self._current(block).real
         if self._incoming is None:
@@ -92,9 +94,11 @@ class Ramp:
         self._done = self._length = max(2, round(FADE_SECONDS * fs))
 
     def rests_at(self, value: float) -> bool:
+        """Whether the gain has reached `value`, and stays there."""
         return self._done >= self._length and self._to == self.target == value
 
     def apply(self, block: Array) -> Array:
+        """Multiply a block by the gain, and advance the ramp."""
         if self._done >= self._length:
             if self.target == self._to:
                 return block * self._to

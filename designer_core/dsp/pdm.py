@@ -60,16 +60,19 @@ class PdmSource:
         self._samples = Rechunked(lambda: faster(self._looped()), 1)
 
     def read(self, frames: int) -> Array:
+        """The next samples, each ±1, as one row."""
         frames = min(frames, self.frames - self.position)
         self.position += frames
         return self._modulate(self._samples.read(frames)[0])[None]
 
     def seek(self, frame: int) -> None:
+        """Go to this sample of the modulated signal."""
         if frame or self.position < self.frames:  # at the end, the sound has looped by itself
             self._sound.seek(int(frame * self._sound.rate / self.rate))
         self.position = frame
 
     def close(self) -> None:
+        """Close the source."""
         self._sound.close()
 
     def _looped(self) -> Array:

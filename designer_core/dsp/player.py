@@ -20,7 +20,10 @@ _HISTORY_FRAMES = 1 << 17
 
 
 class Player:
-    """Transposed, the coefficients run at the device's rate, so that every frequency moves by one factor."""
+    """Makes blocks of `frames` for the device, from a source through the filter.
+
+    If `transposed`, the coefficients run at the device's rate, so that every frequency moves by one factor.
+    """
 
     def __init__(
         self,
@@ -32,14 +35,14 @@ class Player:
         converts: bool = False,
         widths: tuple[int, int] = (STEREO, STEREO),
     ) -> None:
-        """Only one that `converts` can play designs that change their rate. `widths` are its monitors'."""
-        taken, given = self.widths = widths
+        """With `converts`, it can play designs that change their rate. `widths` count the channels in and out."""
+        in_channels, out_channels = self.widths = widths
         self.source = source
         self.loop = True
         self.ended = False
         self.volume = Ramp(0.0, device_rate)
-        self.limiter = Limiter(given, device_rate)
-        self.inputs, self.outputs = (RingBuffer(each, _HISTORY_FRAMES) for each in widths)
+        self.limiter = Limiter(out_channels, device_rate)
+        self.inputs, self.outputs = (RingBuffer(width, _HISTORY_FRAMES) for width in widths)
         self._frames = frames
         self.rate = device_rate if transposed else fs
         self._seek_to: int | None = None
@@ -47,26 +50,26 @@ class Player:
         self._gate.target = 1.0
         self.output_rate = device_rate if converts else self.rate
         self._filter = (
-            LiveChain(self.inputs, given, self.rate, device_rate)
+            LiveChain(self.inputs, out_channels, self.rate, device_rate)
             if converts
-            else LiveFilter(lambda block: np.zeros((given, block.shape[1])), self.inputs, self.rate)
+            else LiveFilter(lambda block: np.zeros((out_channels, block.shape[1])), self.inputs, self.rate)
         )
 
         # A sensor's own signal is transposed with its filter. Ordinary sound keeps its pitch.
         feed_rate = fs if 0.25 <= source.rate / fs <= 4 else self.rate
-        to_design = resampler(source.rate, feed_rate, taken)
+        to_design = resampler(source.rate, feed_rate, in_channels)
         source_frames = int(np.clip(frames * source.rate / feed_rate, 1, 1 << 14))
-        feed = Rechunked(lambda: to_design(self._read(source_frames)), taken)
-        to_device = resampler(self.output_rate, device_rate, given)
+        feed = Rechunked(lambda: to_design(self._read(source_frames)), in_channels)
+        to_device = resampler(self.output_rate, device_rate, out_channels)
         design_frames = (
             frames
             if self.rate > device_rate / 2 and not converts
             else max(1, int(frames * self.rate / device_rate))
         )
-        self._stream = Rechunked(lambda: to_device(self._filtered(feed.read(design_frames))), given)
+        self._stream = Rechunked(lambda: to_device(self._filtered(feed.read(design_frames))), out_channels)
 
     def hear(self, monitor: Monitor) -> None:
-        """From any thread. An unstable filter never sounds: the one before it goes on."""
+        """Change to this monitor's filter, from any thread. An unstable one is ignored."""
         system = monitor.front
         if not monitor.is_stable:
             return
@@ -76,7 +79,7 @@ class Player:
             self._filter.change(monitor.processor(recent, self.rate), monitor.warm_frames)
             return
         if (
-            fastest := self.rate * max(pace * step.ratio for step, pace in with_relative_rates(system))
+            fastest := self.rate * max(rate * step.ratio for step, rate in with_relative_rates(system))
         ) > FASTEST_CHAIN:
             raise InputError(
                 f"The design reaches {hertz(float(fastest))}, and can be heard only up to {hertz(FASTEST_CHAIN)}"
@@ -84,9 +87,11 @@ class Player:
         self._filter.change(monitor.legs(recent, self.rate), monitor.warm_frames)
 
     def seek(self, frame: int) -> None:
+        """Go to this frame of the source, after a short fade."""
         self._seek_to = frame
 
     def next_block(self) -> Array:
+        """The next block for the device, as channels by frames."""
         return self.limiter.process(self.volume.apply(self._stream.read(self._frames)))
 
     def _read(self, frames: int) -> Array:

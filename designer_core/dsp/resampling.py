@@ -12,7 +12,7 @@ from designer_core.building.running.processors import Processor, starting_settle
 def resampler(
     rate_in: float, rate_out: float, channels: int, quality: str = "HQ", settle: bool = False
 ) -> Processor:
-    """Its output is not delayed, but comes in bursts of any length."""
+    """A processor from one rate to another. Its output has no delay, but comes in blocks of any length."""
     if rate_in == rate_out:
         return lambda block: block
     import soxr
@@ -26,7 +26,7 @@ def resampler(
 
 
 def in_pieces(blocks: Iterable[Array], ratio: Fraction, most: int) -> Iterator[Array]:
-    """The same samples, in pieces that a change of rate by `ratio` turns into about `most` samples or fewer."""
+    """The same samples, in blocks that a change of rate by `ratio` turns into about `most` or fewer."""
     step = max(1, int(most / ratio))
     for block in blocks:
         for start in range(0, block.shape[1], step):
@@ -41,6 +41,7 @@ class Rechunked:
         self._spare = np.zeros((channels, 0))
 
     def read(self, frames: int) -> Array:
+        """The next `frames` frames."""
         while self._spare.shape[1] < frames:
             self._spare = np.concatenate([self._spare, self._supply()], axis=1)
         block, self._spare = self._spare[:, :frames], self._spare[:, frames:]

@@ -13,7 +13,9 @@ PDM = "pdm"
 
 
 @dataclass(frozen=True)
-class Signal:
+class BuiltInSound:
+    """A test sound, and how to make it."""
+
     title: str
     make: Callable[[float, float], Array]
     """From the rate and the tone's frequency, to channels by frames."""
@@ -69,19 +71,19 @@ def _music(_fs: float, _: float) -> Array:
     snare = (0.5 * hiss[2:] + np.sin(2 * np.pi * 190 * time)) * np.exp(-28 * time)
     hat = np.diff(hiss, 2) * np.exp(-70 * time)
 
-    def place(sound: Array, at: int, level: float, pan: float = 0.0) -> None:
-        mix[:, at * step : at * step + len(sound)] += level * np.outer([1 - pan, 1 + pan], sound)
+    def add(sound: Array, index: int, level: float, pan: float = 0.0) -> None:
+        mix[:, index * step : index * step + len(sound)] += level * np.outer([1 - pan, 1 + pan], sound)
 
     for bar, chord in enumerate(((57, 60, 64, 67), (53, 57, 60, 64), (55, 60, 62, 67), (55, 59, 62, 65))):
         bass, notes = _pluck(chord[0] - 24, 0.35, 16), [_pluck(note + 12, 0.4, 24) for note in chord]
         for beat in range(16):
-            at = 16 * bar + beat
-            place(notes[(0, 2, 1, 3, 2, 0, 3, 1)[beat % 8]], at, 0.16, 0.4 * (-1) ** beat)
-            place(hat, at, 0.05 if beat % 4 == 2 else 0.018, 0.2)
+            index = 16 * bar + beat
+            add(notes[(0, 2, 1, 3, 2, 0, 3, 1)[beat % 8]], index, 0.16, 0.4 * (-1) ** beat)
+            add(hat, index, 0.05 if beat % 4 == 2 else 0.018, 0.2)
             if beat in (0, 3, 6, 8, 11, 14):
-                place(bass, at, 0.35)
+                add(bass, index, 0.35)
             if beat % 4 == 0:
-                place(snare if beat % 8 else kick, at, 0.3 if beat % 8 else 0.7)
+                add(snare if beat % 8 else kick, index, 0.3 if beat % 8 else 0.7)
     loop, tail = mix[:, : 64 * step], mix[:, 64 * step :]
     loop[:, : tail.shape[1]] += tail
     return np.asarray(loop * (0.5 / np.abs(loop).max()))
@@ -106,7 +108,9 @@ def _heartbeat(fs: float, _: float) -> Array:
         (0.33, 0.008, -0.1),
         (0.55, 0.045, 0.14),
     )
-    beat = sum(height * np.exp(-0.5 * ((time % 0.8 - at) / width) ** 2) for at, width, height in waves)
+    beat = sum(
+        height * np.exp(-0.5 * ((time % 0.8 - centre) / width) ** 2) for centre, width, height in waves
+    )
     hum = sum(
         level * np.sin(2 * np.pi * hertz * time) for hertz, level in ((0.25, 0.05), (50, 0.12), (150, 0.04))
     )
@@ -118,16 +122,16 @@ def _clicks(fs: float, _: float) -> Array:
 
 
 SIGNALS = {
-    "music": Signal("Music loop", _music, STUDIO_RATE),
-    "pink": Signal("Pink noise", _noise(1)),
-    "white": Signal("White noise", _noise(0)),
-    "tone": Signal("Tone", _tone),
-    "sweep": Signal("Sweep", _sweep),
-    "clicks": Signal("Clicks", _clicks),
-    "hum": Signal(
+    "music": BuiltInSound("Music loop", _music, STUDIO_RATE),
+    "pink": BuiltInSound("Pink noise", _noise(1)),
+    "white": BuiltInSound("White noise", _noise(0)),
+    "tone": BuiltInSound("Tone", _tone),
+    "sweep": BuiltInSound("Sweep", _sweep),
+    "clicks": BuiltInSound("Clicks", _clicks),
+    "hum": BuiltInSound(
         "Music with 50 Hz hum", _music_with(*((50.0 * n, 0.08 / n) for n in range(1, 12))), STUDIO_RATE
     ),
-    "leak": Signal("Music with a 15 kHz leak", _music_with((15_000.0, 0.15)), STUDIO_RATE),
-    PDM: Signal("PDM microphone", _music, STUDIO_RATE),
-    "ecg": Signal("Heartbeat with hum", _heartbeat, 500.0),
+    "leak": BuiltInSound("Music with a 15 kHz leak", _music_with((15_000.0, 0.15)), STUDIO_RATE),
+    PDM: BuiltInSound("PDM microphone", _music, STUDIO_RATE),
+    "ecg": BuiltInSound("Heartbeat with hum", _heartbeat, 500.0),
 }

@@ -16,6 +16,8 @@ STEREO = 2
 
 
 class Source(Protocol):
+    """Sound that is read in blocks of channels by frames, at `rate` Hz."""
+
     rate: float
     frames: int
     """0 for live input."""
@@ -24,12 +26,16 @@ class Source(Protocol):
     def read(self, frames: int) -> Array:
         """Up to this many frames; none at the end."""
 
-    def seek(self, frame: int) -> None: ...
+    def seek(self, frame: int) -> None:
+        """Go to this frame."""
 
-    def close(self) -> None: ...
+    def close(self) -> None:
+        """Release the file or device."""
 
 
 class Samples:
+    """A `Source` for an array in memory. NaN and infinity become 0."""
+
     def __init__(self, samples: Array, rate: float) -> None:
         self.rate = rate
         self.frames = samples.shape[1]
@@ -49,13 +55,15 @@ class Samples:
 
 
 def open_sound(path: Path) -> "SoundReader":
-    """libsndfile is loaded only when it is needed."""
+    """Open a sound file for reading. This loads libsndfile, which is not needed before."""
     from designer_core.dsp.sound_files.reader import SoundReader
 
     return SoundReader(path)
 
 
 class SoundFile:
+    """A `Source` for a sound file. With `in_memory`, it keeps a copy and lets go of the file."""
+
     def __init__(self, path: Path, in_memory: bool = False) -> None:
         self._file = open_sound(path)
         if in_memory:
@@ -82,7 +90,7 @@ class SoundFile:
 
 
 def as_stereo(block: Array) -> Array:
-    """Mono goes to both sides; so do channels past the second, 3 dB down."""
+    """Mix to two channels. Mono goes to both sides; so do channels past the second, 3 dB down."""
     if len(block) <= 2:
         return block if len(block) == 2 else np.repeat(block, 2, axis=0)
     share = 0.5**0.5
@@ -90,5 +98,5 @@ def as_stereo(block: Array) -> Array:
 
 
 def as_wide_as(block: Array, width: int) -> Array:
-    """Sound that does not have these channels becomes stereo, and its sides take turns."""
+    """The block with `width` channels. If it has another number, its stereo mix is repeated across them."""
     return block if len(block) == width else as_stereo(block)[np.arange(width) % STEREO]

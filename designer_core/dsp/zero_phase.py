@@ -17,6 +17,7 @@ Pass: TypeAlias = Callable[[Iterator[Array]], Iterator[Array]]
 
 
 def padding_for(system: System, length: int) -> int:
+    """The samples to mirror at each end of a signal. Raises an InputError if zero phase is impossible."""
     if isinstance(system, Multirate):
         raise InputError("zero phase needs one sample rate, but the design changes it")
     if not is_stable(system):
@@ -25,11 +26,12 @@ def padding_for(system: System, length: int) -> int:
 
 
 def padded(rows: Array, before: int, after: int) -> Array:
+    """The rows, extended at their ends by odd reflection."""
     return np.pad(rows, ((0, 0), (before, after)), "reflect", reflect_type="odd")
 
 
 def forward_and_back(run: Pass, blocks: Iterator[Array], pad: int) -> Iterator[Array]:
-    """Each call of `run` must start settled. The signal waits on disk between the passes, so it may be of any size."""
+    """Filter with zero phase. `run` must start settled. The signal waits on disk between the passes."""
     both = _backward(run(_backward(run(_padded_blocks(blocks, pad)))))
     held, skip = None, pad
     for block in both:

@@ -23,39 +23,39 @@ from designer_core.filters.multirate import Multirate, System
 from designer_core.library.tiles import TILE_SAMPLES, tiled
 from designer_core.quantities import counted
 
-_PIECE = 1 << 18
-_FORGOTTEN_DB = 400.0
+_CHUNK = 1 << 18
+_DECAY_DB = 400.0
 _CORES = os.cpu_count() or 1
 _SAMPLES_FOR_A_THREAD = 1 << 17
 
 
-def filtered(whole: System | Bank, x: Array, axis: int, zero_phase: bool, mend: Processor) -> Array:
-    """Channels lie along a first axis of their own, and so do the inputs if there are several.
+def filtered(system: System | Bank, x: Array, axis: int, zero_phase: bool, remove_nan: Processor) -> Array:
+    """Filter x along `axis`. Output channels lie along a new first axis, as do the inputs if there are several.
 
-    `mend` takes NaN out of x.
+    `remove_nan` is applied to x, unless the output shows that x has none.
     """
     axis = _from_the_end(axis, x)
     with np.errstate(all="ignore"):
-        # Sections carry a NaN on to the end of its piece, which spares a pass over x.
+        # Sections carry a NaN on to the end of its chunk, which spares a pass over x.
         if (
             x.size
             and not zero_phase
-            and isinstance(whole, Filter)
-            and [type(each) for each in network(whole)] == [Sections]
+            and isinstance(system, Filter)
+            and [type(block) for block in network(system)] == [Sections]
         ):
-            output = _along(whole, x, axis, zero_phase)
+            output = _along(system, x, axis, zero_phase)
             samples = output.swapaxes(axis, 0)
-            if np.isfinite(samples[-1]).all() and np.isfinite(samples[_PIECE - 1 :: _PIECE]).all():
+            if np.isfinite(samples[-1]).all() and np.isfinite(samples[_CHUNK - 1 :: _CHUNK]).all():
                 return output
-        return _along(whole, mend(x), axis, zero_phase)
+        return _along(system, remove_nan(x), axis, zero_phase)
 
 
-def aligned(whole: System | Bank, x: Array, axis: int, mend: Processor) -> Array:
+def aligned(system: System | Bank, x: Array, axis: int, remove_nan: Processor) -> Array:
     """As `filtered`, with the design's delay taken out. Zeros follow the end of x."""
-    alignment, axis = alignment_of(whole), _from_the_end(axis, x)
+    alignment, axis = alignment_of(system), _from_the_end(axis, x)
     padding = [(0, 0)] * x.ndim
     padding[axis] = (alignment.lead_in, math.ceil(alignment.removed) + 1)
-    output = filtered(whole, np.pad(x, padding), axis, False, mend).swapaxes(axis, -1)
+    output = filtered(system, np.pad(x, padding), axis, False, remove_nan).swapaxes(axis, -1)
     length = math.ceil(x.shape[axis] * alignment.ratio)
     return output[..., alignment.skipped : alignment.skipped + length].swapaxes(axis, -1)
 
@@ -66,17 +66,17 @@ def _from_the_end(axis: int, x: Array) -> int:
     return axis % x.ndim - x.ndim
 
 
-def _along(whole: System | Bank, x: Array, axis: int, zero_phase: bool) -> Array:
-    if isinstance(whole, Bank):
-        if whole.inputs > 1 and (len(x) != whole.inputs or axis == -x.ndim):
+def _along(system: System | Bank, x: Array, axis: int, zero_phase: bool) -> Array:
+    if isinstance(system, Bank):
+        if system.inputs > 1 and (len(x) != system.inputs or axis == -x.ndim):
             raise InputError(
-                f"the design takes {whole.inputs} inputs, which must lie along the first axis of x"
+                f"the design takes {system.inputs} inputs, which must lie along the first axis of x"
             )
-        inputs, paths = x if whole.inputs > 1 else x[None], zip(whole.paths, whole.sources, strict=True)
+        inputs, paths = x if system.inputs > 1 else x[None], zip(system.paths, system.sources, strict=True)
         return np.array([_along(path, inputs[source], axis, zero_phase) for path, source in paths])
     moved = np.moveaxis(x, axis, -1)
     rows = moved.reshape(math.prod(moved.shape[:-1]), moved.shape[-1])
-    rows = _forward_and_back(whole, rows) if zero_phase else _forward(whole, rows)
+    rows = _forward_and_back(system, rows) if zero_phase else _forward(system, rows)
     return np.moveaxis(rows.reshape(*moved.shape[:-1], rows.shape[-1]), -1, axis)
 
 
@@ -95,39 +95,38 @@ def _forward(system: System, rows: Array, settle: bool = False) -> Array:
     if rows.dtype.kind == "c":
         return _forward(system, rows.real, settle) + 1j * _forward(system, rows.imag, settle)
     if isinstance(system, Multirate):
-        some = rows if len(rows) else np.zeros((1, rows.shape[1]))
-        return chain_processor(system, len(some))(some)[: len(rows)]
+        nonempty = rows if len(rows) else np.zeros((1, rows.shape[1]))
+        return chain_processor(system, len(nonempty))(nonempty)[: len(rows)]
     output = np.empty(rows.shape, complex if is_complex(network(system)) else float)
     if not rows.size:
         return output
-    run, places = tiled(system, rows.shape[1], settle), list(_places(system, *rows.shape))
+    run, tasks = tiled(system, rows.shape[1], settle), list(_tasks(system, *rows.shape))
 
     def work(share: list[tuple[slice, slice, slice]]) -> None:
         for group, read, written in share:
             run(rows[group, read], output[group, written])
 
-    if (threads := min(_CORES, len(places), rows.size // _SAMPLES_FOR_A_THREAD)) < 2:
-        work(places)
+    if (threads := min(_CORES, len(tasks), rows.size // _SAMPLES_FOR_A_THREAD)) < 2:
+        work(tasks)
     else:
         with ThreadPoolExecutor(threads) as pool:
-            list(pool.map(work, (places[each::threads] for each in range(threads))))
+            list(pool.map(work, (tasks[first::threads] for first in range(threads))))
     return output
 
 
-def _places(filter_: Filter, count: int, length: int) -> Iterator[tuple[slice, slice, slice]]:
+def _tasks(filter_: Filter, count: int, length: int) -> Iterator[tuple[slice, slice, slice]]:
     """Independent parts of the work: rows, the samples to read, and those to write.
 
-    A long row is cut into pieces, if the filter forgets so soon that each can warm up on the end of the one before.
+    A long row is cut into chunks, if the response decays so soon that each can warm up on the end of the one before.
     """
-    memory = _PIECE
-    if length >= 2 * _PIECE and count < 4 and is_stable(filter_):
-        memory = settling_samples(
-            filter_, _FORGOTTEN_DB + 20 * degrees(filter_)[1]
-        )  # repeated poles ring longer
-    piece, height = _PIECE if memory < _PIECE // 16 else length, max(1, TILE_SAMPLES // length)
-    for row, start in itertools.product(range(0, count, height), range(0, length, piece)):
+    memory = _CHUNK
+    if length >= 2 * _CHUNK and count < 4 and is_stable(filter_):
+        # Repeated poles ring longer.
+        memory = settling_samples(filter_, _DECAY_DB + 20 * degrees(filter_)[1])
+    chunk, height = _CHUNK if memory < _CHUNK // 16 else length, max(1, TILE_SAMPLES // length)
+    for row, start in itertools.product(range(0, count, height), range(0, length, chunk)):
         yield (
             slice(row, row + height),
-            slice(max(0, start - memory), start + piece),
-            slice(start, start + piece),
+            slice(max(0, start - memory), start + chunk),
+            slice(start, start + chunk),
         )

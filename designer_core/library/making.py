@@ -26,10 +26,10 @@ def load(
     part: str | None = None,
     channel: str | None = None,
 ) -> Design:
-    """From a project, a script or a coefficient file. The options are the flags of those names.
+    """Read a design from a project, a script or a coefficient file. The options are the flags of those names.
 
     A file that is ambiguous, or that would open incomplete, raises an InputError whose `field` names the
-    option that settles it, and whose `choices` lists the values.
+    option that resolves it, and whose `choices` lists the values.
     """
     opened = open_source(Path(path), DEFAULT_RATE if fs is None else fs, Answers(table, part, channel))
     with within(path):
@@ -39,6 +39,7 @@ def load(
 
 
 def from_script(text: str, *, fs: float = DEFAULT_RATE) -> Design:
+    """A design from the text of a script, at `fs` Hz."""
     return _of_one_stage("Script", Scripted(text), fs)
 
 
@@ -52,19 +53,19 @@ def design(name: str, fs: float = DEFAULT_RATE, **values: object) -> Design:
 
 
 def from_sos(sos: ArrayLike, fs: float = DEFAULT_RATE) -> Design:
-    """Rows of b0 b1 b2 a0 a1 a2."""
+    """A design from second-order sections: rows of b0 b1 b2 a0 a1 a2."""
     return _of_one_stage("Sections", Imported(assembly.of_sections(numbers(sos, "sos", 2))), fs)
 
 
 def from_zpk(z: ArrayLike, p: ArrayLike, k: ArrayLike, fs: float = DEFAULT_RATE) -> Design:
-    """As in freqz_zpk, each pole beyond the number of zeros is a sample of delay."""
+    """A design from zeros, poles and gain. As in freqz_zpk, each extra pole is a sample of delay."""
     zeros, poles = numbers(z, "z", may_be_empty=True), numbers(p, "p", may_be_empty=True)
     filter_ = assembly.of_zpk(zeros, poles, numbers(k, "k", 0).item(), notes=[])
     return _of_one_stage("Roots", Imported(filter_), fs)
 
 
 def from_ba(b: ArrayLike, a: ArrayLike, fs: float = DEFAULT_RATE) -> Design:
-    """As in lfilter."""
+    """A design from a numerator and a denominator, as lfilter takes them."""
     notes: list[str] = []
     filter_ = assembly.of_polynomials(numbers(b, "b"), numbers(a, "a"), notes)
     warn(*notes)
@@ -72,6 +73,7 @@ def from_ba(b: ArrayLike, a: ArrayLike, fs: float = DEFAULT_RATE) -> Design:
 
 
 def from_taps(taps: ArrayLike, fs: float = DEFAULT_RATE) -> Design:
+    """An FIR design from its taps."""
     return _of_one_stage("Taps", Imported(assembly.of_taps(numbers(taps, "taps"))), fs)
 
 

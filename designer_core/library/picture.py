@@ -29,35 +29,37 @@ class _Axis:
     size: int
     is_log: bool = False
 
-    def place(self, values: Array | float) -> Array:
-        low, high, values = (np.log(each) if self.is_log else each for each in (self.low, self.high, values))
+    def pixels(self, values: Array | float) -> Array:
+        """The positions of these values along the axis."""
+        low, high, values = (np.log(v) if self.is_log else v for v in (self.low, self.high, values))
         return np.asarray(np.clip((values - low) / (high - low), 0, 1.01) * self.size).round(1)
 
 
 def svg(evaluated: EvaluatedDesign, title: str) -> str:
+    """The magnitude of each output, and for a single filter the z-plane."""
     paths, fs = paths_of(evaluated.whole), evaluated.document.fs
-    across, marks = _frequency_axis(paths, fs)
-    grids = [_frequencies(path, across, fs) for path in paths]
+    x_axis, marks = _frequency_axis(paths, fs)
+    grids = [_frequencies(path, x_axis, fs) for path in paths]
     with np.errstate(all="ignore"):
         levels = [magnitude_db(path, grid * math.tau / fs) for path, grid in zip(paths, grids, strict=True)]
-    down, step = _level_axis(np.concatenate(levels))
-    names = [each.name for each in evaluated.document.outputs] or [""]
+    y_axis, step = _level_axis(np.concatenate(levels))
+    names = [output.name for output in evaluated.document.outputs] or [""]
     curves = [
         (
             name,
-            _COLOURS[place % len(_COLOURS)],
-            zip(across.place(x), down.place(np.nan_to_num(y)), strict=True),
+            _COLOURS[index % len(_COLOURS)],
+            zip(x_axis.pixels(x), y_axis.pixels(np.nan_to_num(y)), strict=True),
         )
-        for place, (name, x, y) in enumerate(zip(names, grids, levels, strict=True))
+        for index, (name, x, y) in enumerate(zip(names, grids, levels, strict=True))
     ]
     return fill(
         "picture.svg.jinja",
         title=title,
         width=_WIDTH,
         height=_HEIGHT,
-        frequencies=[(across.place(each), hertz(each, 3)) for each in marks],
+        frequencies=[(x_axis.pixels(mark), hertz(mark, 3)) for mark in marks],
         levels=[
-            (down.place(each), f"{each:g} dB") for each in np.arange(down.high, down.low + step / 2, step)
+            (y_axis.pixels(db), f"{db:g} dB") for db in np.arange(y_axis.high, y_axis.low + step / 2, step)
         ],
         curves=curves,
         plane=_plane(paths[0]) if len(paths) == 1 else None,
@@ -65,13 +67,13 @@ def svg(evaluated: EvaluatedDesign, title: str) -> str:
 
 
 def _frequency_axis(paths: tuple[System, ...], fs: float) -> tuple[_Axis, list[float]]:
-    if not all(is_real(stage_product(each)) for each in paths):
+    if not all(is_real(stage_product(path)) for path in paths):
         return _Axis(-fs / 2, fs / 2, _WIDTH), [-fs / 2, -fs / 4, 0, fs / 4, fs / 2]
-    planes = (findable_roots(each) for each in paths if not isinstance(each, Multirate) and degrees(each)[1])
-    reach = min((np.abs(1 - each.poles.values).min(initial=1) for each in planes if each), default=1)
-    lowest = min(fs / 2000, max(reach * fs / math.tau / 10, fs * 1e-7))
+    planes = (findable_roots(path) for path in paths if not isinstance(path, Multirate) and degrees(path)[1])
+    distance = min((np.abs(1 - roots.poles.values).min(initial=1) for roots in planes if roots), default=1)
+    lowest = min(fs / 2000, max(distance * fs / math.tau / 10, fs * 1e-7))
     decades = range(math.ceil(math.log10(lowest)), math.floor(math.log10(fs / 2)) + 1)
-    return _Axis(lowest, fs / 2, _WIDTH, True), [10.0**each for each in decades]
+    return _Axis(lowest, fs / 2, _WIDTH, True), [10.0**decade for decade in decades]
 
 
 def _frequencies(path: System, axis: _Axis, fs: float) -> Array:
@@ -85,7 +87,7 @@ def _frequencies(path: System, axis: _Axis, fs: float) -> Array:
 def _level_axis(levels: Array) -> tuple[_Axis, float]:
     finite = levels[np.isfinite(levels)] if np.isfinite(levels).any() else np.zeros(1)
     top, bottom = finite.max() + 0.5, max(finite.min() - 0.5, finite.max() - _DEEPEST_DB)
-    step = next(each for each in (0.5, 1, 2, 5, 10, 20) if (top - bottom) / each <= 7)
+    step = next(size for size in (0.5, 1, 2, 5, 10, 20) if (top - bottom) / size <= 7)
     return _Axis(step * math.ceil(top / step), step * math.floor(bottom / step + 1e-6), _HEIGHT), step
 
 
@@ -97,7 +99,7 @@ def _plane(system: System) -> tuple[float, Array, Array] | None:
         or not (roots := findable_roots(system))
     ):
         return None
-    reach = min(max(1.0, roots.zeros.radius, roots.poles.radius), 2.0)
-    radius = round((_HEIGHT / 2 - 8) / reach, 1)
-    zeros, poles = (each.values[np.abs(each.values) <= reach * 1.001] for each in (roots.zeros, roots.poles))
+    extent = min(max(1.0, roots.zeros.radius, roots.poles.radius), 2.0)
+    radius = round((_HEIGHT / 2 - 8) / extent, 1)
+    zeros, poles = (side.values[np.abs(side.values) <= extent * 1.001] for side in (roots.zeros, roots.poles))
     return radius, np.round(radius * zeros.conj(), 1), np.round(radius * poles.conj(), 1)

@@ -17,7 +17,7 @@ _DIMENSIONS = ("one number", "one row of numbers", "rows of six numbers, b0 b1 b
 
 
 def numbers(given: ArrayLike, name: str, dimensions: int = 1, may_be_empty: bool = False) -> Array:
-    """A finite copy. A number or a column counts as a row, and a row as a table."""
+    """The argument as a finite array of so many dimensions. A number or a column counts as a row."""
     try:
         values = np.array(given, ndmin=dimensions)
         values = values.ravel() if dimensions < 2 and max(values.shape, default=1) == values.size else values
@@ -32,12 +32,13 @@ def numbers(given: ArrayLike, name: str, dimensions: int = 1, may_be_empty: bool
     if values.ndim != dimensions or (dimensions == 2 and values.shape[1] != 6):
         raise InputError(f"{name} must be {_DIMENSIONS[dimensions]}, but has the shape {np.shape(given)}")
     if not np.isfinite(values).all():
-        place = np.argwhere(~np.isfinite(values))[0].tolist() if dimensions else ""
-        raise InputError(f"{name}{place} is NaN or infinite")
+        index = np.argwhere(~np.isfinite(values))[0].tolist() if dimensions else ""
+        raise InputError(f"{name}{index} is NaN or infinite")
     return real_if_possible(values)
 
 
 def sos_of(evaluated: EvaluatedDesign) -> Array:
+    """The design as second-order sections. Raises an InputError if they cannot hold it."""
     _one_filter(evaluated, "sos")
     try:
         sos = flattened(Job(evaluated), loops=False, taps=False).sos
@@ -47,7 +48,7 @@ def sos_of(evaluated: EvaluatedDesign) -> Array:
 
 
 def zpk_of(evaluated: EvaluatedDesign) -> tuple[Array, Array, complex]:
-    """In powers of z, so roots at the origin make up the difference in their numbers, and the delay."""
+    """The design's zeros, poles and gain, in powers of z: roots at the origin stand for any delay."""
     try:
         roots = factored(_one_filter(evaluated, "zpk")).reduced
     except CannotHold as refusal:
@@ -60,6 +61,7 @@ def zpk_of(evaluated: EvaluatedDesign) -> tuple[Array, Array, complex]:
 
 
 def taps_of(evaluated: EvaluatedDesign) -> Array:
+    """The design's FIR taps. Raises an InputError if it has feedback."""
     if pole_radius(filter_ := _one_filter(evaluated, "taps")):
         raise InputError("taps cannot hold this filter: it has feedback. Take sos")
     return np.array(reduce(convolve, map(_taps_of_part, parts_of(filter_)), np.ones(1)))

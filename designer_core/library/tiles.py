@@ -23,6 +23,7 @@ Several rows must fit in one tile.
 
 
 def tiled(filter_: Filter, length: int, settle: bool) -> Tiled:
+    """The fastest function that runs this filter on rows of `length` samples."""
     match network(filter_):
         case (Sections(sos),):
             return partial(_sections, np.ascontiguousarray(sos), settle)
@@ -32,7 +33,7 @@ def tiled(filter_: Filter, length: int, settle: bool) -> Tiled:
 
 
 def _tiles(rows: Array, output: Array, length: int = TILE_SAMPLES) -> Iterator[tuple[slice, Array]]:
-    """Places in the rows, with the part of the output for each."""
+    """Slices of the rows, with the part of the output for each."""
     lead = rows.shape[1] - output.shape[1]
     for start in range(0, output.shape[1], length):
         yield slice(lead + start, lead + start + length), output[:, start : start + length]
@@ -45,8 +46,8 @@ def _lead(rows: Array, output: Array) -> Array:
 def _any(filter_: Filter, settle: bool, rows: Array, output: Array) -> None:
     process = processor_for(filter_, len(rows), settle=settle)
     process(_lead(rows, output))
-    for place, tile in _tiles(rows, output, max(TILE_SAMPLES, 16 * degrees(filter_)[0])):
-        tile[:] = process(rows[:, place])
+    for span, tile in _tiles(rows, output, max(TILE_SAMPLES, 16 * degrees(filter_)[0])):
+        tile[:] = process(rows[:, span])
 
 
 def _sections(sos: Array, settle: bool, rows: Array, output: Array) -> None:
@@ -56,13 +57,13 @@ def _sections(sos: Array, settle: bool, rows: Array, output: Array) -> None:
     )
     if (lead := _lead(rows, output)).size:
         kernel(sos, np.array(lead, sos.dtype), state)
-    for place, tile in _tiles(rows, output):
-        tile[:] = rows[:, place]
+    for span, tile in _tiles(rows, output):
+        tile[:] = rows[:, span]
         kernel(sos, tile, state)
 
 
 def _steady_state(sos: Array) -> Array:
-    """After an endless row of ones."""
+    """The sections' states after an endless input of 1."""
     gains = sos[:, :3].sum(axis=1) / sos[:, 3:].sum(axis=1)
     levels = np.cumprod(np.r_[1, gains[:-1]])
     return np.column_stack([levels * (gains - sos[:, 0]), levels * (sos[:, 2] - sos[:, 5] * gains)])
@@ -77,8 +78,8 @@ def _convolution(taps: Array, length: int, settle: bool) -> Tiled:
     hop, response = size - overlap, fft.rfft(taps, size)
 
     def run(rows: Array, output: Array) -> None:
-        for place, tile in _tiles(rows, output, hop * -(-TILE_SAMPLES // hop)):
-            start, count = place.start, tile.shape[1]
+        for span, tile in _tiles(rows, output, hop * -(-TILE_SAMPLES // hop)):
+            start, count = span.start, tile.shape[1]
             known = min(start, overlap)
             needed = np.zeros((len(rows), overlap + count + -count % hop))
             needed[:, : overlap - known] = rows[:, :1] if settle else 0

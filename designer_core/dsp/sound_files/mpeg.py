@@ -7,7 +7,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from designer_core.dsp.sound_files.faults import DAMAGED, cut_short, unread_tail
-from designer_core.dsp.sound_files.splice import Piece
+from designer_core.dsp.sound_files.splice import Span
 
 _RATES = (44_100, 48_000, 32_000)
 _KILOBITS = {
@@ -20,11 +20,11 @@ _KILOBITS = {
 _DECODER_DELAY = 529
 _LARGEST_FRAME = 4096
 _RESERVOIR_BYTES = 4096
-"""A frame may borrow 511 bytes from those before it, and the thinnest of them lend little."""
+"""A frame may borrow 511 bytes from those before it, and the smallest frames hold few of them."""
 _END_TAGS = (b"TAG", b"APETAGEX", b"LYRICSBEGIN")
 
 
-class _Kind(NamedTuple):
+class _FrameFormat(NamedTuple):
     rate: int
     samples: int
     mono: bool
@@ -32,7 +32,7 @@ class _Kind(NamedTuple):
 
 
 @lru_cache(maxsize=1024)
-def _frame(header: bytes) -> tuple[_Kind, int] | None:
+def _frame(header: bytes) -> tuple[_FrameFormat, int] | None:
     """Its kind, and its length in bytes."""
     if len(header) < 4 or header[0] != 0xFF or header[1] < 0xE0:
         return None
@@ -44,34 +44,37 @@ def _frame(header: bytes) -> tuple[_Kind, int] | None:
     rate = _RATES[rate_index] >> (2, 0, 1, 0)[version]
     samples, slot = (384, 4) if layer == 1 else (1152 if mpeg1 or layer == 2 else 576, 1)
     kilobits = _KILOBITS[mpeg1, layer if mpeg1 else min(layer, 2)][speed - 1]
-    return _Kind(rate, samples, header[3] >= 0xC0, layer), (
+    return _FrameFormat(rate, samples, header[3] >= 0xC0, layer), (
         samples * 125 * kilobits // rate // slot + padded
     ) * slot
 
 
-def after_id3(data: mmap.mmap, place: int = 0) -> int:
-    while len(head := data[place : place + 10]) == 10 and head.startswith(b"ID3"):
+def after_id3(data: mmap.mmap, offset: int = 0) -> int:
+    """The offset after any ID3 tags that start at `offset`."""
+    while len(head := data[offset : offset + 10]) == 10 and head.startswith(b"ID3"):
         size = sum(byte << shift for byte, shift in zip(head[6:], (21, 14, 7, 0), strict=True))
-        place += size + (20 if head[5] & 0x10 else 10)
-    return place
+        offset += size + (20 if head[5] & 0x10 else 10)
+    return offset
 
 
-def _next_run(data: mmap.mmap, place: int) -> tuple[int, _Kind] | None:
-    """Where three frames of one kind follow each other, as chance does not have them."""
-    while (place := data.find(b"\xff", place)) >= 0:
-        kinds, ahead = list[_Kind](), place
+def _next_run(data: mmap.mmap, offset: int) -> tuple[int, _FrameFormat] | None:
+    """The offset and format of the next three alike frames in a row, which chance would not give."""
+    while (offset := data.find(b"\xff", offset)) >= 0:
+        kinds, ahead = list[_FrameFormat](), offset
         while len(kinds) < 3 and (frame := _frame(data[ahead : ahead + 4])):
             kinds.append(frame[0])
             ahead += frame[1]
         if len(kinds) == 3 and len(set(kinds)) == 1:
-            return place, kinds[0]
-        place += 1
+            return offset, kinds[0]
+        offset += 1
     return None
 
 
 @dataclass
 class Stream:
-    kind: _Kind
+    """Where an MP3's frames start, and the samples to drop for the encoder's delay and padding."""
+
+    kind: _FrameFormat
     starts: "array[int]" = field(default_factory=lambda: array("q"))
     runs: list[range] = field(default_factory=list)
     delay: int = 0
@@ -86,8 +89,8 @@ class Stream:
     def seconds(self) -> float:
         return self.length / self.kind.rate
 
-    def from_sample(self, sample: int) -> tuple[list[Piece], int]:
-        """What to decode, and how many of its samples come before this one."""
+    def from_sample(self, sample: int) -> tuple[list[Span], int]:
+        """The spans to decode to reach this sample, and how many decoded samples come before it."""
         sample += self.delay
         first = needed = max(0, min(sample // self.kind.samples, len(self.starts)) - 3)
         while first and self.starts[needed] - self.starts[first] < _RESERVOIR_BYTES:
@@ -101,7 +104,7 @@ class Stream:
         ], sample - first * self.kind.samples
 
 
-def _encoder_header(frame: bytes, kind: _Kind) -> tuple[int, int, int] | None:
+def _encoder_header(frame: bytes, kind: _FrameFormat) -> tuple[int, int, int] | None:
     """The count of frames, or 0, and the samples to drop at each end, if the frame tells these and holds no sound."""
     if frame[36:40] == b"VBRI":
         return int.from_bytes(frame[50:54]) - 1, 0, 0
@@ -119,39 +122,40 @@ def _encoder_header(frame: bytes, kind: _Kind) -> tuple[int, int, int] | None:
 
 
 def scan(data: mmap.mmap) -> Stream | None:
-    if not (found := _next_run(data, after_id3(data))):
+    """Find every frame of an MP3, with notes on damage. None if there are no frames."""
+    if not (run := _next_run(data, after_id3(data))):
         return None
-    place, kind = found
-    stream, holes, size = Stream(kind), [], len(data)
-    if data[after_id3(data) : place].strip(b"\0"):
-        holes.append(0.0)
-    opening = _frame(data[place : place + 4])
+    offset, kind = run
+    stream, gaps, size = Stream(kind), [], len(data)
+    if data[after_id3(data) : offset].strip(b"\0"):
+        gaps.append(0.0)
+    opening = _frame(data[offset : offset + 4])
     assert opening
-    header = _encoder_header(data[place : place + opening[1]], kind)
+    header = _encoder_header(data[offset : offset + opening[1]], kind)
     stated, stream.delay, padding = header or (0, 0, 0)
-    place += opening[1] if header else 0
+    offset += opening[1] if header else 0
     while True:
-        start = place
-        while (frame := _frame(data[place : place + 4])) and frame[0] == kind and place + frame[1] <= size:
-            stream.starts.append(place)
-            place += frame[1]
-        stream.runs.append(range(start, place))
-        place = after_id3(data, place)
-        at_tag = data[place : place + 16].startswith(_END_TAGS)
-        if not (found := _next_run(data, place)) or found[1] != kind:
+        start = offset
+        while (frame := _frame(data[offset : offset + 4])) and frame[0] == kind and offset + frame[1] <= size:
+            stream.starts.append(offset)
+            offset += frame[1]
+        stream.runs.append(range(start, offset))
+        offset = after_id3(data, offset)
+        at_tag = data[offset : offset + 16].startswith(_END_TAGS)
+        if not (run := _next_run(data, offset)) or run[1] != kind:
             break
-        if found[0] > place and not at_tag:
-            holes.append(stream.seconds)
-        place = found[0]
-    if holes:
-        stream.notes.append(f"{DAMAGED}, first at {holes[0]:.1f} s")
-    if found:
+        if run[0] > offset and not at_tag:
+            gaps.append(stream.seconds)
+        offset = run[0]
+    if gaps:
+        stream.notes.append(f"{DAMAGED}, first at {gaps[0]:.1f} s")
+    if run:
         stream.notes.append(
             f"the rate or the channels change at {stream.seconds:.1f} s; the rest is left out"
         )
-    elif (place < size and not at_tag and frame) or (len(stream.starts) < stated and not holes):
+    elif (offset < size and not at_tag and frame) or (len(stream.starts) < stated and not gaps):
         stream.notes.append(cut_short(stream.seconds))
-    elif size - place > _LARGEST_FRAME and not at_tag:
-        stream.notes.append(unread_tail(size - place))
+    elif size - offset > _LARGEST_FRAME and not at_tag:
+        stream.notes.append(unread_tail(size - offset))
     stream.padding = padding if len(stream.starts) == stated else 0
     return stream if stream.starts else None

@@ -14,7 +14,7 @@ import soundfile
 from designer_core.arrays import Array
 from designer_core.dsp.sound_files import mpeg, ogg, speakers, wave
 from designer_core.dsp.sound_files.faults import DAMAGED, cut_short, reason
-from designer_core.dsp.sound_files.splice import Piece, Splice
+from designer_core.dsp.sound_files.splice import Span, Splice
 from designer_core.dsp.sound_files.tags import Tags, read_tags
 from designer_core.errors import InputError, within
 
@@ -31,6 +31,8 @@ class _Decoder(soundfile.SoundFile):  # type: ignore[misc]
 
 
 class SoundReader:
+    """Reads a sound file with libsndfile, works round its faults, and notes any damage."""
+
     def __init__(self, path: Path) -> None:
         self.path = path
         self.position = 0
@@ -41,7 +43,7 @@ class SoundReader:
         self._mask: int | None = None
         self._order: Any = slice(None)
         self._mpeg: mpeg.Stream | None = None
-        self._mended: list[Piece] | None = None
+        self._repaired: list[Span] | None = None
         self._decoder: Any = None
         with within(path), ExitStack() as on_failure:
             self._file: BinaryIO = path.open("rb")
@@ -62,18 +64,19 @@ class SoundReader:
         self.close()
 
     def close(self) -> None:
+        """Close the decoder and the file."""
         if self._decoder is not None:
             self._decoder.close()
         self._file.close()
 
     def take_into_memory(self) -> None:
-        """Lets go of the file, and starts again at its first frame."""
+        """Copy the file into memory, close it, and go back to the first frame."""
         if self.format == "RAW":  # only its name tells how to decode it
             return
         with within(self.path), self._file as file:
             file.seek(0)
             content = file.read()
-        self._file, self._mended = io.BytesIO(content), self._mended or [range(len(content))]
+        self._file, self._repaired = io.BytesIO(content), self._repaired or [range(len(content))]
         self._reopen()
         self.position = 0
         if self._mpeg:
@@ -114,9 +117,10 @@ class SoundReader:
         return block[:, self._order]
 
     def seek(self, frame: int) -> None:
+        """Go to this frame."""
         try:
             if self._mpeg:
-                self._mended, early = self._mpeg.from_sample(frame)
+                self._repaired, early = self._mpeg.from_sample(frame)
                 self._reopen()
             else:
                 # libsndfile lands in the wrong place on the last page of a Vorbis stream.
@@ -131,7 +135,7 @@ class SoundReader:
         if self._decoder is not None:
             self._decoder.close()
         try:
-            self._decoder = _Decoder(Splice(self._file, self._mended) if self._mended else self.path)
+            self._decoder = _Decoder(Splice(self._file, self._repaired) if self._repaired else self.path)
         except (soundfile.SoundFileError, TypeError, UnicodeError) as error:
             cause = reason(error) if isinstance(error, soundfile.SoundFileError) else "unknown format"
             raise InputError(
@@ -143,14 +147,14 @@ class SoundReader:
         magic = data[start : start + 4]
         chunks = wave.Wave(data) if data[:4] in wave.MAGIC else None
         if chunks:
-            self._mended, self._mask = chunks.mended(), chunks.mask
+            self._repaired, self._mask = chunks.repaired(), chunks.mask
             self.notes, self.extras = chunks.notes, chunks.extras
         elif magic not in (*wave.MAGIC, b"fLaC", b"OggS", b"FORM") and (
             start or magic.startswith(b"\xff") or self.path.suffix.lower() == ".mp3"
         ):
             self._mpeg = mpeg.scan(data)
         if self._mpeg:
-            self._mended, self.notes = self._mpeg.from_sample(0)[0], self._mpeg.notes
+            self._repaired, self.notes = self._mpeg.from_sample(0)[0], self._mpeg.notes
         self._reopen()
         self.samplerate: int = self._decoder.samplerate
         self.channels: int = self._decoder.channels
@@ -158,7 +162,7 @@ class SoundReader:
         self.subtype: str = self._decoder.subtype
         self.frames: int = self._mpeg.length if self._mpeg else self._decoder.frames
         log = self._decoder.extra_info
-        sizes_disagree = any(int(stated) > int(found) + 1 for stated, found in _LOGGED_SIZE.findall(log))
+        sizes_disagree = any(int(stated) > int(actual) + 1 for stated, actual in _LOGGED_SIZE.findall(log))
         if self._mpeg:
             self.seek(0)
         elif self.frames == _UNKNOWN_LENGTH:

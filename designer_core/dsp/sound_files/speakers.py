@@ -15,10 +15,11 @@ OGG_ORDERS = {
     7: [0, 2, 1, 5, 6, 4, 3],
     8: [0, 2, 1, 6, 7, 4, 5, 3],
 }
-"""For each channel of a Vorbis or Opus stream, its place in a WAV file."""
+"""For each channel of a Vorbis or Opus stream, its index in a WAV file."""
 
 
 def names(mask: int) -> list[str]:
+    """The speakers in a channel mask."""
     return [name for bit, name in enumerate(_NAMES) if mask >> bit & 1]
 
 

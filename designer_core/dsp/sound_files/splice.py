@@ -6,15 +6,15 @@ from collections.abc import Sequence
 from itertools import accumulate
 from typing import Any, BinaryIO, TypeAlias
 
-Piece: TypeAlias = bytes | range
+Span: TypeAlias = bytes | range
 
 
 class Splice(io.RawIOBase):
-    """Given bytes, and ranges of a file, in a row. What a range has beyond the file's end reads as zeros."""
+    """A stream of spans: given bytes, or ranges of a file. Past the file's end, a range reads as zeros."""
 
-    def __init__(self, file: BinaryIO, pieces: Sequence[Piece]) -> None:
-        self._file, self._pieces = file, pieces
-        self._starts = [0, *accumulate(map(len, pieces))]
+    def __init__(self, file: BinaryIO, spans: Sequence[Span]) -> None:
+        self._file, self._spans = file, spans
+        self._starts = [0, *accumulate(map(len, spans))]
         self._position = 0
 
     def tell(self) -> int:
@@ -29,7 +29,7 @@ class Splice(io.RawIOBase):
         while done < len(buffer) and self._position < self._starts[-1]:
             index = bisect_right(self._starts, self._position) - 1
             start = self._position - self._starts[index]
-            part = self._pieces[index][start : start + len(buffer) - done]
+            part = self._spans[index][start : start + len(buffer) - done]
             if isinstance(part, range):
                 self._file.seek(part.start)
                 part = self._file.read(len(part)).ljust(len(part), b"\0")

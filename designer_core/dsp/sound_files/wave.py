@@ -4,7 +4,7 @@ import mmap
 import struct
 
 from designer_core.dsp.sound_files.faults import unread_tail
-from designer_core.dsp.sound_files.splice import Piece
+from designer_core.dsp.sound_files.splice import Span
 
 MAGIC = (b"RIFF", b"RF64")
 _EXTENSIBLE = b"\xfe\xff"
@@ -15,6 +15,8 @@ _EXTRAS = {b"bext": "broadcast data", b"iXML": "iXML", b"cue ": "markers", b"smp
 
 
 class Wave:
+    """The byte range of each chunk of a WAV or RF64 file."""
+
     def __init__(self, data: mmap.mmap) -> None:
         self._data = data
         self.chunks: dict[bytes, range] = {}
@@ -31,8 +33,8 @@ class Wave:
             self.chunks.setdefault(name, range(start, start + size))
             self._end = start + size + size % 2
 
-    def _is_chunk(self, place: int) -> bool:
-        head = self._data[place : place + 8]
+    def _is_chunk(self, offset: int) -> bool:
+        head = self._data[offset : offset + 8]
         return len(head) == 8 and all(32 <= byte < 127 for byte in head[:4])
 
     def _sound_size(self, start: int, size: int) -> int:
@@ -58,7 +60,7 @@ class Wave:
         return [text for name, text in _EXTRAS.items() if name in self.chunks]
 
     @property
-    def mask_place(self) -> slice | None:
+    def mask_bytes(self) -> slice | None:
         layout = self.chunks.get(b"fmt ", range(0))
         if len(layout) < 24 or self._data[layout.start : layout.start + 2] != _EXTENSIBLE:
             return None
@@ -66,10 +68,10 @@ class Wave:
 
     @property
     def mask(self) -> int | None:
-        return int.from_bytes(self._data[self.mask_place], "little") if self.mask_place else None
+        return int.from_bytes(self._data[self.mask_bytes], "little") if self.mask_bytes else None
 
-    def mended(self) -> list[Piece] | None:
-        """With its size filled in, if it lacks that."""
+    def repaired(self) -> list[Span] | None:
+        """The file as spans with its size filled in, or None if it needs no repair."""
         if not (self.unsized and (layout := self.chunks.get(b"fmt "))):
             return None
         sound, layout = self.chunks[b"data"], range(layout.start - 8, layout.stop + len(layout) % 2)

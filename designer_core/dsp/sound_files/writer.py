@@ -28,6 +28,8 @@ _FLAC_COMMENTS = 4
 
 
 class SoundWriter:
+    """Writes a sound file in the format that `suffix` names, and otherwise as like `like` as it can."""
+
     def __init__(
         self, path: Path, suffix: str, like: SoundReader, rate: int, routed: int | None = None
     ) -> None:
@@ -55,7 +57,7 @@ class SoundWriter:
                     setattr(self._file, WRITABLE[name], values[0])
 
     def write(self, block: Array) -> None:
-        """Takes one row for each channel. Raises a RuntimeError if an earlier block could not be written."""
+        """Write a block of channels by frames. Raises a RuntimeError if an earlier block could not be written."""
         if self._disk and self._disk.failure:
             raise soundfile.SoundFileRuntimeError(self._disk.failure.strerror)
         if not block.size:
@@ -86,6 +88,7 @@ class SoundWriter:
         self._file.write(frames << (width - bits) if width > bits else frames)
 
     def close(self) -> None:
+        """Flush and close the file."""
         try:
             self._file.close()
         finally:
@@ -136,7 +139,7 @@ class SoundWriter:
         if self._container in ("WAVEX", "RF64"):
             with self._path.open("rb+") as file:
                 with mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ) as data:
-                    field = Wave(data).mask_place
+                    field = Wave(data).mask_bytes
                 if field:  # a failed write through the map would be a crash, not an error
                     file.seek(field.start)
                     file.write((mask or 0).to_bytes(4, "little"))
