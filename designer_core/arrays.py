@@ -9,7 +9,7 @@ Array: TypeAlias = NDArray[Any]
 
 
 def real_if_possible(values: ArrayLike) -> Array:
-    """float64 unless some imaginary part is not zero."""
+    """The values as float64, or as complex128 if any imaginary part is not zero."""
     array = np.asarray(values)
     if np.iscomplexobj(array) and np.any(array.imag):
         return array.astype(np.complex128, copy=False)
@@ -17,13 +17,14 @@ def real_if_possible(values: ArrayLike) -> Array:
 
 
 def frozen(values: Array) -> Array:
+    """A flat, read-only copy."""
     copy = np.array(values).ravel()
     copy.flags.writeable = False
     return copy
 
 
 def convolve(first: Array, second: Array) -> Array:
-    """Direct where that is cheap, because it keeps zeros and integers exact."""
+    """The full convolution: direct where that is cheap, which keeps zeros and integers exact, else by FFT."""
     if len(first) * len(second) <= 50_000_000:
         return np.convolve(first, second)
     length = len(first) + len(second) - 1

@@ -8,7 +8,7 @@ from pathlib import Path
 
 
 class InputError(ValueError):
-    """Input that cannot be used, with its cause and, where known, its place."""
+    """Input that cannot be used, with its cause and, where known, its file, field, line and column."""
 
     def __init__(
         self, cause: str, *, field: str | None = None, line: int | None = None, column: int | None = None
@@ -28,7 +28,7 @@ class InputError(ValueError):
 
 
 class Question(InputError):
-    """`field` names the answer that settles it, and its flag. `choices` gives each answer a description."""
+    """Input that needs a choice. `field` names the flag that answers it; `choices` describes each answer."""
 
     def __init__(self, cause: str, field: str = "table", choices: Mapping[str, str] | None = None) -> None:
         super().__init__(cause, field=field)

@@ -25,6 +25,7 @@ _PAUSES = (0.02, 0.05, 0.1, 0.3, 0.5) if sys.platform == "win32" else ()
 
 
 def read_bytes(path: Path, limit: int = limits.FILE_BYTES) -> bytes:
+    """The content of a file, which is refused if it has more than `limit` bytes."""
     with within(path):
         limits.require_at_most(path.stat().st_size, limit, "the file's size in bytes")
         with path.open("rb") as file:
@@ -46,11 +47,12 @@ def decode(content: bytes) -> str:
 
 
 def plain_text(text: str) -> str:
-    """With plain newlines and no byte-order mark."""
+    """The text with plain newlines and no byte-order mark."""
     return text.lstrip("\ufeff").replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
 
 
 def encoding_of(content: bytes) -> str:
+    """The name of the codec that these bytes are most likely in."""
     for mark, encoding in _BYTE_ORDER_MARKS:
         if content.startswith(mark):
             return encoding
@@ -81,7 +83,7 @@ def _code_page(content: bytes) -> str:
 
 @contextmanager
 def replacing(path: Path) -> Iterator[Path]:
-    """A scratch path that takes the place of `path` only if the block completes."""
+    """Yield a temporary path, whose file replaces `path` only if the block completes."""
     with within(path):
         if path.is_dir():
             raise InputError("this is a folder, not a file")
@@ -95,47 +97,49 @@ def replacing(path: Path) -> Iterator[Path]:
             raise InputError("the file is read-only")
         if not os.access(target.parent, os.W_OK):
             raise InputError("permission denied: its folder is read-only")
-    scratch = target.with_name(f".{target.name[:100]}.{secrets.token_hex(4)}.part")
+    temporary = target.with_name(f".{target.name[:100]}.{secrets.token_hex(4)}.part")
     try:
-        yield scratch
+        yield temporary
         with within(path):
-            with scratch.open("rb+") as file:
+            with temporary.open("rb+") as file:
                 os.fsync(file.fileno())
             if target.exists():
-                shutil.copymode(target, scratch)
-            _replace(scratch, target)
+                shutil.copymode(target, temporary)
+            _replace(temporary, target)
     finally:
         with suppress(OSError):  # it is gone, or its name was what failed
-            scratch.unlink()
+            temporary.unlink()
 
 
-def _replace(scratch: Path, target: Path) -> None:
+def _replace(temporary: Path, target: Path) -> None:
     """Windows replaces no file that is open, and its virus scanner and indexer open each new one briefly."""
     for pause in _PAUSES:
         with suppress(PermissionError):
-            scratch.replace(target)
+            temporary.replace(target)
             return
         time.sleep(pause)
-    scratch.replace(target)
+    temporary.replace(target)
 
 
 def start_writing_out(path: Path) -> None:
-    """Without waiting, so that `replacing` has less to wait for at the end of a long file."""
+    """Ask the system to start flushing a long file, so that `replacing` has less to wait for at the end."""
     if sys.platform == "linux" and path.is_file():
         with suppress(OSError), path.open("rb") as file:
             os.posix_fadvise(file.fileno(), 0, 0, os.POSIX_FADV_DONTNEED)
 
 
 def write_atomically(path: Path, content: str | bytes) -> None:
-    with within(path), replacing(path) as scratch:
-        scratch.write_bytes(content.encode("utf-8", "replace") if isinstance(content, str) else content)
+    """Write the whole file, or leave the old one untouched. Text is written as UTF-8."""
+    with within(path), replacing(path) as temporary:
+        temporary.write_bytes(content.encode("utf-8", "replace") if isinstance(content, str) else content)
 
 
 def with_suffix(path: Path, suffix: str) -> Path:
-    """For a name that has none; unless that is a file which the user has not been asked about replacing."""
+    """Add the suffix to a name that has none, unless that names a file which would be replaced unasked."""
     completed = path if path.suffix else path.with_name(path.name + suffix)
     return path if completed.exists() else completed
 
 
 def same_file(first: Path, second: Path) -> bool:
+    """Whether both paths exist and lead to one file."""
     return first.exists() and second.exists() and first.samefile(second)

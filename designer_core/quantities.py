@@ -16,9 +16,9 @@ def parse_quantity(text: str, fs: float | None = None, unit: str = "") -> float:
     if unit and cleaned.lower().endswith(unit.lower()):
         cleaned = cleaned[: -len(unit)].strip()
     if ambiguous := _THOUSANDS.search(cleaned):
-        found = ambiguous.group()
+        typed = ambiguous.group()
         raise InputError(
-            f"'{found}' could be {found.replace(',', '')} or {found.replace(',', '.')}; write one"
+            f"'{typed}' could be {typed.replace(',', '')} or {typed.replace(',', '.')}; write one"
         )
     if (inner := re.search(r"\(([^()]*)\)(?=\s*(?:[*/)]|$))", cleaned)) and len(cleaned) < 200:
         before = cleaned[: inner.start()]
@@ -65,8 +65,10 @@ def format_quantity(value: float, unit: str = "", digits: int = 5) -> str:
 
 
 def hertz(value: float, digits: int = 5) -> str:
+    """A frequency as text, such as "1.2 kHz"."""
     return format_quantity(value, "Hz", digits)
 
 
 def counted(count: int, noun: str) -> str:
+    """A count with its noun, such as "1 tap" or "1,024 taps"."""
     return f"{count:,} {noun}{'' if count == 1 else 's'}"

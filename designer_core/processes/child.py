@@ -25,6 +25,7 @@ class Pipe:
         self._sending = threading.Lock()
 
     def send(self, message: object) -> None:
+        """Write one message. Any thread may call this."""
         content = pickle.dumps(message, pickle.HIGHEST_PROTOCOL)
         with self._sending, suppress(OSError, ValueError):  # the reader learns that the other side has gone
             self._outgoing.write(content)
@@ -50,7 +51,7 @@ class Child:
         if getattr(sys, "frozen", False):
             command = [sys.executable, CHILD_FLAG, module]
         else:
-            # -P: a stray numpy.py in the user's folder must not be imported.
+            # -P: a numpy.py in the user's folder must not be imported.
             command = [sys.executable, "-P", "-m", __name__, module]
         self._process = subprocess.Popen(
             command,
@@ -67,9 +68,11 @@ class Child:
         threading.Thread(target=self._read, args=(on_message,), daemon=True).start()
 
     def send(self, message: object) -> None:
+        """Queue a message for the child."""
         self._outbox.put(message)
 
     def kill(self) -> None:
+        """End the child process at once."""
         self._process.kill()
 
     def _write(self) -> None:

@@ -1,4 +1,4 @@
-"""How a computation says that it belongs in the worker process, and how far it has come."""
+"""How a computation asks to be moved to the worker process, and how it reports its progress."""
 
 import sys
 import time
@@ -7,7 +7,7 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 from typing import TypeVar
 
-Result = TypeVar("Result")
+T = TypeVar("T")
 _deadline: ContextVar[float | None] = ContextVar("deadline", default=None)
 progress_listener: ContextVar[Callable[[float], None] | None] = ContextVar("progress", default=None)
 
@@ -16,7 +16,8 @@ class NeedsWorker(Exception):
     """Raised inside `quickly` by work that is slow or could crash the process."""
 
 
-def quickly(task: Callable[[], Result], seconds: float) -> Result:
+def quickly(task: Callable[[], T], seconds: float) -> T:
+    """Run a task in this process. Raises NeedsWorker if it declares itself heavy or overruns `seconds`."""
     while True:
         modules, token = len(sys.modules), _deadline.set(time.monotonic() + seconds)
         try:
@@ -29,26 +30,27 @@ def quickly(task: Callable[[], Result], seconds: float) -> Result:
 
 
 def heavy(condition: bool = True) -> None:
-    """Call before a step that may be slow or crash."""
+    """Declare that the next step may be slow or crash. Inside `quickly`, this raises NeedsWorker."""
     if condition and _deadline.get() is not None:
         raise NeedsWorker
 
 
 def checkpoint() -> None:
-    """Call between small steps that may add up."""
+    """Raise NeedsWorker if the deadline of `quickly` has passed. Call it between small steps that may add up."""
     deadline = _deadline.get()
     if deadline is not None and time.monotonic() > deadline:
         raise NeedsWorker
 
 
 def report_progress(fraction: float) -> None:
+    """Tell the listener, if there is one, what fraction of the work is done."""
     if listener := progress_listener.get():
         listener(fraction)
 
 
 @contextmanager
 def step(index: int, count: int) -> Iterator[None]:
-    """Progress that is reported inside counts as one of several equal steps."""
+    """Scale the progress reported inside the block to step `index` of `count` equal steps."""
     outer = progress_listener.get()
     token = progress_listener.set(outer and (lambda fraction: outer((index + fraction) / count)))
     try:

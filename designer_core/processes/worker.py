@@ -16,12 +16,12 @@ from designer_core.errors import InputError
 from designer_core.processes import effort
 from designer_core.processes.child import Child, Pipe
 
-Result = TypeVar("Result")
+T = TypeVar("T")
 _START_SECONDS = 120.0
 
 
 class Worker:
-    """One call at a time. The process starts on first use, and again after it has died."""
+    """Runs one task at a time in a child process, which starts on first use and again after it has died."""
 
     def __init__(self) -> None:
         self._child: Child | None = None
@@ -30,10 +30,10 @@ class Worker:
 
     def call(
         self,
-        task: Callable[[], Result],
+        task: Callable[[], T],
         seconds: float = limits.EVALUATION_SECONDS,
         on_progress: Callable[[float], None] | None = None,
-    ) -> Result:
+    ) -> T:
         """Run a picklable task and wait for it."""
         with self._calling:
             if self._child is None:
@@ -50,7 +50,7 @@ class Worker:
                 elif kind == "error":
                     raise content
                 elif kind == "result":
-                    return cast(Result, content)
+                    return cast(T, content)
 
     def _reply(self, deadline: float, seconds: float) -> tuple[str, Any]:
         try:
@@ -79,7 +79,7 @@ def _default_worker() -> Worker:
     return worker
 
 
-def run_safely(task: Callable[[], Result], seconds: float = limits.EVALUATION_SECONDS) -> Result:
+def run_safely(task: Callable[[], T], seconds: float = limits.EVALUATION_SECONDS) -> T:
     """Run a task here if it is light, else in the worker."""
     try:
         return effort.quickly(task, 1.0)
@@ -88,6 +88,7 @@ def run_safely(task: Callable[[], Result], seconds: float = limits.EVALUATION_SE
 
 
 def serve(pipe: Pipe) -> None:
+    """The worker's main loop: run each task from the pipe, and send back its progress and result."""
     if sys.platform != "win32":
         os.nice(10)  # the sound server and the window come first
     tasks: queue.SimpleQueue[Callable[[], object]] = queue.SimpleQueue()
