@@ -17,25 +17,25 @@ _MOST_POINTS = 200_000
 
 
 def ways(system: Multirate) -> int:
-    """How many input frequencies can land on one of the output."""
+    """How many input frequencies can alias to one frequency of the output."""
     return math.prod(step.down for step in system.steps)
 
 
 def landing(system: Multirate, omega: Array) -> Array:
-    """Where tones come out, as angles at the input's rate."""
+    """The output frequency of each input tone. Both are in radians a sample at the input's rate."""
     *_, (step, angles, _) = tone_angles(system, omega)
     return np.asarray(folded(angles * step.down) * float(ratio_of(system)))
 
 
 def aliases_db(system: Multirate, omega: Array) -> Array:
-    """For each frequency of the output, as an angle at the input's rate, the gain of the strongest stray."""
+    """The gain of the strongest alias or image at each output frequency, an angle at the input's rate."""
     angles = (omega / float(ratio_of(system)))[:, None]
     levels, direct = np.zeros(angles.shape), np.ones(angles.shape, bool)
     for step in reversed(system.steps):
-        turns = np.arange(step.down)
-        inside = ((angles[:, :, None] + math.tau * turns) / step.down).reshape(len(omega), -1)
+        folds = np.arange(step.down)
+        inside = ((angles[:, :, None] + math.tau * folds) / step.down).reshape(len(omega), -1)
         levels = np.repeat(levels, step.down, axis=1) + _level(step.filter, inside) - 20 * math.log10(step.up)
-        direct = (direct[:, :, None] & (turns == 0)).reshape(inside.shape)
+        direct = (direct[:, :, None] & (folds == 0)).reshape(inside.shape)
         direct &= np.abs(inside * step.up) <= np.pi * (1 + 1e-12)
         angles = folded(inside * step.up)
     return np.asarray(
@@ -44,13 +44,13 @@ def aliases_db(system: Multirate, omega: Array) -> Array:
 
 
 def images_db(system: Multirate, omega: Array) -> Array:
-    """A row for each tone: the gains of it and of its images. Of very many, some stand for their neighbours."""
+    """A row for each tone, with its gain and those of its images. Over `MOST_IMAGES`, they are subsampled."""
     angles, levels = omega[:, None], np.zeros((len(omega), 1))
     for step in system.steps:
-        turns = np.arange(0, step.up, -(-angles.shape[1] * step.up // MOST_IMAGES))
-        angles = ((angles[:, :, None] + math.tau * turns) / step.up).reshape(len(omega), -1)
-        share = 10 * math.log10(step.up * len(turns))
-        levels = np.repeat(levels, len(turns), axis=1) + _level(step.filter, angles) - share
+        folds = np.arange(0, step.up, -(-angles.shape[1] * step.up // MOST_IMAGES))
+        angles = ((angles[:, :, None] + math.tau * folds) / step.up).reshape(len(omega), -1)
+        share = 10 * math.log10(step.up * len(folds))
+        levels = np.repeat(levels, len(folds), axis=1) + _level(step.filter, angles) - share
         angles = folded(angles * step.down)
     return np.asarray(np.nan_to_num(levels, nan=-np.inf, neginf=-np.inf))
 
@@ -72,8 +72,8 @@ def _level(filter_: Filter, angles: Array) -> Array:
         return magnitude_db(filter_, angles.ravel()).reshape(angles.shape)
     size = 1 << (_POINTS_A_LOBE * len(filter_.taps)).bit_length()
     table = np.abs(np.fft.fft(filter_.taps, size))
-    places = angles / math.tau % 1 * size
-    below = places.astype(int)
-    between = table[below % size] + (places - below) * (table[(below + 1) % size] - table[below % size])
+    bins = angles / math.tau % 1 * size
+    below = bins.astype(int)
+    between = table[below % size] + (bins - below) * (table[(below + 1) % size] - table[below % size])
     with np.errstate(divide="ignore"):
         return np.asarray(20 * np.log10(between))

@@ -22,7 +22,7 @@ class Analog:
 
     @staticmethod
     def from_coefficients(numerator: Array, denominator: Array, gain: Gain = UNITY) -> "Analog":
-        """From falling powers of s."""
+        """From coefficients in falling powers of s."""
         if not (np.any(numerator) and np.any(denominator)):
             raise InputError(f"the {'denominator' if np.any(numerator) else 'numerator'} of H(s) is zero")
         (zeros, top), (poles, bottom) = _factorise(numerator), _factorise(denominator)
@@ -45,14 +45,12 @@ class Analog:
 
     def stretched(self, factor: float) -> "Analog":
         """H(s / factor): every frequency multiplied by `factor`."""
-        zeros, poles = (
-            RootSet(each.singles * factor, each.pairs * factor) for each in (self.zeros, self.poles)
-        )
+        zeros, poles = (RootSet(r.singles * factor, r.pairs * factor) for r in (self.zeros, self.poles))
         return Analog(zeros, poles, self.gain * Gain(factor) ** self.excess_poles)
 
     def inverted(self) -> "Analog":
         """H(1 / s): a low-pass prototype becomes a high-pass."""
-        zeros, poles = (RootSet(1 / each.singles, 1 / each.pairs) for each in (self.zeros, self.poles))
+        zeros, poles = (RootSet(1 / roots.singles, 1 / roots.pairs) for roots in (self.zeros, self.poles))
         gain = self.gain * self.zeros.product_from(0) / self.poles.product_from(0)
         return Analog(zeros + RootSet(np.zeros(self.excess_poles)), poles, gain)
 
@@ -66,8 +64,8 @@ class Analog:
             return np.concatenate([larger, centre**2 / larger])  # their difference would cancel
 
         zeros, poles = (
-            RootSet.of(split(each.singles)) + RootSet(pairs=split(each.pairs))
-            for each in (self.zeros, self.poles)
+            RootSet.of(split(roots.singles)) + RootSet(pairs=split(roots.pairs))
+            for roots in (self.zeros, self.poles)
         )
         return Analog(zeros + RootSet(np.zeros(self.excess_poles)), poles, self.gain)
 
@@ -77,5 +75,5 @@ def _factorise(coefficients: Array) -> tuple[RootSet, Gain]:
     limits.require_order(len(full) - 1)
     if not np.isfinite(full).all():
         raise InputError("a coefficient of H(s) is not a finite number")
-    found = factorise(full)
-    return found.zeros + RootSet(np.zeros(len(full) - 1 - len(found.zeros))), found.gain
+    roots = factorise(full)
+    return roots.zeros + RootSet(np.zeros(len(full) - 1 - len(roots.zeros))), roots.gain

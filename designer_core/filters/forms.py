@@ -1,4 +1,4 @@
-"""The forms of a filter. Each stays as it was made; running state lives in `dsp`."""
+"""The forms in which a filter is held: roots, taps, a feedback loop, a series or a sum. All are immutable."""
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
@@ -34,7 +34,7 @@ class Taps(ArrayValue):
     """H(z) = Σ taps[n] · z^-n.
 
     `zeros` are kept where they are known, since finding them is slow and scatters repeated ones.
-    `cancelled` are the places where the recursive form of the filter has a pole under a zero.
+    `cancelled` are the poles of the filter's recursive form that its zeros cancel, as in a CIC.
     """
 
     taps: Array
@@ -60,6 +60,8 @@ class Feedback(ArrayValue):
 
 @dataclass(frozen=True, eq=False)
 class Series(ArrayValue):
+    """H(z) = Π part(z)."""
+
     parts: tuple["Filter", ...]
 
 
@@ -76,6 +78,7 @@ IDENTITY = Roots()
 
 
 def parts_of(filter_: Filter) -> Iterator[Roots | Taps | Feedback | Branches]:
+    """The filters in a series, with nested series flattened."""
     if isinstance(filter_, Series):
         for part in filter_.parts:
             yield from parts_of(part)
@@ -86,16 +89,18 @@ def parts_of(filter_: Filter) -> Iterator[Roots | Taps | Feedback | Branches]:
 
 
 def _is_identity(part: Filter) -> bool:
-    """Its gain tells nearly any other apart, and sooner than its roots would."""
+    """Compares the gain first, which is quicker than comparing roots."""
     return part is IDENTITY or (isinstance(part, Roots) and part.gain == UNITY and part == IDENTITY)
 
 
 def in_series(filters: Iterable[Filter]) -> Filter:
-    parts = tuple(part for each in filters for part in parts_of(each) if not _is_identity(part))
+    """The product of the filters, without those that are exactly 1."""
+    parts = tuple(part for filter_ in filters for part in parts_of(filter_) if not _is_identity(part))
     return Series(parts) if len(parts) > 1 else parts[0] if parts else IDENTITY
 
 
 def scaled(filter_: Filter, gain: Gain) -> Filter:
+    """The filter times a constant gain, in the same form where possible."""
     if gain == UNITY:
         return filter_
     match filter_:
@@ -112,6 +117,7 @@ def scaled(filter_: Filter, gain: Gain) -> Filter:
 
 
 def is_real(filter_: Filter) -> bool:
+    """Whether all coefficients are real."""
     match filter_:
         case Roots():
             return filter_.zeros.is_real and filter_.poles.is_real and filter_.gain.is_real
@@ -135,15 +141,16 @@ def degrees(filter_: Filter) -> tuple[int, int]:
         case Feedback():
             return 0, filter_.length
         case Series():
-            each = [degrees(part) for part in filter_.parts]
-            return sum(top for top, _ in each), sum(bottom for _, bottom in each)
+            by_part = [degrees(part) for part in filter_.parts]
+            return sum(top for top, _ in by_part), sum(bottom for _, bottom in by_part)
         case Branches():
-            each = [degrees(branch) for branch in filter_.branches]
-            poles = sum(bottom for _, bottom in each)
-            return poles + max(top - bottom for top, bottom in each), poles
+            by_part = [degrees(branch) for branch in filter_.branches]
+            poles = sum(bottom for _, bottom in by_part)
+            return poles + max(top - bottom for top, bottom in by_part), poles
 
 
 def order(filter_: Filter) -> int:
+    """The larger of the degrees of numerator and denominator."""
     return max(degrees(filter_))
 
 
@@ -161,4 +168,5 @@ def pole_radius(filter_: Filter) -> float:
 
 
 def is_stable(filter_: Filter) -> bool:
+    """Whether every pole that no zero cancels lies inside the unit circle."""
     return pole_radius(filter_) < 1 - ON_CIRCLE

@@ -31,6 +31,7 @@ class Gain:
 
     @staticmethod
     def from_log(log_magnitude: float, direction: complex = 1.0) -> "Gain":
+        """From the natural logarithm of the magnitude, and a sign or unit phasor."""
         if log_magnitude == -math.inf:
             return Gain(0.0)
         if not math.isfinite(log_magnitude):
@@ -40,6 +41,7 @@ class Gain:
 
     @staticmethod
     def product(factors: ArrayLike) -> "Gain":
+        """The product of many numbers, without overflow or underflow."""
         values = np.asarray(factors).ravel()
         exponents = np.frexp(np.abs(values))[1]
         mantissas = np.ldexp(values.real, -exponents) + 1j * np.ldexp(values.imag, -exponents)
@@ -69,10 +71,12 @@ class Gain:
 
     @property
     def direction(self) -> complex:
+        """The sign, or the unit phasor of a complex gain."""
         return self.mantissa / abs(self.mantissa) if self.mantissa else 1.0
 
     @property
     def log_magnitude(self) -> float:
+        """ln|gain|."""
         return math.log(abs(self.mantissa)) + self.exponent * _LN2 if self.mantissa else -math.inf
 
     @property

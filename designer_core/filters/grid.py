@@ -40,7 +40,7 @@ def _evenly(low: float, high: float, count: int, log: bool) -> Array:
 
 
 def lowest_feature(filter_: System) -> float:
-    """About the lowest angle at which the response does something."""
+    """Roughly the lowest angle at which the response has a corner, a resonance or a ripple."""
     poles, zeros, length = _detail(filter_)
     distances = np.abs(1 - np.concatenate([poles, zeros]))
     return float(min(distances[distances > 1e-9].min(initial=np.pi), 2 * np.pi / max(length, 2)))
@@ -57,20 +57,20 @@ def _detail(filter_: System) -> tuple[Array, Array, int]:
         case Feedback():
             return roots_of_unity(filter_.length, filter_.coefficient).values, none, filter_.length
         case Series(parts) | Branches(parts):
-            each = [_detail(part) for part in parts]
-            poles, zeros = (np.concatenate([none, *(detail[side] for detail in each)]) for side in (0, 1))
-            return poles, zeros, sum(detail[2] for detail in each)
+            details = [_detail(part) for part in parts]
+            poles, zeros = (np.concatenate([none, *(detail[side] for detail in details)]) for side in (0, 1))
+            return poles, zeros, sum(detail[2] for detail in details)
         case Multirate():
             return _detail_at_the_input(filter_)
 
 
 def _detail_at_the_input(system: Multirate) -> tuple[Array, Array, int]:
     poles, zeros, length = [np.zeros(0, complex)], [np.zeros(0, complex)], 0.0
-    for step, pace in with_relative_rates(system):
-        speed, detail = float(pace * step.up), _detail(step.filter)
-        for found, roots in zip((poles, zeros), detail[:2], strict=True):
+    for step, rate in with_relative_rates(system):
+        filter_rate, detail = float(rate * step.up), _detail(step.filter)
+        for collected, roots in zip((poles, zeros), detail[:2], strict=True):
             near = roots[(np.abs(roots) > 0.5) & (np.abs(roots) < 2)]
-            logs = np.log(near.astype(complex)) * speed
-            found.append(np.exp(logs[(np.abs(logs.imag) <= np.pi) & (np.abs(logs.real) < 1)]))
-        length += (detail[2] + (1 if speed < 1 else 0)) / speed
+            logs = np.log(near.astype(complex)) * filter_rate
+            collected.append(np.exp(logs[(np.abs(logs.imag) <= np.pi) & (np.abs(logs.real) < 1)]))
+        length += (detail[2] + (1 if filter_rate < 1 else 0)) / filter_rate
     return np.concatenate(poles), np.concatenate(zeros), round(length)

@@ -15,7 +15,7 @@ HALF_POWER_DB = -10 * math.log10(2)
 
 
 def survey_grid(filter_: System, count: int = 400) -> Array:
-    """The whole circle, or its upper half for a real filter."""
+    """Angles to search for peaks and crossings: the whole circle, or its upper half for a real filter."""
     return frequency_grid(filter_, 0.0 if is_real(stage_product(filter_)) else -np.pi, np.pi, count)
 
 
@@ -23,10 +23,10 @@ def highest(levels_at: Callable[[Array], Array], grid: Array) -> tuple[float, fl
     """Where a function is highest, and its value there, refined off the grid."""
     levels = np.nan_to_num(levels_at(grid), nan=-np.inf, posinf=np.inf, neginf=-np.inf)
     padded = np.pad(levels, 1, constant_values=-np.inf)
-    summits = np.flatnonzero((levels >= padded[:-2]) & (levels >= padded[2:]))
-    summits = summits[np.argsort(-levels[summits], kind="stable")[:8]]
-    low, high = grid[np.maximum(summits - 1, 0)], grid[np.minimum(summits + 1, len(grid) - 1)]
-    best = float(grid[summits[0]]), float(levels[summits[0]])
+    maxima = np.flatnonzero((levels >= padded[:-2]) & (levels >= padded[2:]))
+    maxima = maxima[np.argsort(-levels[maxima], kind="stable")[:8]]
+    low, high = grid[np.maximum(maxima - 1, 0)], grid[np.minimum(maxima + 1, len(grid) - 1)]
+    best = float(grid[maxima[0]]), float(levels[maxima[0]])
     for _ in range(3):
         points = np.linspace(low, high, 17).T
         zoomed = np.fmax(levels_at(points.ravel()), -np.inf).reshape(points.shape)
@@ -77,11 +77,11 @@ def crossings(filter_: System, level_db: float, most: int = 8) -> Array:
 def settling_samples(filter_: System, decay_db: float = 60.0, longest: int = 1 << 20) -> int:
     """About how long the impulse response lasts: the numerator's length and the slowest pole's decay."""
     if isinstance(filter_, Multirate):
-        each = (
-            settling_samples(s.filter, decay_db, longest) / (pace * s.up)
-            for s, pace in with_relative_rates(filter_)
+        lengths = (
+            settling_samples(s.filter, decay_db, longest) / (rate * s.up)
+            for s, rate in with_relative_rates(filter_)
         )
-        return min(math.ceil(sum(each)), longest)
+        return min(math.ceil(sum(lengths)), longest)
     radius, (top, bottom) = pole_radius(filter_), degrees(filter_)
     if radius == 0:
         return min(top + 1, longest)

@@ -1,4 +1,4 @@
-"""Between coefficients, in rising powers of 1/z, and roots."""
+"""Conversions between roots and coefficients in rising powers of 1/z."""
 
 import numpy as np
 
@@ -35,12 +35,12 @@ def _roots(core: Array) -> RootSet:
     effort.heavy(len(core) > _QUICK_DEGREE)
     # Eigenvalues scatter a repeated root, and those at DC and Nyquist are the common ones.
     exact = []
-    for place in (-1.0, 1.0):
-        while len(monic) > 1 and (quotient := divide_out(monic, place)) is not None:
-            exact.append(place)
+    for root in (-1.0, 1.0):
+        while len(monic) > 1 and (quotient := divide_out(monic, root)) is not None:
+            exact.append(root)
             monic = quotient
-    found = RootSet.of(np.roots(monic))
-    return RootSet(np.array(exact)) + (_polished(found, monic) if len(monic) > 16 else found)
+    others = RootSet.of(np.roots(monic))
+    return RootSet(np.array(exact)) + (_polished(others, monic) if len(monic) > 16 else others)
 
 
 def roots_of_unity(count: int, value: complex = 1.0) -> RootSet:
@@ -77,9 +77,9 @@ def _polished(roots: RootSet, monic: Array) -> RootSet:
         points = np.where(outside, 1 / values, values)
         for chosen, polynomial in ((~outside, monic), (outside, monic[::-1])):
             for _ in range(3):
-                some = points[chosen]
-                step = np.polyval(polynomial, some) / np.polyval(np.polyder(polynomial), some)
-                points[chosen] = some - np.where(np.abs(step) < 1e-2, step, 0)
+                current = points[chosen]
+                step = np.polyval(polynomial, current) / np.polyval(np.polyder(polynomial), current)
+                points[chosen] = current - np.where(np.abs(step) < 1e-2, step, 0)
         return np.asarray(np.where(outside, 1 / points, points))
 
     def error(candidate: RootSet) -> float:
@@ -125,6 +125,7 @@ def _expand_on_circle(numerator: Roots) -> Array:
 
 
 def as_taps(numerator: Roots) -> Taps:
+    """The FIR with these zeros, which it keeps beside its taps."""
     return Taps(expand(numerator), numerator.zeros.without_origin())
 
 

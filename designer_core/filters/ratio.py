@@ -33,13 +33,14 @@ ILL_CONDITIONED = (
 
 @dataclass(frozen=True)
 class Polynomial:
-    """In powers of 1/z: `factored` (which has no poles) times each of `plain`."""
+    """A polynomial in 1/z: the product of `factored`, which has no poles, and all of `plain`."""
 
     factored: Roots = IDENTITY
     plain: tuple[Taps, ...] = ()
 
     @staticmethod
     def of(coefficients: Array) -> "Polynomial":
+        """From coefficients in rising powers of 1/z."""
         return Polynomial(plain=(Taps(coefficients),))
 
     def __len__(self) -> int:
@@ -49,16 +50,19 @@ class Polynomial:
         return Polynomial(merged([self.factored, other.factored]), self.plain + other.plain)
 
     def scaled(self, gain: Gain) -> "Polynomial":
+        """The polynomial times a constant."""
         return replace(self, factored=replace(self.factored, gain=self.factored.gain * gain))
 
     def power(self, times: int) -> "Polynomial":
-        own = self.factored
+        """The polynomial to a whole power."""
+        base = self.factored
         return Polynomial(
-            Roots(own.zeros.repeated(times), gain=own.gain**times, delay=own.delay * times),
+            Roots(base.zeros.repeated(times), gain=base.gain**times, delay=base.delay * times),
             self.plain * times,
         )
 
     def reversed(self) -> "Polynomial":
+        """The polynomial with its coefficients in the opposite order."""
         zeros = self.factored.zeros.without_origin()
         at_origin = len(self.factored.zeros) - len(zeros)
         images = RootSet(1 / zeros.singles, 1 / zeros.pairs) + RootSet(np.zeros(self.factored.delay))
@@ -66,16 +70,18 @@ class Polynomial:
         return Polynomial(factored, tuple(Taps(part.taps[::-1]) for part in self.plain))
 
     def coefficients(self) -> Array:
+        """Multiplied out, in rising powers of 1/z."""
         with np.errstate(all="ignore"):
             return real_if_possible(reduce(convolve, (p.taps for p in self.plain), expand(self.factored)))
 
     def roots(self) -> Roots:
-        each = {part: roots_of(part, negligible=0.0) for part in self.plain}
-        return merged([self.factored, *(each[part] for part in self.plain)])
+        """The zeros, gain and delay of all its factors."""
+        by_part = {part: roots_of(part, negligible=0.0) for part in self.plain}
+        return merged([self.factored, *(by_part[part] for part in self.plain)])
 
 
 def as_ratio(filter_: Filter) -> tuple[Polynomial, Polynomial, Gain]:
-    """Numerator, denominator and gain."""
+    """The filter's numerator, denominator and gain."""
     top, bottom, gain = Polynomial(), Polynomial(), UNITY
     for part in parts_of(filter_):
         if isinstance(part, Taps):
@@ -99,6 +105,7 @@ def coefficients_of(filter_: Filter) -> tuple[Array, Array]:
 
 
 def from_coefficients(b: Array, a: Array) -> tuple[Filter, list[str]]:
+    """The filter b/a, with warnings about its accuracy."""
     return from_ratio(Polynomial.of(b), Polynomial.of(a))
 
 
@@ -159,7 +166,7 @@ def _fir(top: Polynomial) -> Taps:
 
 
 def _cancel(fir: Taps, poles: RootSet) -> tuple[Taps, RootSet]:
-    """Divide out of the taps each pole on the unit circle that one of their zeros covers."""
+    """Divide out of the taps each pole on the unit circle that one of their zeros cancels."""
     taps, cancelled, left = fir.taps, [], []
     for pole in poles.values:
         on_circle = abs(abs(pole) - 1) < 1e-11 and len(taps) > 1

@@ -1,7 +1,7 @@
 """Frequency response, from roots and taps and never through an expanded polynomial.
 
 `omega` is in radians a sample. Everything is summed as logarithms, so no order can underflow.
-Where the rate changes, samples are the input's, and the response is the gain that a tone meets on its way out.
+Where the rate changes, samples are the input's, and the response is the gain from a tone in to that tone out.
 """
 
 import cmath
@@ -32,6 +32,7 @@ class Response:
 
     @cached_property
     def log(self) -> Array:
+        """ln|H| + j·phase."""
         return log_response(self.filter, self.omega)
 
     @property
@@ -45,7 +46,7 @@ class Response:
 
     @cached_property
     def phase(self) -> Array:
-        """Radians, unwrapped along rising frequency, and within (-π, π] just above DC."""
+        """In radians, unwrapped along rising frequency, and within (-π, π] just above DC."""
         probe = np.abs(self.omega[self.omega != 0]).min(initial=1e-4)
         nearest = int(np.abs(np.where(self.omega > 0, self.omega, np.inf) - probe).argmin())
         start = self.log.imag[nearest]
@@ -57,18 +58,18 @@ class Response:
 
     @property
     def wrapped_degrees(self) -> Array:
-        """Within (-180, 180]."""
+        """The phase in degrees, within (-180, 180]."""
         wrapped = 180 - (180 - np.degrees(self.log.imag)) % 360
         return np.asarray(np.where(wrapped <= -180 + 1e-11, 180.0, wrapped))
 
     @cached_property
     def group_delay(self) -> Array:
-        """Samples."""
+        """In samples."""
         return group_delay(self.filter, self.omega)
 
     @property
     def phase_delay(self) -> Array:
-        """Samples. At DC it is the group delay if the phase starts from zero, else undefined."""
+        """In samples. At DC it is the group delay if the phase starts from zero, else NaN."""
         with np.errstate(all="ignore"):
             delay = -self.phase / self.omega
         at_dc = self.omega == 0
@@ -78,6 +79,7 @@ class Response:
 
 
 def response_at(filter_: System, hertz: ArrayLike, fs: float) -> Response:
+    """The response at frequencies in Hz."""
     return Response(filter_, 2 * np.pi * (np.atleast_1d(np.asarray(hertz, dtype=float)) / fs))
 
 
@@ -112,11 +114,12 @@ def log_response(filter_: System, omega: Array, with_phase: bool = True) -> Arra
 
 
 def magnitude_db(filter_: System, omega: Array) -> Array:
+    """20·log10|H| at each angle."""
     return np.asarray(log_response(filter_, omega, with_phase=False).real * DB_PER_NEPER)
 
 
 def group_delay(filter_: System, omega: Array) -> Array:
-    """Samples. On a null it is the limit from beside it."""
+    """The group delay in samples. At a null it is the mean of the limits from both sides."""
     delay = 0.0 - _log_slope(filter_, omega).imag
     on_null = np.isnan(delay)
     if on_null.any():
@@ -132,10 +135,10 @@ def polynomial_values(coefficients: Array, omega: Array) -> Array:
     values = np.empty(len(omega), complex)
     step = max(256, 500_000 // width)
     for start in range(0, len(omega), step):
-        some = omega[start : start + step]
-        inner = _powers(np.exp(-1j * some), width)
+        chunk = omega[start : start + step]
+        inner = _powers(np.exp(-1j * chunk), width)
         sums = blocks @ inner if np.iscomplexobj(blocks) else (blocks @ inner.view(float)).view(complex)
-        values[start : start + step] = (sums * _powers(np.exp(-1j * width * some), len(blocks))).sum(axis=0)
+        values[start : start + step] = (sums * _powers(np.exp(-1j * width * chunk), len(blocks))).sum(axis=0)
     return values
 
 
@@ -176,14 +179,12 @@ def _factors(roots: Array, omega: Array) -> Iterator[tuple[slice, Array, Array]]
     # Written around 1 - cos ω, which keeps its precision beside DC, where audio filters crowd.
     basis = np.array([2 * np.sin(omega / 2) ** 2, np.sin(omega), np.ones(len(omega))])
     real, imaginary = roots.real, roots.imag
-    to_real, to_imaginary = (
-        np.array([real, -imaginary, 1 - real]).T,
-        np.array([imaginary, real, -imaginary]).T,
-    )
+    to_real = np.array([real, -imaginary, 1 - real]).T
+    to_imaginary = np.array([imaginary, real, -imaginary]).T
     step = max(1, _CACHE_SIZED // max(1, len(omega)))
     for start in range(0, len(roots), step):
-        some = slice(start, start + step)
-        yield some, to_real[some] @ basis, to_imaginary[some] @ basis
+        chunk = slice(start, start + step)
+        yield chunk, to_real[chunk] @ basis, to_imaginary[chunk] @ basis
 
 
 @lru_cache(maxsize=32)
@@ -199,10 +200,10 @@ def _log_factors(roots: RootSet, omega: Array, with_phase: bool) -> Array:
     distinct, inside, outside, counts = _reflected_inside(roots)
     signed_counts = np.where(outside, -counts, counts)
     power, phase = np.zeros(len(omega)), np.zeros(len(omega))
-    for some, real, imaginary in _factors(inside, omega):
-        power += counts[some] @ np.log(real * real + imaginary * imaginary)
+    for chunk, real, imaginary in _factors(inside, omega):
+        power += counts[chunk] @ np.log(real * real + imaginary * imaginary)
         if with_phase:
-            phase += signed_counts[some] @ np.arctan2(imaginary, real)
+            phase += signed_counts[chunk] @ np.arctan2(imaginary, real)
     if not outside.any():
         return _complex(power / 2, phase)
     far, far_counts = distinct[outside], counts[outside]
@@ -218,10 +219,10 @@ def _factor_slopes(roots: RootSet, omega: Array) -> Array:
     depth = 1 - np.abs(inside) ** 2
     depth[np.abs(depth) < 2 * ON_CIRCLE] = 0
     rise, delay = np.zeros(len(omega)), np.full(len(omega), counts.sum() / 2)
-    for some, real, imaginary in _factors(inside, omega):
+    for chunk, real, imaginary in _factors(inside, omega):
         reciprocal = 1 / np.maximum(real * real + imaginary * imaginary, 1e-300)
-        rise += counts[some] @ (imaginary * reciprocal)
-        delay -= (signed_counts[some] * depth[some] / 2) @ reciprocal
+        rise += counts[chunk] @ (imaginary * reciprocal)
+        delay -= (signed_counts[chunk] * depth[chunk] / 2) @ reciprocal
     return _complex(rise, -delay)
 
 
@@ -249,9 +250,9 @@ def _log_slope(filter_: System, omega: Array) -> Array:
                 slopes = np.array([_log_slope(branch, omega) for branch in filter_.branches])
                 return _quotient((terms * slopes).sum(axis=0), terms.sum(axis=0), np.abs(terms).sum(axis=0))
             case Multirate():
-                way = tone_angles(filter_, omega)
-                each = (_log_slope(step.filter, angles) * length for step, angles, length in way)
-                return sum(each, np.zeros(len(omega), complex))
+                steps = tone_angles(filter_, omega)
+                of_steps = (_log_slope(step.filter, angles) * length for step, angles, length in steps)
+                return sum(of_steps, np.zeros(len(omega), complex))
 
 
 def _quotient(top: Array, bottom: Array, scale: Array | float) -> Array:
@@ -268,5 +269,5 @@ def linear_phase_delay(taps: Array) -> float | None:
     largest = np.abs(core).argmax()
     if not mirrored[largest]:
         return None
-    turn = core[largest] / mirrored[largest]
-    return float(used[0] + used[-1]) / 2 if np.abs(core - turn * mirrored).max() < 1e-11 else None
+    rotation = core[largest] / mirrored[largest]
+    return float(used[0] + used[-1]) / 2 if np.abs(core - rotation * mirrored).max() < 1e-11 else None

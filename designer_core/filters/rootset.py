@@ -12,7 +12,7 @@ from designer_core.errors import InputError
 from designer_core.filters.gain import Gain
 
 ON_CIRCLE = 1e-13
-_SAME_PLACE = 1e-11
+_COINCIDENT = 1e-11
 
 
 @dataclass(frozen=True, eq=False)
@@ -21,7 +21,7 @@ class ArrayValue:
 
     @cached_property
     def _content(self) -> tuple[Any, ...]:
-        values = (getattr(self, each.name) for each in fields(self))
+        values = (getattr(self, member.name) for member in fields(self))
         return tuple((v.dtype.kind, (v + 0.0).tobytes()) if isinstance(v, np.ndarray) else v for v in values)
 
     def __eq__(self, other: object) -> bool:
@@ -33,12 +33,12 @@ class ArrayValue:
         return hash(self._content)
 
     def __getstate__(self) -> dict[str, Any]:
-        return {each.name: getattr(self, each.name) for each in fields(self)}
+        return {member.name: getattr(self, member.name) for member in fields(self)}
 
 
 @dataclass(frozen=True, eq=False)
 class RootSet(ArrayValue):
-    """Each of `pairs` stands for itself and its conjugate. A complex member of `singles` has no partner."""
+    """Roots in the complex plane. Each of `pairs` also stands for its conjugate; `singles` have no partner."""
 
     singles: Array = field(default_factory=lambda: np.zeros(0))
     pairs: Array = field(default_factory=lambda: np.zeros(0))
@@ -51,8 +51,8 @@ class RootSet(ArrayValue):
         object.__setattr__(self, "pairs", frozen(np.where(pairs.imag < 0, pairs.conj(), pairs)))
 
     @staticmethod
-    def of(values: ArrayLike, tolerance: float = _SAME_PLACE) -> "RootSet":
-        """Pair up whatever is conjugate within a relative tolerance."""
+    def of(values: ArrayLike, tolerance: float = _COINCIDENT) -> "RootSet":
+        """From a plain list of roots, pairing those that are conjugate within a relative tolerance."""
         roots = RootSet(np.asarray(values)).singles
         is_real = np.abs(roots.imag) <= 1e-14 * np.abs(roots)
         upper, lower = roots[~is_real & (roots.imag > 0)], roots[~is_real & (roots.imag < 0)]
@@ -84,9 +84,11 @@ class RootSet(ArrayValue):
         )
 
     def repeated(self, times: int) -> "RootSet":
+        """The set with each root's multiplicity multiplied by `times`."""
         return RootSet(np.tile(self.singles, times), np.tile(self.pairs, times))
 
     def without_origin(self) -> "RootSet":
+        """The set without its roots at 0."""
         if self.singles.all() and self.pairs.all():
             return self
         return RootSet(self.singles[self.singles != 0], self.pairs[self.pairs != 0])
@@ -101,11 +103,11 @@ NO_ROOTS = RootSet()
 
 
 def cancel_on_circle(zeros: RootSet, poles: RootSet) -> tuple[RootSet, RootSet]:
-    """Drop each pole on the unit circle together with a zero that covers it, as in a CIC filter."""
-    on_circle = np.abs(np.abs(poles.values) - 1) < _SAME_PLACE
+    """Drop each pole on the unit circle together with a zero that cancels it, as in a CIC filter."""
+    on_circle = np.abs(np.abs(poles.values) - 1) < _COINCIDENT
     if not on_circle.any():
         return zeros, poles
-    covered, used = _match(poles.values[on_circle], zeros.values, _SAME_PLACE)
+    covered, used = _match(poles.values[on_circle], zeros.values, _COINCIDENT)
     if not covered.any():
         return zeros, poles
     left = np.concatenate([poles.values[~on_circle], poles.values[on_circle][~covered]])

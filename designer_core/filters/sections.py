@@ -15,7 +15,7 @@ def sections_of(roots: Roots) -> Array:
     if len(sos) == 1:
         return _with_gain(sos, roots.gain)
     levels = _log_levels(sos, _probe_angles(roots.reduced.poles))
-    sequence = _quiet_order(levels)
+    sequence = _low_noise_order(levels)
     sos = sos[sequence]
     peaks = np.cumsum(levels[sequence], axis=0).max(axis=1)
     sos[:-1, :3] *= np.exp(-np.diff(peaks[:-1], prepend=0.0))[:, None]
@@ -23,9 +23,9 @@ def sections_of(roots: Roots) -> Array:
 
 
 def pair_into_sections(roots: Roots, with_gain: bool = False) -> Array:
-    """Each pole pair, sharpest first, takes the zeros nearest to it. Spare places absorb the delay."""
+    """Unscaled sections: each pole pair, highest Q first, takes the nearest zeros. Unused terms take the delay."""
     reduced = roots.reduced
-    poles, zeros = _couples(reduced.poles), _couples(reduced.zeros)
+    poles, zeros = _in_twos(reduced.poles), _in_twos(reduced.zeros)
     count = max(len(poles), len(zeros), 1)
     sos = np.zeros((count, 6), complex)
     sos[:, 0] = sos[:, 3] = 1
@@ -36,9 +36,7 @@ def pair_into_sections(roots: Roots, with_gain: bool = False) -> Array:
         distance = np.zeros(len(zeros))
         if row < len(poles):
             distance = np.abs(np.where(zeros == 0, zeros[:, :1], zeros) - poles[row, 0]).min(axis=1)
-            distance += 1e6 * (
-                (zeros[:, 1] == 0) != (poles[row, 1] == 0)
-            )  # first order goes with first order
+            distance += 1e6 * ((zeros[:, 1] == 0) != (poles[row, 1] == 0))  # match first orders
         nearest = np.flatnonzero(free)[distance[free].argmin()]
         sos[row, :3], free[nearest] = numerators[nearest], False
     sos = _with_delay(real_if_possible(sos)[::-1].copy(), reduced.delay)
@@ -46,6 +44,7 @@ def pair_into_sections(roots: Roots, with_gain: bool = False) -> Array:
 
 
 def roots_of_sections(sos: Array) -> Roots:
+    """The zeros, poles and gain of a cascade of sections."""
     if not sos[:, 3].all():
         raise InputError("a section has a0 = 0, so its output would depend on future input")
     (zeros, top, delay), (poles, bottom, _) = _quadratic_roots(sos[:, :3]), _quadratic_roots(sos[:, 3:])
@@ -70,8 +69,8 @@ def _quadratic_roots(rows: Array) -> tuple[RootSet, Gain, int]:
     return RootSet(singles, larger[is_pair]).without_origin(), Gain.product(lead), int(delays.sum())
 
 
-def _couples(roots: RootSet) -> Array:
-    """Rows of two roots; an odd one out is coupled with the origin."""
+def _in_twos(roots: RootSet) -> Array:
+    """Rows of two roots; an odd one out is paired with the origin."""
     singles = np.sort(roots.singles)
     if roots.is_real and (singles.real < 0).sum() == (singles.real > 0).sum():
         half = len(singles) // 2  # a band-pass section wants one zero at DC and one at Nyquist
@@ -82,10 +81,10 @@ def _couples(roots: RootSet) -> Array:
     return np.concatenate([np.column_stack([roots.pairs, roots.pairs.conj()]), singles.reshape(-1, 2)])
 
 
-def _quadratics(couples: Array) -> Array:
-    first, second = couples.T
+def _quadratics(twos: Array) -> Array:
+    first, second = twos.T
     product = np.where(first == second.conj(), first.real**2 + first.imag**2, first * second)
-    return np.asarray(np.column_stack([np.ones(len(couples)), -(first + second), product]) + 0.0)
+    return np.asarray(np.column_stack([np.ones(len(twos)), -(first + second), product]) + 0.0)
 
 
 def _with_delay(sos: Array, delay: int) -> Array:
@@ -116,9 +115,10 @@ def _log_levels(sos: Array, omega: Array) -> Array:
     return np.asarray(top - bottom)
 
 
-def _quiet_order(levels: Array) -> list[int]:
-    """Rounding noise made after a partial cascade grows by its peak times the peak of the rest.
+def _low_noise_order(levels: Array) -> list[int]:
+    """An order of the sections that keeps rounding noise low, from their log magnitudes.
 
+    Noise grows by the peak gain before a point times the peak gain after it.
     Sorting by Q lets that product reach 1e14 at order 200; choosing greedily keeps it small.
     """
     total, partial = levels.sum(axis=0), np.zeros(levels.shape[1])

@@ -21,19 +21,21 @@ class Spectrum:
         terms = np.ones((_TERMS, len(coefficients)))
         terms[0] = coefficients
         terms[1:] = np.arange(len(coefficients)) * self._spacing / np.arange(1, _TERMS)[:, None]
-        turns = np.array([1, -1j, -1, 1j])[np.arange(_TERMS) % 4, None]
-        self._table = np.fft.rfft(np.cumprod(terms, axis=0), size) * turns
+        phasors = np.array([1, -1j, -1, 1j])[np.arange(_TERMS) % 4, None]
+        self._table = np.fft.rfft(np.cumprod(terms, axis=0), size) * phasors
 
     def at(self, omega: Array) -> Array:
+        """The complex response at each angle."""
         return self._summed(self._table, omega)
 
     def real_part(self, omega: Array) -> Array:
+        """The real part of the response, which takes half the work."""
         return self._summed(self._table.real, omega)
 
     def _summed(self, table: Array, omega: Array) -> Array:
-        places = omega / self._spacing
-        bins = np.rint(places).astype(np.intp)
-        offsets, total = places - bins, table[-1][bins]
+        positions = omega / self._spacing
+        bins = np.rint(positions).astype(np.intp)
+        offsets, total = positions - bins, table[-1][bins]
         for row in table[-2::-1]:
             total *= offsets
             total += row[bins]

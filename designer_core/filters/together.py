@@ -1,4 +1,4 @@
-"""What the outputs of a bank do together: their sum, or how well they make I and Q."""
+"""The combined response of several outputs: their sum, or their accuracy as an I and Q pair."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -18,28 +18,27 @@ class _FromParts(Response):
 
     @cached_property
     def log(self) -> Array:
-        return np.asarray(sum(each.log for each in self.parts))
+        return np.asarray(sum(part.log for part in self.parts))
 
 
 def responses_of(paths: Sequence[System], omega: Array, earlier: Sequence[Response] = ()) -> list[Response]:
-    """A part that several of them share is computed once, and not at all if it is in an `earlier` result."""
-    usable = (each for each in earlier if np.array_equal(each.omega, omega))
-    known = {
-        id(e.filter): e for each in usable for e in (each.parts if isinstance(each, _FromParts) else [each])
-    }
+    """The response of each path. A shared part is computed once, or taken from an `earlier` result."""
+    usable = (old for old in earlier if np.array_equal(old.omega, omega))
+    known = {id(r.filter): r for old in usable for r in (old.parts if isinstance(old, _FromParts) else [old])}
 
     def shared(part: System) -> Response:
         return known.setdefault(id(part), Response(part, omega))
 
     return [
-        _FromParts(each, omega, tuple(map(shared, each.parts)))
-        if isinstance(each, Series) and each.parts
-        else shared(each)
-        for each in paths
+        _FromParts(path, omega, tuple(map(shared, path.parts)))
+        if isinstance(path, Series) and path.parts
+        else shared(path)
+        for path in paths
     ]
 
 
 def decibels(values: Array) -> Array:
+    """20·log10 of the magnitude; -inf for 0."""
     with np.errstate(divide="ignore"):
         return np.asarray(20 * np.log10(np.abs(values)))
 
@@ -52,5 +51,5 @@ def image_db(i: Array, q: Array) -> Array:
 
 
 def phase_degrees(i: Array, q: Array) -> Array:
-    """How far Q leads I."""
+    """By how many degrees Q leads I, unwrapped."""
     return np.asarray(np.unwrap(np.nan_to_num(np.angle(q * i.conj(), deg=True)), period=360))

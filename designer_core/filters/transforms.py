@@ -19,36 +19,37 @@ _AT_ORIGIN = 1e-12
 
 
 def all_pass(poles: RootSet) -> Roots:
-    """Π (1/z - conj(pole)) / (1 - pole/z). A real one is +1 at DC; a pole at the origin is a delay."""
-    kept = RootSet(*(each[np.abs(each) > _AT_ORIGIN] for each in (poles.singles, poles.pairs)))
+    """The all-pass Π (1/z - conj(pole)) / (1 - pole/z). A real one is +1 at DC; a pole at 0 is a delay."""
+    kept = RootSet(*(roots[np.abs(roots) > _AT_ORIGIN] for roots in (poles.singles, poles.pairs)))
     mirror = RootSet(kept.singles.conj(), kept.pairs)
     zeros = RootSet(1 / mirror.singles, 1 / mirror.pairs)
     return Roots(zeros, kept, mirror.product_from(0), len(poles) - len(kept))
 
 
 def shifted(filter_: Filter, angle: float) -> Filter:
-    """The response moved up in frequency by `angle`."""
+    """The filter with its response moved up in frequency by `angle`, in radians a sample."""
 
-    def turned(roots: RootSet) -> RootSet:
+    def rotate(roots: RootSet) -> RootSet:
         return RootSet(roots.values * cmath.exp(1j * angle))
 
     if not angle:
         return filter_
     match filter_:
         case Roots(zeros, poles, gain, delay):
-            return Roots(turned(zeros), turned(poles), gain * cmath.exp(1j * angle * delay), delay)
+            return Roots(rotate(zeros), rotate(poles), gain * cmath.exp(1j * angle * delay), delay)
         case Taps(taps, known, cancelled):
             rotated = taps * np.exp(1j * angle * np.arange(len(taps)))
-            return Taps(rotated, None if known is None else turned(known), turned(cancelled))
+            return Taps(rotated, None if known is None else rotate(known), rotate(cancelled))
         case Feedback(length, coefficient):
             return Feedback(length, coefficient * cmath.exp(1j * angle * length))
         case Series(parts):
             return Series(tuple(shifted(part, angle) for part in parts))
         case Branches(branches):
-            return replace(filter_, branches=tuple(shifted(each, angle) for each in branches))
+            return replace(filter_, branches=tuple(shifted(branch, angle) for branch in branches))
 
 
 def taps_of(filter_: Filter) -> Array:
+    """The taps of an FIR in any form. A filter with feedback is refused."""
     if isinstance(filter_, Taps):
         return filter_.taps
     b, a = coefficients_of(filter_)
@@ -62,12 +63,8 @@ def minimum_phase(filter_: Filter) -> Filter:
     if not has_findable_roots(filter_):
         return Taps(_by_cepstrum(taps_of(filter_), is_real(filter_)))
     roots = roots_of(filter_).reduced
-    zeros = RootSet(
-        *(
-            np.where(np.abs(each) > 1, 1 / each.conj(), each)
-            for each in (roots.zeros.singles, roots.zeros.pairs)
-        )
-    )
+    groups = roots.zeros.singles, roots.zeros.pairs
+    zeros = RootSet(*(np.where(np.abs(z) > 1, 1 / z.conj(), z) for z in groups))
     size = roots.gain / roots.gain.direction * Gain.product(np.maximum(np.abs(roots.zeros.values), 1.0))
     inside = Roots(zeros, roots.poles, size)
     return inside if len(roots.poles) else as_taps(inside)

@@ -21,6 +21,7 @@ _NEGLIGIBLE_TAP = 1e-15
 
 
 def has_findable_roots(filter_: Filter) -> bool:
+    """Whether the filter is short enough for its roots to be found."""
     match filter_:
         case Taps():
             used = np.flatnonzero(filter_.taps)
@@ -35,10 +36,12 @@ def has_findable_roots(filter_: Filter) -> bool:
 
 
 def findable_roots(filter_: Filter) -> Roots | None:
+    """The filter's roots, or None if it is too long to factorise."""
     return roots_of(filter_) if has_findable_roots(filter_) else None
 
 
 def merged(factors: Iterable[Roots]) -> Roots:
+    """The product of several filters in root form."""
     zeros, poles, gain, delay = NO_ROOTS, NO_ROOTS, UNITY, 0
     for factor in factors:
         zeros, poles = zeros + factor.zeros, poles + factor.poles
@@ -47,15 +50,16 @@ def merged(factors: Iterable[Roots]) -> Roots:
 
 
 def roots_of(filter_: Filter, negligible: float = _NEGLIGIBLE_TAP) -> Roots:
+    """The filter as zeros, poles and gain. End taps below `negligible` of the largest count as 0."""
     match filter_:
         case Roots():
             return filter_
         case Taps():
             if filter_.zeros is None:
-                own = _factorised(filter_, negligible)
+                factored = _factorised(filter_, negligible)
             else:
-                own = _with_known_zeros(filter_, filter_.zeros)
-            return Roots(own.zeros + filter_.cancelled, filter_.cancelled, own.gain, own.delay)
+                factored = _with_known_zeros(filter_, filter_.zeros)
+            return Roots(factored.zeros + filter_.cancelled, filter_.cancelled, factored.gain, factored.delay)
         case Feedback():
             if not filter_.coefficient:
                 return Roots()
@@ -79,17 +83,22 @@ def _with_known_zeros(fir: Taps, zeros: RootSet) -> Roots:
     first = fir.taps[delay]
     if abs(first) > 1e-6 * np.abs(fir.taps).max():
         return Roots(zeros, gain=Gain(first), delay=delay)
-    return _matched(Roots(zeros, delay=delay), fir)  # so small a tap holds too few digits of the gain
+    return _matched_to(Roots(zeros, delay=delay), fir)  # so small a tap holds too few digits of the gain
 
 
-def _matched(shape: Roots, target: Filter) -> Roots:
-    """`shape` with the gain that makes it equal `target` where that is strong."""
+def _matched_to(shape: Roots, target: Filter) -> Roots:
+    """`shape` with the gain that makes it equal `target` at the peak of the response."""
     omega = np.linspace(-3.1, 3.13, 257)
     wanted = log_response(target, omega)
     strongest = np.nan_to_num(wanted.real, nan=-np.inf, posinf=-np.inf).argmax()
     ratio = wanted[strongest] - log_response(shape, omega[[strongest]])[0]
-    direction = math.copysign(1, math.cos(ratio.imag)) if is_real(target) else np.exp(1j * ratio.imag)
-    return Roots(shape.zeros, shape.poles, Gain.from_log(ratio.real, direction), shape.delay)
+    return with_log_gain(shape, ratio, is_real(target))
+
+
+def with_log_gain(shape: Roots, log_gain: complex, real: bool) -> Roots:
+    """`shape` with the gain exp(log_gain), whose phase is rounded to a sign if the filter is real."""
+    direction = math.copysign(1, math.cos(log_gain.imag)) if real else np.exp(1j * log_gain.imag)
+    return Roots(shape.zeros, shape.poles, Gain.from_log(log_gain.real, direction), shape.delay)
 
 
 @lru_cache(maxsize=16)
@@ -106,4 +115,4 @@ def _roots_of_sum(filter_: Branches) -> Roots:
     d = sum(w * system[3] for w, system in zip(filter_.weights, systems, strict=True))
     values = finite_zeros(a, b, c, d)
     zeros = RootSet.of(values[np.abs(values) > 1e-12], tolerance=1e-7)
-    return _matched(Roots(zeros, merged(branches).poles, delay=len(a) - len(values)), filter_)
+    return _matched_to(Roots(zeros, merged(branches).poles, delay=len(a) - len(values)), filter_)
