@@ -33,6 +33,4 @@ _FAMILIES = (
     rates,
 )
 
-CATALOGUE: dict[str, CatalogueEntry] = {
-    design.key: design for family in _FAMILIES for design in family.DESIGNS
-}
+CATALOGUE: dict[str, CatalogueEntry] = {entry.key: entry for family in _FAMILIES for entry in family.DESIGNS}

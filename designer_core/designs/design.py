@@ -21,7 +21,7 @@ NYQUIST = math.inf
 
 @dataclass(frozen=True)
 class Preset:
-    """A line of the catalogue that starts a design on some of its choices."""
+    """A named starting point for a design, which the catalogue lists."""
 
     title: str
     summary: str
@@ -30,6 +30,8 @@ class Preset:
 
 @dataclass(frozen=True)
 class CatalogueEntry:
+    """A design function, with the parameters, presets and plot handles that the forms and commands offer."""
+
     key: str
     """Its name in project files and, as a function, in scripts."""
     group: str
@@ -56,11 +58,11 @@ class CatalogueEntry:
         return tuple(parameters), values
 
     def parameters_at(self, fs: float) -> list[Parameter]:
-        """Whether they apply or not."""
-        return [_at_rate(each, fs, self._default_scale(fs)) for each in self.templates]
+        """All parameters with their ranges at this rate, whether they apply or not."""
+        return [_at_rate(template, fs, self._default_scale(fs)) for template in self.templates]
 
     def rate_after(self, given: Values, fs: float) -> float:
-        """Known without designing anything. Values that `evaluate` refuses leave the rate as it is."""
+        """The output rate in Hz, without designing anything. Values that `evaluate` refuses leave it at `fs`."""
         try:
             return self._checked_rate_after(given, fs)
         except InputError:
@@ -75,50 +77,54 @@ class CatalogueEntry:
         return rate
 
     def evaluate(self, given: Values, fs: float) -> DesignResult:
+        """Check the values, fill in defaults, and design the filter."""
         parameters, values = self.resolve(given, fs)
-        checked = {each.name: each.checked(values[each.name]) for each in parameters}
+        checked = {p.name: p.checked(values[p.name]) for p in parameters}
         rate = self._checked_rate_after(given, fs)
         try:
             with np.errstate(all="ignore"):  # the filter forms refuse what is not finite
                 result = self.function(fs, **checked)
         except (ZeroDivisionError, OverflowError):
             raise InputError("these values are too extreme for floating-point numbers") from None
-        outcome = result if isinstance(result, DesignResult) else DesignResult(result)
-        if not math.isclose(reached := float(fs * ratio_of(outcome.system)), rate, rel_tol=1e-9):
+        designed = result if isinstance(result, DesignResult) else DesignResult(result)
+        if not math.isclose(reached := float(fs * ratio_of(designed.system)), rate, rel_tol=1e-9):
             raise InputError(f"the design reaches a rate of {reached:.12g} Hz, not {rate:.12g} Hz")
-        return outcome
+        return designed
 
     def handles_for(self, values: Values) -> list[Handle]:
-        found: dict[object, Handle] = {}
+        """The plot handles that apply to these values."""
+        by_frequency: dict[object, Handle] = {}
         for handle in self.handles:
             if all(name in values for name in handle.names) and all(
                 values.get(n) in keys for n, keys in handle.when
             ):
-                found.setdefault(handle.frequency or handle, handle)
-        return list(found.values())
+                by_frequency.setdefault(handle.frequency or handle, handle)
+        return list(by_frequency.values())
 
     def _default_scale(self, fs: float) -> float:
         """Default frequencies stay as they are if they suit the rate, and else all move by a round factor."""
         if self.relative:
             return float(f"{fs / 48_000:.2g}")
-        defaults = [np.ravel(each.default) for each in self.templates if follows_rate(each)]
-        highest = float(max((item for each in defaults for item in each if item != NYQUIST), default=0.0))
+        defaults = [np.ravel(p.default) for p in self.templates if follows_rate(p)]
+        highest = float(max((hz for row in defaults for hz in row if hz != NYQUIST), default=0.0))
         if not highest or fs / (20_000 if highest < 500 else 400) < highest < 0.45 * fs:
             return 1.0
         return round_down(0.3 * fs / highest)
 
 
 def round_down(value: float) -> float:
-    """To 1, 2 or 5 times a power of ten."""
+    """Round down to 1, 2 or 5 times a power of ten."""
     decade = 10.0 ** math.floor(math.log10(value))
     return decade * max(digit for digit in (1, 2, 5) if digit == 1 or digit * decade <= value)
 
 
 def follows_rate(template: Parameter) -> bool:
+    """Whether the parameter is a frequency whose range ends at fs/2."""
     return template.unit == "Hz" and template.maximum == NYQUIST
 
 
 def rescaled(value: Value, factor: float) -> Value:
+    """A number or list times a factor, to 12 digits. A choice is left as it is."""
     if isinstance(value, tuple):
         return tuple(float(f"{item * factor:.12g}") for item in value)
     return value if isinstance(value, str) else float(f"{value * factor:.12g}")
@@ -143,18 +149,20 @@ def _at_rate(template: Parameter, fs: float, scale: float) -> Parameter:
 
 
 def frequency(name: str, label: str, default: float, **more: Any) -> Parameter:
-    """A frequency strictly between DC and Nyquist."""
+    """A parameter in Hz, strictly between DC and Nyquist."""
     return Parameter(name, label, default, 0.0, NYQUIST, unit="Hz", log=True, open_ends=True, **more)
 
 
 def whole(name: str, label: str, default: int, minimum: int, maximum: int, **more: Any) -> Parameter:
+    """A parameter that is an integer."""
     return Parameter(name, label, default, minimum, maximum, step=1, whole=True, **more)
 
 
 def choice(name: str, label: str, choices: tuple[tuple[str, str], ...], **more: Any) -> Parameter:
+    """A parameter that is one of several (key, label) choices. The first is the default."""
     return Parameter(name, label, choices[0][0], choices=choices, **more)
 
 
 def only(name: str, *keys: str) -> tuple[tuple[str, tuple[str, ...]], ...]:
-    """A value for `Parameter.when`; add two to require both."""
+    """A condition for `Parameter.when`: the choice `name` is one of `keys`. Add two to require both."""
     return ((name, keys),)

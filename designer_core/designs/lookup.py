@@ -13,11 +13,12 @@ from designer_core.errors import InputError, suggestion
 
 
 def entry_named(name: str) -> CatalogueEntry:
+    """The catalogue entry with this key. The error for an unknown one suggests the nearest."""
     if (key := name.strip().lower()) in CATALOGUE:
         return CATALOGUE[key]
-    ways = _ways_by_word()
-    words = get_close_matches(_plain(key[:100]), ways, n=4, cutoff=0.6)
-    nearest = list(dict.fromkeys(way for word in words for way in ways[word]))[:3]
+    hints = _hints_by_word()
+    words = get_close_matches(_plain(key[:100]), hints, n=4, cutoff=0.6)
+    nearest = list(dict.fromkeys(hint for word in words for hint in hints[word]))[:3]
     hint = f"; did you mean {' or '.join(nearest)}?" if nearest else "."
     raise InputError(f"the catalogue has no design '{name}'{hint} 'polewright designs' lists them")
 
@@ -26,42 +27,42 @@ def _plain(text: str) -> str:
     return re.sub(r"[^a-z0-9]", "", text.lower())
 
 
-def _ways_by_word() -> dict[str, list[str]]:
-    """People also ask for a design by its title, or by one of its choices."""
-    ways = {key: [f"'{key}'"] for key in CATALOGUE}
+def _hints_by_word() -> dict[str, list[str]]:
+    """What to suggest for each word, since people also ask for a design by its title or by a choice."""
+    hints = {key: [f"'{key}'"] for key in CATALOGUE}
     for key, entry in CATALOGUE.items():
-        for each in entry.templates:
-            for choice, label in each.choices:
+        for template in entry.templates:
+            for choice, label in template.choices:
                 for word in {choice, _plain(label)}:
-                    ways.setdefault(word, []).append(f"'{key}' with {each.name}={choice}")
+                    hints.setdefault(word, []).append(f"'{key}' with {template.name}={choice}")
         if len(entry.presets) == 1:
-            ways.setdefault(_plain(entry.presets[0].title), []).append(f"'{key}'")
-    return ways
+            hints.setdefault(_plain(entry.presets[0].title), []).append(f"'{key}'")
+    return hints
 
 
 def given_values(
     entry: CatalogueEntry, fs: float, in_order: Sequence[object], by_name: Mapping[str, object]
 ) -> dict[str, Value]:
-    """Checked. Those `in_order` go to the parameters that apply, as in a script. Text is read as in a field."""
-    names = list(dict.fromkeys(each.name for each in entry.templates))
+    """Checked values from positional and named arguments. Positions count only the parameters that apply."""
+    names = list(dict.fromkeys(template.name for template in entry.templates))
     if wrong := [name for name in by_name if name not in names]:
         hint = suggestion(wrong[0], names) or "."
         raise InputError(f"{entry.key} has no value '{wrong[0]}'{hint} It has {', '.join(names)}")
     given: dict[str, Value] = {}
-    place = 0
-    while place < len(parameters := entry.resolve(given, fs)[0]):
-        parameter = parameters[place]
-        if place < len(in_order) and parameter.name in by_name:
+    index = 0
+    while index < len(parameters := entry.resolve(given, fs)[0]):
+        parameter = parameters[index]
+        if index < len(in_order) and parameter.name in by_name:
             raise InputError(f"{parameter.name} is given twice")
-        if place < len(in_order) or parameter.name in by_name:
-            item = in_order[place] if place < len(in_order) else by_name[parameter.name]
+        if index < len(in_order) or parameter.name in by_name:
+            item = in_order[index] if index < len(in_order) else by_name[parameter.name]
             given[parameter.name] = _value(parameter, item, fs)
-        place += 1
+        index += 1
     call = f"{entry.key}({', '.join(str(given.get(e.name, e.default)) if e.choices else e.name for e in parameters)})"
-    if len(in_order) > place:
-        raise InputError(f"{call} takes {place} values, not {len(in_order)}")
-    if idle := [name for name in by_name if name not in given]:
-        raise InputError(f"{idle[0]} does not apply to {call}")
+    if len(in_order) > index:
+        raise InputError(f"{call} takes {index} values, not {len(in_order)}")
+    if unused := [name for name in by_name if name not in given]:
+        raise InputError(f"{unused[0]} does not apply to {call}")
     return given
 
 

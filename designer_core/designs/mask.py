@@ -1,4 +1,4 @@
-"""A specification as limits on the magnitude, and how a filter fares against it."""
+"""A specification as limits on the magnitude, and the check of a filter against it."""
 
 import math
 from collections.abc import Callable, Sequence
@@ -27,6 +27,8 @@ _SLACK_DB = 1e-4
 
 @dataclass(frozen=True)
 class Band:
+    """Limits on the magnitude over a range of frequencies. A stopband has no floor."""
+
     low_hz: float
     high_hz: float
     ceiling_db: float
@@ -39,13 +41,15 @@ class Band:
 
 @dataclass(frozen=True)
 class Mask:
+    """The passbands and stopbands that a filter's magnitude must stay within."""
+
     bands: tuple[Band, ...]
 
     @staticmethod
     def of_shape(
         shape: str, edges: Sequence[float], passband_db: tuple[float, float], attenuation_db: float, fs: float
     ) -> "Mask":
-        """`passband_db` is the lowest and the highest level allowed there."""
+        """The mask of a low-pass or other shape, from edges in Hz. `passband_db` is (lowest, highest)."""
         ends = [0.0, *edges, fs / 2]
         starts_passing = shape in ("lowpass", "bandstop")
         passing = {True: (passband_db[1], passband_db[0]), False: (-attenuation_db, -math.inf)}
@@ -56,12 +60,12 @@ class Mask:
     def of_ripples(
         shape: str, edges: Sequence[float], ripple: float, attenuation_db: float, fs: float
     ) -> "Mask":
-        """For an FIR, whose passband swings by the ratio `ripple` to either side of unity."""
+        """The mask of an FIR, whose passband deviates by the ratio `ripple` to either side of unity."""
         passband = 20 * math.log10(1 - ripple), 20 * math.log10(1 + ripple)
         return Mask.of_shape(shape, edges, passband, attenuation_db, fs)
 
     def judge(self, filter_: System, fs: float) -> Verdict:
-        """The verdict on an exact filter."""
+        """Check an unquantised filter against the mask."""
 
         def grid(band: Band) -> Array:
             return frequency_grid(filter_, math.tau * band.low_hz / fs, math.tau * band.high_hz / fs, 400)
@@ -71,7 +75,7 @@ class Mask:
     def judge_levels(
         self, levels_at: Callable[[Array], Array], grid: Callable[[Band], Array], slack_db: float
     ) -> Verdict:
-        """The verdict on any magnitude in dB, which may pass a limit by `slack_db`."""
+        """Check any magnitude function, in dB, against the mask. It may pass a limit by `slack_db`."""
         ripple, attenuation, failures = 0.0, math.inf, {}
         for band in self.bands:
             top = highest(levels_at, points := grid(band))[1]

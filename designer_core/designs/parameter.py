@@ -40,6 +40,7 @@ class Parameter:
 
     @property
     def span(self) -> tuple[float, float]:
+        """The slider's two ends."""
         return self.sweep or (self.minimum, self.maximum)
 
     @property
@@ -47,9 +48,11 @@ class Parameter:
         return not isinstance(self.default, str | tuple)
 
     def applies(self, values: Values) -> bool:
+        """Whether the earlier choices in `values` call for this parameter."""
         return all(values.get(name) in keys for name, keys in self.when)
 
     def parse(self, text: str, fs: float) -> Value:
+        """The checked value of text as a user types it."""
         if isinstance(self.default, str):
             return self.checked(text)
         try:
@@ -66,6 +69,7 @@ class Parameter:
             raise
 
     def format(self, value: Value, digits: int = 6) -> str:
+        """A value as text, with its unit, or a choice's label."""
         if isinstance(value, str):
             return dict(self.choices).get(value, value)
         if isinstance(value, tuple):
@@ -73,6 +77,7 @@ class Parameter:
         return format_quantity(value, self.unit, digits)
 
     def checked(self, value: Value) -> Value:
+        """The value in its canonical form. One of the wrong kind or out of range raises an InputError."""
         if isinstance(self.default, str):
             return self._choice(value)
         if isinstance(value, str) or (self.is_number and isinstance(value, tuple)):
@@ -111,14 +116,14 @@ class Parameter:
         return math.log(value / low) / math.log(high / low) if self.log else (value - low) / (high - low)
 
     def stepped(self, value: float, count: int) -> float:
-        """Some presses of an arrow key further: a step each, or a hundredth of the slider."""
+        """The value after `count` presses of an arrow key: a step each, or a hundredth of the slider."""
         low, high = self.span
         if self.step and (high - low) / self.step <= 1000:
             return min(max(float(f"{value + count * self.step:.12g}"), min(low, value)), max(high, value))
         return self.value_at(self.fraction_of(value) + count / 100)
 
     def value_at(self, fraction: float) -> float:
-        """The value at a place on the slider: on the step grid, or else with few digits."""
+        """The value at a slider position from 0 to 1: on the step grid, or else with few digits."""
         low, high = self.span
         if not 0 < fraction < 1:
             return high if fraction >= 1 else low

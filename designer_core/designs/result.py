@@ -22,6 +22,8 @@ ONE_OUTPUT = {"low": "lowpass", "high": "highpass", "a": "a", "b": "b"}
 
 @dataclass(frozen=True)
 class DesignResult:
+    """A designed filter or chain of rate changes, with what the plots and Info show about it."""
+
     system: System
     mask: Mask | None = None
     edges: tuple[float, ...] = ()
@@ -40,13 +42,13 @@ class DesignResult:
     calls: tuple[CatalogueCall | None, ...] = field(default=(), compare=False)
     """For each step of a plan, what makes its filter with a gain of 1, if the catalogue can."""
     split: Split | None = None
-    """For a pair with both outputs. `system` is then the first of them."""
+    """Both outputs of a pair that gives both. `system` is then the first of them."""
     resampling: ResamplingSpecification | None = None
     """What a planned change of rate must do. The mask knows nothing of its images."""
 
     @property
     def filter(self) -> Filter:
-        """Raises an InputError if the rate changes, or if there are two outputs."""
+        """The one filter. Raises an InputError if the rate changes, or if there are two outputs."""
         if self.split:
             raise InputError("this needs one output, but the pair gives both")
         return at_one_rate(self.system)

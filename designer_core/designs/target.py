@@ -17,6 +17,8 @@ LARGEST_DB = 1000
 
 @dataclass(frozen=True, eq=False)
 class Target(ArrayValue):
+    """Levels, and perhaps phases, at rising frequencies."""
+
     hertz: Array
     decibels: Array
     degrees: Array | None = None
@@ -34,10 +36,11 @@ class Target(ArrayValue):
             raise InputError(f"the levels of a target must lie within ±{LARGEST_DB} dB")
 
     def inverted(self) -> "Target":
+        """The reciprocal response, which corrects this one."""
         return Target(self.hertz, 0.0 - self.decibels, None if self.degrees is None else 0.0 - self.degrees)
 
     def centred(self) -> "Target":
-        """With its median level at 0 dB, as a measurement in dB SPL needs."""
+        """The target with its median level at 0 dB, as a measurement in dB SPL needs."""
         return Target(
             self.hertz, self.decibels - np.median(self.levels_at(self.octave_grid(500))), self.degrees
         )
@@ -61,16 +64,16 @@ class Target(ArrayValue):
         return np.geomspace(positive[0], positive[-1], count)
 
     def levels_at(self, frequencies: Array) -> Array:
-        """Straight lines on a logarithmic axis, and level beyond the ends."""
+        """The levels in dB at these frequencies: interpolated on a logarithmic axis, and constant beyond the ends."""
         knee = np.abs(self.hertz[self.hertz != 0]).min() / 4
         return np.asarray(
             np.interp(np.arcsinh(frequencies / knee), np.arcsinh(self.hertz / knee), self.decibels)
         )
 
     def with_line(self, start: tuple[float, float], end: tuple[float, float]) -> "Target":
-        """Redrawn between two places, each a frequency and a level. The phase is dropped."""
+        """The target with a straight line drawn between two points, each (Hz, dB). The phase is dropped."""
         (low, low_db), (high, high_db) = sorted((start, end))
-        first, last = (int(np.abs(self.hertz - each).argmin()) for each in (low, high))
+        first, last = (int(np.abs(self.hertz - end_hz).argmin()) for end_hz in (low, high))
         levels = self.decibels.copy()
         levels[first : last + 1] = np.linspace(low_db, high_db, last + 1 - first) if last > first else end[1]
         return Target(self.hertz, np.clip(levels, -LARGEST_DB, LARGEST_DB))
@@ -79,13 +82,12 @@ class Target(ArrayValue):
         """Frequencies, and by how many dB the filter lies above the target there."""
         kept = np.flatnonzero(np.abs(self.hertz) <= fs / 2)
         kept = kept[spread_indices(len(kept), 1500)]
-        return self.hertz[kept], magnitude_db(filter_, 2 * np.pi * self.hertz[kept] / fs) - self.decibels[
-            kept
-        ]
+        hertz = self.hertz[kept]
+        return hertz, magnitude_db(filter_, 2 * np.pi * hertz / fs) - self.decibels[kept]
 
 
 def spread_indices(count: int, most: int) -> Array:
-    """All, or half of `most` evenly and half by octaves."""
+    """Up to `most` indices below `count`: all of them, or half spaced evenly and half logarithmically."""
     if count <= most:
         return np.arange(count)
     return np.unique(

@@ -1,4 +1,4 @@
-"""The rounds of the exchange."""
+"""The iteration of the Remez exchange."""
 
 import math
 from collections.abc import Callable
@@ -21,7 +21,7 @@ _POINTS_A_RIPPLE = 8
 
 @dataclass(frozen=True, eq=False)
 class Attempt:
-    """The least weighted error that the length allows lies between `bound` and `error`."""
+    """The best taps found. The least weighted error that the length allows lies between `bound` and `error`."""
 
     taps: Array
     error: float
@@ -35,7 +35,7 @@ class Attempt:
 def exchange(
     goal: Goal, length: int, verdict_at: float | None = None, progress: Callable[[float], None] | None = None
 ) -> Attempt:
-    """With `verdict_at`, it ends as soon as it is clear on which side of that the least error lies."""
+    """The equiripple filter of this length. It stops early once the error is clearly over or under `verdict_at`."""
     restated = SeriesGoal(goal, length)
     tolerance = 1e-6 if length < 2000 else 1e-3
     best, least, bound, stalled = np.zeros(restated.terms), math.inf, 0.0, 0
@@ -70,8 +70,8 @@ def band_peaks(goal: Goal, taps: Array) -> Array:
     """The largest weighted error of any linear-phase filter, in each band."""
     spectrum, peaks = Spectrum(taps), []
     for low, high in SeriesGoal(goal, len(taps)).bands:
-        turns = np.linspace(0, np.pi / 2, 200 + int(16 * len(taps) * (high - low)))
-        omega = low + (high - low) * np.sin(turns) ** 2
+        sweep = np.linspace(0, np.pi / 2, 200 + int(16 * len(taps) * (high - low)))
+        omega = low + (high - low) * np.sin(sweep) ** 2
         centred = spectrum.at(omega) * np.exp(0.5j * (len(taps) - 1) * omega)
         amplitude = centred.imag if goal.antisymmetric else centred.real
         peaks.append(np.abs(goal.weight(omega) * (amplitude - goal.gain(omega))).max())
@@ -79,7 +79,7 @@ def band_peaks(goal: Goal, taps: Array) -> Array:
 
 
 def _extrema(goal: SeriesGoal, series: Array, reference: Array) -> tuple[Array, Array]:
-    """The angles and values of the weighted error's humps, those at the ends of bands included."""
+    """The angles and values of the weighted error's local extrema, those at the ends of bands included."""
     spectrum = Spectrum(series)
 
     def error_at(omega: Array) -> Array:
@@ -91,17 +91,17 @@ def _extrema(goal: SeriesGoal, series: Array, reference: Array) -> tuple[Array, 
     band = np.searchsorted(goal.bands[:, 0], knots, "right") - 1
     widths = np.append(np.diff(knots) * (band[1:] == band[:-1]), 0.0)
     ripples = np.maximum(1, np.rint(widths * goal.terms / np.pi)).astype(int)
-    pieces = np.where(widths > 0, _POINTS_A_RIPPLE * ripples, 1)
-    owner = np.repeat(np.arange(len(knots)), pieces)
-    steps = np.arange(len(owner)) - (np.cumsum(pieces) - pieces)[owner]
-    omega, band = knots[owner] + steps * (widths / pieces)[owner], band[owner]
+    counts = np.where(widths > 0, _POINTS_A_RIPPLE * ripples, 1)
+    owner = np.repeat(np.arange(len(knots)), counts)
+    steps = np.arange(len(owner)) - (np.cumsum(counts) - counts)[owner]
+    omega, band = knots[owner] + steps * (widths / counts)[owner], band[owner]
     errors, index = error_at(omega), np.arange(len(omega))
     joined = band[1:] == band[:-1]
     before, after = index - np.append(False, joined), index + np.append(joined, False)
     signs, sizes = np.sign(errors), np.abs(errors)
-    humps = np.flatnonzero((sizes >= signs * errors[before]) & (sizes >= signs * errors[after]) & (sizes > 0))
-    low, high, signs, rows = omega[before[humps]], omega[after[humps]], signs[humps], np.arange(len(humps))
-    angles, sizes = omega[humps], sizes[humps]
+    peaks = np.flatnonzero((sizes >= signs * errors[before]) & (sizes >= signs * errors[after]) & (sizes > 0))
+    low, high, signs, rows = omega[before[peaks]], omega[after[peaks]], signs[peaks], np.arange(len(peaks))
+    angles, sizes = omega[peaks], sizes[peaks]
     for _ in range(3):
         step = (high - low) / 8
         points = np.minimum(low[:, None] + step[:, None] * np.arange(9), high[:, None])

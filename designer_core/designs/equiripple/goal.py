@@ -8,16 +8,16 @@ import numpy as np
 from designer_core.arrays import Array
 
 Curve = Callable[[Array], Array]
-HAIR = 1e-7
+TINY_ANGLE = 1e-7
 """An angle too small to matter, which keeps two points apart."""
 
 
 @dataclass(frozen=True, eq=False)
 class Goal:
-    """The least peak of weight · |amplitude - gain| over the bands."""
+    """A minimax problem: the least peak of weight · |amplitude - gain| over the bands."""
 
     bands: Array
-    """A row of two rising edges for each."""
+    """A row for each band, with its lower and upper edge."""
     gain: Curve
     weight: Curve
     antisymmetric: bool = False
@@ -26,13 +26,13 @@ class Goal:
 
     @staticmethod
     def of_steps(bands: Array, gains: Sequence[float], weights: Sequence[float]) -> "Goal":
-        """One gain and weight in each band. An edge that two bands share goes to the heavier."""
+        """A goal with one gain and weight in each band. A shared edge goes to the band with more weight."""
         bands = np.array(bands, float)
-        for lower in np.flatnonzero(bands[1:, 0] - bands[:-1, 1] < HAIR).tolist():
+        for lower in np.flatnonzero(bands[1:, 0] - bands[:-1, 1] < TINY_ANGLE).tolist():
             if weights[lower] < weights[lower + 1]:
-                bands[lower, 1] = max(bands[lower, 0], bands[lower, 1] - HAIR)
+                bands[lower, 1] = max(bands[lower, 0], bands[lower, 1] - TINY_ANGLE)
             else:
-                bands[lower + 1, 0] = min(bands[lower + 1, 1], bands[lower + 1, 0] + HAIR)
+                bands[lower + 1, 0] = min(bands[lower + 1, 1], bands[lower + 1, 0] + TINY_ANGLE)
         borders = (bands[1:, 0] + bands[:-1, 1]) / 2
 
         def steps(values: Sequence[float]) -> Curve:
@@ -54,11 +54,11 @@ class SeriesGoal:
         self._at_dc = float(goal.gain(np.zeros(1))[0]) if goal.exact_at_dc and self.terms > 1 else None
         self.terms -= self._at_dc is not None
         # The fixed factor is divided by, so the bands stop short of its zeros.
-        low = HAIR * (goal.antisymmetric or self._at_dc is not None)
-        self.bands: Array = np.clip(goal.bands, low, np.pi - HAIR * (self._odd == goal.antisymmetric))
+        low = TINY_ANGLE * (goal.antisymmetric or self._at_dc is not None)
+        self.bands: Array = np.clip(goal.bands, low, np.pi - TINY_ANGLE * (self._odd == goal.antisymmetric))
 
     def at(self, omega: Array) -> tuple[Array, Array]:
-        """The gain and the weight."""
+        """The desired value of the series at each angle, and the weight of its error."""
         factor: Array | float
         if self._goal.antisymmetric:
             factor = np.sin(omega if self._odd else omega / 2)
@@ -70,6 +70,7 @@ class SeriesGoal:
         return (gain - self._at_dc) / np.sin(omega / 2) ** 2, weight * np.sin(omega / 2) ** 2
 
     def taps(self, series: Array) -> Array:
+        """The filter's taps, from the coefficients of the cosine series."""
         taps = np.r_[series[:0:-1] / 2, series[0], series[1:] / 2]
         if self._at_dc is not None:
             taps = np.convolve(taps, [-0.25, 0.5, -0.25])

@@ -16,26 +16,26 @@ from designer_core.errors import InputError
 from designer_core.processes import effort
 
 _MODEL_TAPS = 1400
-_ASTRAY = 1.06
+_MOST_SCIPY_ERROR = 1.06
 _SCIPY_MAY_NEED = 0.004
 """The share of taps by which SciPy's design may be longer and still be kept."""
 
 
 def least_taps(
-    bands: Array, gains: Sequence[float], passing: float, stopping: float, fits: Callable[[Array], bool]
+    bands: Array, gains: Sequence[float], delta_p: float, delta_s: float, fits: Callable[[Array], bool]
 ) -> Array:
-    """`bands` are in cycles a sample, with transitions of one width. `fits` judges taps by the mask."""
-    weights = [1 / passing if gain else 1 / stopping for gain in gains]
+    """The shortest taps that `fits` accepts. `bands` are in cycles a sample, with transitions of one width."""
+    weights = [1 / delta_p if gain else 1 / delta_s for gain in gains]
     width, most = float(bands[1, 0] - bands[0, 1]), limits.EQUIRIPPLE_TAPS
-    guess = estimated_length(passing, stopping, width)
+    guess = estimated_length(delta_p, delta_s, width)
     effort.heavy()
     if 3 * _MODEL_TAPS < guess < 1.5 * most:
         guess = _from_a_model(bands, gains, weights, guess)
-    goal, found = Goal.of_steps(math.tau * bands, gains, weights), None
+    goal, best = Goal.of_steps(math.tau * bands, gains, weights), None
     if guess < 1.05 * most:
         spare = 0.02 * (guess > on_grid.MOST_TAPS)
-        found = shortest(goal, round(guess) | 1, width, most, effort.report_progress, spare)
-    if found is None:
+        best = shortest(goal, round(guess) | 1, width, most, effort.report_progress, spare)
+    if best is None:
         raise InputError(
             f"this needs about {guess:,.0f} taps, and the limit is {most:,}; widen the transition, "
             "or ask for less attenuation"
@@ -43,16 +43,16 @@ def least_taps(
             else "the ripples are smaller than floating point can resolve; ask for less attenuation",
             field="attenuation",
         )
-    lengths, even = {1: len(found.taps)}, None
-    if not gains[-1] and 1 < len(found.taps) <= on_grid.MOST_TAPS:
-        even = shortest(goal, len(found.taps) - 1, width, len(found.taps) + 2 + len(found.taps) // 100)
+    lengths, even = {1: len(best.taps)}, None
+    if not gains[-1] and 1 < len(best.taps) <= on_grid.MOST_TAPS:
+        even = shortest(goal, len(best.taps) - 1, width, len(best.taps) + 2 + len(best.taps) // 100)
     if even:
         lengths[0] = len(even.taps)
-        found = min(found, even, key=lambda each: len(each.taps))
-    if len(found.taps) < 2:
-        found = exchange(goal, 3)
-    kept = _scipys(bands, gains, weights, lengths, fits)
-    return found.taps if kept is None else kept
+        best = min(best, even, key=lambda attempt: len(attempt.taps))
+    if len(best.taps) < 2:
+        best = exchange(goal, 3)
+    kept = _scipy_shortest(bands, gains, weights, lengths, fits)
+    return best.taps if kept is None else kept
 
 
 def _from_a_model(bands: Array, gains: Sequence[float], weights: Sequence[float], guess: float) -> float:
@@ -71,7 +71,7 @@ def _from_a_model(bands: Array, gains: Sequence[float], weights: Sequence[float]
     return (len(model.taps) - 1 + math.log(model.error) / (1.68 * width * scale)) * scale
 
 
-def _scipys(
+def _scipy_shortest(
     bands: Array,
     gains: Sequence[float],
     weights: Sequence[float],
@@ -95,7 +95,7 @@ def _scipys(
     length = max(3, least[1])
     while design(length) is None:
         taps, length = attempt(length), length + 2
-        if taps is None or length > longest or band_peaks(goal, taps).max() > _ASTRAY:
+        if taps is None or length > longest or band_peaks(goal, taps).max() > _MOST_SCIPY_ERROR:
             return None
     while length > 4 and design(shorter := length - 2 + length % 2) is not None:
         length = shorter

@@ -1,4 +1,4 @@
-"""The series of cosines whose weighted error alternates with one size, the level, on a reference."""
+"""The series of cosines whose weighted error alternates with equal size, the levelled error, on a reference."""
 
 import numpy as np
 
@@ -14,7 +14,7 @@ _FACTORS = 16
 
 
 def levelled(goal: SeriesGoal, reference: Array) -> tuple[Array, float]:
-    """The series and the size of the level."""
+    """The series that solves the alternation equations on the reference, and its levelled error."""
     gain, weight = goal.at(reference)
     swing = (-1.0) ** np.arange(len(reference)) / weight
     if goal.terms > _ALWAYS_DIRECT:
@@ -32,13 +32,14 @@ def levelled(goal: SeriesGoal, reference: Array) -> tuple[Array, float]:
 
 
 def level_of(goal: SeriesGoal, reference: Array) -> float:
+    """The levelled error on a reference, without solving for the series."""
     gain, weight = goal.at(reference)
     barycentric = _barycentric_weights(np.cos(reference))
     return abs(float(barycentric @ gain / (np.abs(barycentric) @ (1 / weight))))
 
 
 def _interpolated(reference: Array, gain: Array, swing: Array) -> tuple[Array, float, bool]:
-    """Barycentric interpolation. It loses digits between the bands, which passes on the residue win back."""
+    """Solve by barycentric interpolation. Iterative refinement recovers the digits lost between the bands."""
     from scipy.fft import dct
 
     x, count = np.cos(reference), len(reference)
@@ -52,8 +53,8 @@ def _interpolated(reference: Array, gain: Array, swing: Array) -> tuple[Array, f
         columns = np.array([barycentric * (residue - change * swing), barycentric]).T
         sums, block = np.empty((count, 2)), np.empty((rows, count))
         for start in range(0, count, rows):
-            some = minuends[start : start + rows]
-            cells = np.matmul(some, subtrahends, out=block[: len(some)])
+            chunk = minuends[start : start + rows]
+            cells = np.matmul(chunk, subtrahends, out=block[: len(chunk)])
             sums[start : start + rows] = np.reciprocal(cells, out=cells) @ columns
         values = sums[:, 0] / sums[:, 1]
         for node in np.flatnonzero(~np.isfinite(values)):  # it lies on a point of the reference
@@ -80,9 +81,9 @@ def _barycentric_weights(x: Array) -> Array:
     subtrahends[:, count:] = [[0], [1]]
     block = np.empty((rows, subtrahends.shape[1]))
     for start in range(0, count, rows):
-        some = minuends[start : start + rows]
-        cells = np.matmul(some, subtrahends, out=block[: len(some)])
-        cells[np.arange(len(some)), start + np.arange(len(some))] = 1
-        products = cells.reshape(len(some), _FACTORS, -1).prod(axis=1)  # a logarithm for each would be slow
+        chunk = minuends[start : start + rows]
+        cells = np.matmul(chunk, subtrahends, out=block[: len(chunk)])
+        cells[np.arange(len(chunk)), start + np.arange(len(chunk))] = 1
+        products = cells.reshape(len(chunk), _FACTORS, -1).prod(axis=1)  # a logarithm for each would be slow
         logs[start : start + rows] = np.log(np.abs(products)).sum(axis=1)
     return np.asarray((-1.0) ** np.arange(count) * np.exp(logs.min() - logs))

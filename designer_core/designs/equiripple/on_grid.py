@@ -19,7 +19,7 @@ _NEAR_THE_LEAST_DB = 0.5
 def scipy_taps(
     length: int, bands: Array, gains: Sequence[float], weights: Sequence[float], kind: str = "bandpass"
 ) -> Array | None:
-    """`bands` are in cycles a sample."""
+    """The taps from `remez`, or None where it fails or would crash. `bands` are in cycles a sample."""
     from scipy.signal import remez
 
     overruns_its_grid = np.diff(bands).sum() * 2 * _DENSITY < 1.5

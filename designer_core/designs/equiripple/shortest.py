@@ -7,9 +7,9 @@ from designer_core.designs.equiripple.exchange import Attempt, exchange
 from designer_core.designs.equiripple.goal import Goal
 
 
-def estimated_length(passing: float, stopping: float, width: float) -> float:
-    """Herrmann's formula, for ripples as ratios and a transition in cycles a sample."""
-    larger, smaller = math.log10(max(passing, stopping)), math.log10(min(passing, stopping))
+def estimated_length(delta_p: float, delta_s: float, width: float) -> float:
+    """Herrmann's estimate of the taps, for ripples as ratios and a transition width in cycles a sample."""
+    larger, smaller = math.log10(max(delta_p, delta_s)), math.log10(min(delta_p, delta_s))
     slope = 0.005309 * larger**2 + 0.07114 * larger - 0.4761
     product = slope * smaller - (0.00266 * larger**2 + 0.5941 * larger + 0.4278)
     return max(2.0, product / width - (11.01217 + 0.51244 * (larger - smaller)) * width + 1)
@@ -23,20 +23,20 @@ def shortest(
     progress: Callable[[float], None] | None = None,
     spare: float = 0.0,
 ) -> Attempt | None:
-    """Among lengths that are odd or even as `guess` is, or None if that would pass `most`.
+    """The shortest filter that meets the goal and has the parity of `guess`, or None if it needs over `most` taps.
 
     The error's logarithm falls almost in a line, at a slope that follows from the transition's `width`. Long
     filters are slow to try, so one whose error is within `spare` of 1 ends the search.
     """
     least, most = 2 - guess % 2, most - (most - guess) % 2
-    fails, meets, found = least - 2, most + 2, None
+    fails, meets, best = least - 2, most + 2, None
     length, slope, before, tries = min(max(guess, least), most), 1.68 * width, None, 0
     while meets - fails > 2:
         attempt = exchange(goal, length, 1.0)
         if 1 - spare < attempt.error <= 1:
             return attempt
         if attempt.error <= 1:
-            meets, found = length, attempt
+            meets, best = length, attempt
         elif attempt.bound > 1 or attempt.is_equiripple:
             fails = length
         else:  # lost in rounding, as any longer one will be
@@ -51,4 +51,4 @@ def shortest(
         length = min(max(least + 2 * math.ceil((aim - least) / 2), fails + 2), meets - 2)
         if progress:
             progress(1 - 0.7**tries)
-    return found
+    return best

@@ -1,7 +1,7 @@
-"""The first reference.
+"""The starting reference of the exchange.
 
-The extrema of a long filter lie as charges would that repel each other on the bands, seen in x = cos(ω). From
-evenly spread angles the first error is lost in rounding, which is how other programs fail at length.
+The extrema of a long filter follow the equilibrium distribution of charges on the bands, in x = cos(ω). From
+evenly spaced angles, a long filter's first error would be lost in rounding.
 """
 
 from itertools import permutations
@@ -9,7 +9,7 @@ from itertools import permutations
 import numpy as np
 
 from designer_core.arrays import Array
-from designer_core.designs.equiripple.goal import HAIR, SeriesGoal
+from designer_core.designs.equiripple.goal import TINY_ANGLE, SeriesGoal
 from designer_core.designs.equiripple.levelling import level_of
 
 _GAP_NODES = 64
@@ -17,27 +17,28 @@ _FEW_BANDS = 4
 
 
 def first_reference(goal: SeriesGoal) -> Array:
-    apart = goal.bands[1:, 0] - goal.bands[:-1, 1] > 3 * HAIR
+    """The angles from which the exchange starts: one more than the series has terms."""
+    apart = goal.bands[1:, 0] - goal.bands[:-1, 1] > 3 * TINY_ANGLE
     bands = np.c_[goal.bands[np.r_[True, apart], 0], goal.bands[np.r_[apart, True], 1]]
     log_weights = np.log(goal.at(bands)[1])
     rises = (log_weights[:-1, 1] - log_weights[1:, 0]) / goal.terms
     angles, charges = _equilibrium(bands, rises, max(128, 2 * goal.terms))
-    points = bands[:, 1] - bands[:, 0] < 3 * HAIR
+    points = bands[:, 1] - bands[:, 0] < 3 * TINY_ANGLE
     # No extremum lies on an end where the weight vanishes.
     inside = np.clip(
-        [bands[0, 0] + 1e3 * HAIR, bands[-1, 1] - 1e3 * HAIR], bands[:, 0][[0, -1]], bands[-1, 1]
+        [bands[0, 0] + 1e3 * TINY_ANGLE, bands[-1, 1] - 1e3 * TINY_ANGLE], bands[:, 0][[0, -1]], bands[-1, 1]
     )
     vanishes = goal.at(bands[[0, -1], [0, 1]])[1] < 0.01 * goal.at(inside)[1]
     margins = np.zeros_like(bands)
     margins[0, 0], margins[-1, 1] = 0.5 * vanishes
 
     def placed(counts: Array) -> Array:
-        places = []
-        for count, own, charge, (before, after) in zip(counts, angles, charges, margins, strict=True):
+        by_band = []
+        for count, band_angles, charge, (before, after) in zip(counts, angles, charges, margins, strict=True):
             steps = count - 1 + before + after
             shares = (np.arange(count) + before) / steps if steps > 0 else np.full(count, 0.5)
-            places.append(np.interp(shares * charge[-1], charge, own))
-        return np.concatenate(places)
+            by_band.append(np.interp(shares * charge[-1], charge, band_angles))
+        return np.concatenate(by_band)
 
     total, ends = goal.terms + 1, 1 - margins.sum(axis=1)
     shares = ends + (total - ends.sum()) * charges[:, -1] / charges[:, -1].sum()
@@ -83,8 +84,8 @@ def _equilibrium(bands: Array, rises: Array, nodes: int) -> tuple[Array, Array]:
     """
     edges = np.cos(bands.ravel())
 
-    def across(first: int, turns: Array) -> Array:
-        return np.asarray(edges[first] + (edges[first + 1] - edges[first]) * np.sin(np.pi / 2 * turns) ** 2)
+    def across(first: int, t: Array) -> Array:
+        return np.asarray(edges[first] + (edges[first + 1] - edges[first]) * np.sin(np.pi / 2 * t) ** 2)
 
     def log_product(x: Array, roots: Array) -> Array:
         return np.asarray(np.log(np.abs(x[:, None] - roots) + 1e-300).sum(axis=1))
@@ -100,10 +101,10 @@ def _equilibrium(bands: Array, rises: Array, nodes: int) -> tuple[Array, Array]:
             density = np.exp(log_density(x, 2 * gap + 1, np.delete(centres, gap)))
             centre = (x @ density - rises[gap] * _GAP_NODES / np.pi) / density.sum()
             centres[gap] = min(max(centre, x[-8]), x[7])
-    turns, angles, charges = np.linspace(0, 1, nodes + 1), [], []
+    t, angles, charges = np.linspace(0, 1, nodes + 1), [], []
     for index, (low, high) in enumerate(bands):
-        density = np.exp(log_density(across(2 * index, turns[1:] - 0.5 / nodes), 2 * index, centres))
+        density = np.exp(log_density(across(2 * index, t[1:] - 0.5 / nodes), 2 * index, centres))
         charges.append(np.concatenate([[0], np.cumsum(density)]))
-        inner = np.arccos(np.clip(across(2 * index, turns[1:-1]), -1, 1))
+        inner = np.arccos(np.clip(across(2 * index, t[1:-1]), -1, 1))
         angles.append(np.concatenate([[low], np.clip(inner, low, high), [high]]))
     return np.array(angles), np.array(charges)

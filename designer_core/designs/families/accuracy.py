@@ -33,9 +33,9 @@ def missed_level(
 
 
 def missed_prototype(filter_: Filter, analog: Analog, fs: float, corner: float) -> tuple[str, ...]:
-    """A warning if the filter leaves its analog prototype at the corner, or far inside the passband.
+    """A warning if the filter departs from its analog prototype at the corner, or far inside the passband.
 
-    Elsewhere the two are expected to part, above all near fs/2.
+    Elsewhere the two are expected to differ, above all near fs/2.
     """
     if not 0 < corner < fs / 2:
         return ()

@@ -19,10 +19,12 @@ _RADIUS = Parameter("r", "Pole radius", 0.8, 0, 1000, sweep=(0, 0.999), help="Fr
 
 
 def level(_fs: float, gain: float) -> Roots:
+    """A constant gain, given in dB."""
     return Roots(gain=Gain.from_log(gain / DB_PER_NEPER))
 
 
 def delay(_fs: float, samples: int) -> Roots:
+    """A delay of whole samples."""
     return Roots(delay=samples)
 
 
@@ -32,6 +34,7 @@ def first_order(_fs: float, r: complex) -> Roots:
 
 
 def complex_first_order(fs: float, r: float, fc: float) -> Roots:
+    """The first-order all-pass with one complex pole, at radius `r` and `fc` Hz."""
     return first_order(fs, cmath.rect(r, math.tau * fc / fs))
 
 

@@ -33,7 +33,7 @@ _EMPHASIS = {"fm50": ((50,), ()), "fm75": ((75,), ()), "cd": ((50,), (15,)), "ri
 
 
 def linkwitz_riley(fs: float, output: str, order: int, fc: float) -> DesignResult:
-    """A Butterworth twice over. The high-pass is inverted where the two would otherwise cancel."""
+    """A Linkwitz-Riley crossover: a Butterworth squared. The high-pass is inverted where the two would cancel."""
     if order % 2:
         raise InputError(f"the order must be even, not {order}", field="order")
     outputs: dict[str, Filter] = {}
@@ -42,7 +42,7 @@ def linkwitz_riley(fs: float, output: str, order: int, fc: float) -> DesignResul
         outputs[shape] = scaled(merged([half, half]), Gain(sign))
     if output not in outputs:
         low, total = outputs["lowpass"], all_pass(half.poles)
-        # The high side is what the low side leaves of their sum, which takes far fewer multiplies.
+        # High-pass = all-pass sum - low-pass, which takes far fewer multiplies.
         split = Split((low, outputs["highpass"]), (low, total), ((1, 0), (-1, 1)), total)
         return (
             DesignResult(low, edges=(fc,), split=split)
@@ -71,7 +71,7 @@ def _reciprocal(roots: Roots) -> Roots:
 
 
 def _following(analog: Analog, parts: Sequence[Roots], fs: float, unity_hz: float) -> DesignResult:
-    """Both scaled so that the analog curve is at 0 dB at `unity_hz`."""
+    """The result for digital `parts` that approximate `analog`, both scaled to 0 dB at `unity_hz`."""
     analog = Analog(analog.zeros, analog.poles)
     level = analog.log_response(np.array([math.tau * unity_hz]))[0].real
     analog, shape = Analog(analog.zeros, analog.poles, Gain.from_log(-level)), merged(parts)
@@ -90,6 +90,7 @@ def _following(analog: Analog, parts: Sequence[Roots], fs: float, unity_hz: floa
 
 
 def weighting(fs: float, curve: str) -> DesignResult:
+    """The A or C weighting of IEC 61672, with 0 dB at 1 kHz."""
     rises, fall = math.tau * np.array(_WEIGHTING_RISES[curve]), math.tau * _WEIGHTING_FALL
     high_pass = Analog(RootSet(0 * rises), RootSet(-rises))
     analog = Analog(high_pass.zeros, RootSet(-np.r_[rises, fall, fall]))
@@ -97,12 +98,12 @@ def weighting(fs: float, curve: str) -> DesignResult:
 
 
 def emphasis(fs: float, direction: str, curve: str, coefficient: float = 0.0) -> DesignResult:
-    """Pre-emphasis and de-emphasis undo each other exactly."""
+    """Pre-emphasis or de-emphasis by a standard curve. The two undo each other exactly."""
     if curve == "speech":
         boost = Roots(RootSet(np.array([coefficient])))
         return DesignResult(boost if direction == "pre" else _reciprocal(boost))
-    poles, zeros = (1e6 / np.array(each) for each in _EMPHASIS[curve][:: -1 if direction == "pre" else 1])
-    parts = [_lag(each, fs) for each in poles] + [_reciprocal(_lag(each, fs)) for each in zeros]
+    poles, zeros = (1e6 / np.array(times) for times in _EMPHASIS[curve][:: -1 if direction == "pre" else 1])
+    parts = [_lag(pole, fs) for pole in poles] + [_reciprocal(_lag(zero, fs)) for zero in zeros]
     return _following(Analog(RootSet(-zeros), RootSet(-poles)), parts, fs, 1000.0 * (curve == "riaa"))
 
 
@@ -120,11 +121,7 @@ DESIGNS = (
         "Audio",
         linkwitz_riley,
         (
-            choice(
-                "output",
-                "Output",
-                (*SHAPES[:2], ("allpass", "All-pass sum"), (BOTH, "Both outputs")),
-            ),
+            choice("output", "Output", (*SHAPES[:2], ("allpass", "All-pass sum"), (BOTH, "Both outputs"))),
             Parameter("order", "Order", 4, 2, limits.IIR_ORDER, step=2, whole=True, sweep=(2, 16)),
             frequency("fc", "Crossover", 2000.0),
         ),

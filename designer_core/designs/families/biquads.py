@@ -49,17 +49,18 @@ def polynomials(kind: str, q: Any, gain: Any = 0.0) -> tuple[tuple[Any, ...], tu
 
 
 def second_order(kind: str, q: float, gain: float = 0.0) -> Analog:
-    """With its corner at 1 rad/s."""
+    """A cookbook prototype as an analog filter, with its corner at 1 rad/s."""
     top, bottom = (np.array(side, dtype=float) for side in polynomials(kind, q, gain))
     return Analog.from_coefficients(top, bottom)
 
 
 def cookbook(fs: float, kind: str, fc: float, q: float, gain: float = 0.0) -> Roots:
+    """A biquad of Bristow-Johnson's cookbook, with `fc` in Hz and `gain` in dB."""
     return bilinear(second_order(kind, q, gain).stretched(math.tau * fc), fs, fc)
 
 
 def all_pass_bell(fs: float, fc: float, width: float, k: float) -> Roots:
-    """((1 + k) + (1 - k)·A) / 2, where A is a second-order all-pass."""
+    """The peaking filter ((1 + k) + (1 - k)·A) / 2, where A is a second-order all-pass. Frequencies are in Hz."""
     t = math.tan(math.pi * width / fs)
     k2 = (1 - t) / (1 + t)
     bottom = np.array([1, -math.cos(math.tau * fc / fs) * (1 + k2), k2])
@@ -73,7 +74,7 @@ DESIGNS = (
         cookbook,
         (
             choice(
-                "kind", "Type", tuple((key, each[0].removesuffix(" biquad")) for key, each in _KINDS.items())
+                "kind", "Type", tuple((key, row[0].removesuffix(" biquad")) for key, row in _KINDS.items())
             ),
             frequency("fc", "Frequency", 1000.0),
             QUALITY,

@@ -6,7 +6,7 @@ _SAMPLE_BITS = 16
 
 
 def growth(factor: int, stages: int) -> int:
-    """In bits."""
+    """The bits by which a CIC's gain, factor^stages, widens its registers."""
     return int(factor**stages - 1).bit_length()
 
 
@@ -18,7 +18,7 @@ def pruning(factor: int, stages: int) -> list[int]:
     energies = [_energy(factor, stages, combs) for combs in range(stages)]
     energies += [math.comb(2 * combs, combs) for combs in range(stages, 0, -1)]
     return [
-        max(0, math.floor(growth(factor, stages) - math.log2(2 * stages * each) / 2)) for each in energies
+        max(0, math.floor(growth(factor, stages) - math.log2(2 * stages * power) / 2)) for power in energies
     ]
 
 
@@ -38,13 +38,14 @@ def _energy(factor: int, stages: int, passed: int) -> int:
 
 
 def interpolator_growth(factor: int, stages: int) -> list[int]:
-    """At each comb and integrator. None may drop bits, since the integrators would pile up the error."""
+    """An interpolator's bit growth at each comb and integrator. None may drop bits: the error would accumulate."""
     combs = [*range(1, stages), stages - 1]
-    gains = [2 ** (stages - place) * factor ** (place - 1) for place in range(1, stages + 1)]
+    gains = [2 ** (stages - stage) * factor ** (stage - 1) for stage in range(1, stages + 1)]
     return combs + [int(gain - 1).bit_length() for gain in gains]
 
 
 def register_facts(factor: int, stages: int, interpolates: bool = False) -> tuple[tuple[str, str], ...]:
+    """The rows for Info that give the register widths, for samples of 16 bits."""
     if interpolates:
         widths = ", ".join(str(_SAMPLE_BITS + bits) for bits in interpolator_growth(factor, stages))
         return (("CIC registers", f"{widths} bits, for {_SAMPLE_BITS} in"),)

@@ -41,6 +41,7 @@ def by_order(
     ripple: float = 0.0,
     attenuation: float = 0.0,
 ) -> DesignResult:
+    """A classic IIR filter of a given order, with edges in Hz, and ripple and attenuation in dB."""
     edges = (fc,) if fc2 is None else (fc, fc2)
     require_edges(edges, len(edges), fs, ("fc", "fc2"))
     limits.require_order(order * len(edges), "order")
@@ -59,24 +60,25 @@ def from_edges(
     attenuation: float,
     order: int = 0,
 ) -> DesignResult:
-    """`ripple` dB down at the passband edge. Order 0 finds the least that meets the specification."""
+    """A classic IIR filter, `ripple` dB down at the passband edge. Order 0 finds the least that meets the mask."""
     require_edges(edges, 2 if shape in ONE_EDGE else 4, fs, EDGE_FIELDS)
     require_levels(ripple, attenuation)
-    passing, stopping = split_edges(shape, [warped(edge, fs) for edge in edges])
+    passes, stops = split_edges(shape, [warped(edge, fs) for edge in edges])
     if not order:
         if shape == "bandstop":
             # Centring on the stopband costs nothing, and can save orders.
-            product = stopping[0] * stopping[1]
-            passing = [max(passing[0], product / passing[1]), min(passing[1], product / passing[0])]
-        order = _least_order(family, _selectivity(shape, passing, stopping), ripple, attenuation)
-    limits.require_order(order * len(passing), "attenuation")
+            product = stops[0] * stops[1]
+            passes = [max(passes[0], product / passes[1]), min(passes[1], product / passes[0])]
+        order = _least_order(family, _selectivity(shape, passes, stops), ripple, attenuation)
+    limits.require_order(order * len(passes), "attenuation")
     lowpass = prototype(family, order, ripple, attenuation)
     lowpass = lowpass.stretched(1 / passband_edge(family, order, ripple, attenuation))
     mask = Mask.of_shape(shape, edges, (-ripple, 0.0), attenuation, fs)
-    return DesignResult(digital(lowpass, shape, passing, fs), mask, tuple(edges))
+    return DesignResult(digital(lowpass, shape, passes, fs), mask, tuple(edges))
 
 
 def digital(lowpass: Analog, shape: str, edges: Sequence[float], fs: float) -> Roots:
+    """The digital filter from a prototype, for pre-warped edges in rad/s. One that rounds to unstable is refused."""
     mapped = bilinear(shaped(lowpass, shape, edges), fs)
     if not is_stable(Roots(poles=mapped.poles)):
         raise InputError(
@@ -87,6 +89,7 @@ def digital(lowpass: Analog, shape: str, edges: Sequence[float], fs: float) -> R
 
 
 def require_levels(ripple: float, attenuation: float) -> None:
+    """Refuse a ripple and an attenuation, in dB, that no filter can have."""
     if not 1e-9 <= ripple < attenuation <= 1000:
         raise InputError(
             f"the ripple ({ripple:g} dB) must be above 0 and below the attenuation ({attenuation:g} dB), "
@@ -101,12 +104,12 @@ def split_edges(shape: str, edges: list[Edge]) -> tuple[list[Edge], list[Edge]]:
     return (outer, inner) if shape in ("lowpass", "bandstop") else (inner, outer)
 
 
-def _selectivity(shape: str, passing: Sequence[float], stopping: Sequence[float]) -> float:
+def _selectivity(shape: str, passes: Sequence[float], stops: Sequence[float]) -> float:
     """The prototype's stopband edge, when its passband edge is 1."""
     if shape in ONE_EDGE:
-        ratios = [stopping[0] / passing[0]]
+        ratios = [stops[0] / passes[0]]
     else:
-        ratios = [abs(edge - passing[0] * passing[1] / edge) / (passing[1] - passing[0]) for edge in stopping]
+        ratios = [abs(edge - passes[0] * passes[1] / edge) / (passes[1] - passes[0]) for edge in stops]
     return min(ratios) if shape in ("lowpass", "bandpass") else 1 / max(ratios)
 
 
@@ -135,7 +138,7 @@ def _least_bessel_order(selectivity: float, ripple: float, attenuation: float) -
         reached = falls_to(lowpass, -attenuation) / falls_to(lowpass, -ripple)
         if reached <= selectivity:
             return order
-        if reached > previous:  # past its best: a Bessel filter tends to a Gaussian, not to a wall
+        if reached > previous:  # past its best: a Bessel filter tends to a Gaussian, not to a brick wall
             break
         previous = reached
     raise InputError(
@@ -152,10 +155,12 @@ def _from_form(
 
 
 def ripple_parameter(when: tuple[tuple[str, tuple[str, ...]], ...] = ()) -> Parameter:
+    """The parameter for passband ripple, in dB."""
     return Parameter("ripple", "Ripple", 0.5, 1e-6, 40, unit="dB", log=True, sweep=(0.001, 6), when=when)
 
 
 def attenuation_parameter(when: tuple[tuple[str, tuple[str, ...]], ...] = ()) -> Parameter:
+    """The parameter for stopband attenuation, in dB."""
     return Parameter("attenuation", "Attenuation", 60.0, 1, 300, unit="dB", sweep=(10, 150), when=when)
 
 
@@ -169,10 +174,10 @@ CUT_OFFS = (
 _OTHER_FAMILIES = only("family", *(key for key, _ in FAMILIES if key != "cheby2"))
 FAMILY_CUT_OFFS = tuple(
     variant
-    for each, label in zip(CUT_OFFS, ("Stopband edge", "Lower stop edge", "Upper stop edge"), strict=True)
+    for edge, label in zip(CUT_OFFS, ("Stopband edge", "Lower stop edge", "Upper stop edge"), strict=True)
     for variant in (
-        replace(each, when=each.when + _OTHER_FAMILIES),
-        replace(each, label=label, when=each.when + only("family", "cheby2")),
+        replace(edge, when=edge.when + _OTHER_FAMILIES),
+        replace(edge, label=label, when=edge.when + only("family", "cheby2")),
     )
 )
 _EDGE_LABELS = {
@@ -205,9 +210,9 @@ _BAND_SPANS = {
 MASK_HANDLES = (
     *map(Handle, EDGE_FIELDS),
     *(
-        Handle(level="attenuation" if place else "ripple", scale=-1, between=span, when=only("shape", shape))
+        Handle(level="attenuation" if index else "ripple", scale=-1, between=span, when=only("shape", shape))
         for shape, spans in _BAND_SPANS.items()
-        for place, span in enumerate(spans)
+        for index, span in enumerate(spans)
     ),
 )
 

@@ -8,10 +8,10 @@ from designer_core.arrays import Array, real_if_possible
 from designer_core.errors import InputError
 from designer_core.filters.analog import Analog
 from designer_core.filters.forms import Roots
-from designer_core.filters.gain import Gain
 from designer_core.filters.response import log_response
 from designer_core.filters.rootset import RootSet
 from designer_core.filters.state_space import finite_zeros, state_space
+from designer_core.filters.zeros import with_log_gain
 from designer_core.processes import effort
 from designer_core.quantities import hertz
 
@@ -22,7 +22,7 @@ def warped(frequency_hz: float, fs: float) -> float:
 
 
 def bilinear(analog: Analog, fs: float, prewarp_hz: float = 0.0) -> Roots:
-    """s = k·(z - 1)/(z + 1), with k = 2·fs, or such that `prewarp_hz` maps to itself."""
+    """The bilinear transform s = k·(z - 1)/(z + 1), with k = 2·fs, or such that `prewarp_hz` maps to itself."""
     if not 0 <= prewarp_hz < fs / 2:
         raise InputError(
             f"the pre-warp frequency must be from 0 to below {hertz(fs / 2)}, not {hertz(prewarp_hz)}"
@@ -34,9 +34,9 @@ def bilinear(analog: Analog, fs: float, prewarp_hz: float = 0.0) -> Roots:
     finite = RootSet(analog.zeros.singles[analog.zeros.singles != k], analog.zeros.pairs)
     delay = len(analog.zeros) - len(finite)
     zeros, poles = (
-        RootSet((k + each.singles) / (k - each.singles), (k + each.pairs) / (k - each.pairs))
+        RootSet((k + roots.singles) / (k - roots.singles), (k + roots.pairs) / (k - roots.pairs))
         + RootSet(-np.ones(max(at_nyquist, 0)))
-        for each, at_nyquist in ((finite, analog.excess_poles), (analog.poles, -analog.excess_poles))
+        for roots, at_nyquist in ((finite, analog.excess_poles), (analog.poles, -analog.excess_poles))
     )
     gain = analog.gain * finite.product_from(k) / analog.poles.product_from(k)
     return Roots(zeros, poles, gain * RootSet(np.full(delay, 2 * k)).product_from(0), delay)
@@ -46,11 +46,6 @@ def _sampled(roots: RootSet, fs: float) -> RootSet:
     if (roots.values.real > 200 * fs).any():
         raise InputError("H(s) has a root too far in the right half-plane for this sample rate")
     return RootSet(np.exp(roots.singles / fs), np.exp(roots.pairs / fs))
-
-
-def _scaled_by_log(shape: Roots, log_ratio: complex, real: bool) -> Roots:
-    direction = math.copysign(1, math.cos(log_ratio.imag)) if real else np.exp(1j * log_ratio.imag)
-    return Roots(shape.zeros, shape.poles, Gain.from_log(log_ratio.real, direction), shape.delay)
 
 
 def _probes(analog: Analog, fs: float) -> Array:
@@ -73,7 +68,7 @@ def matched_z(analog: Analog, fs: float) -> Roots:
     best = int(np.nan_to_num(wanted.real, posinf=-np.inf).argmax())
     # The missing zeros at infinity would each have delayed it by half a sample.
     ratio = wanted[best] - log_response(shape, omega[[best]])[0] + 0.5j * analog.excess_poles * omega[best]
-    return _scaled_by_log(shape, ratio, analog.is_real)
+    return with_log_gain(shape, ratio, analog.is_real)
 
 
 def _analog_sections(analog: Analog) -> Array:
@@ -84,14 +79,14 @@ def _analog_sections(analog: Analog) -> Array:
     )
     rows = []
     for start in range(0, len(poles), 2):
-        top, bottom = (np.atleast_1d(np.poly(each[start : start + 2])) for each in (zeros, poles))
+        top, bottom = (np.atleast_1d(np.poly(roots[start : start + 2])) for roots in (zeros, poles))
         spare = np.zeros(3 - len(bottom))
         rows.append(np.r_[np.zeros(len(bottom) - len(top)), top, spare, bottom, spare])
     return real_if_possible(np.array(rows))
 
 
 def impulse_invariant(analog: Analog, fs: float) -> Roots:
-    """h[n] = h(n/fs) / fs. State equations, unlike partial fractions, take repeated poles in their stride."""
+    """The filter with h[n] = h(n/fs) / fs. It uses state equations, since partial fractions fail on repeated poles."""
     from scipy.linalg import expm
 
     if analog.excess_poles < 1:
@@ -105,8 +100,8 @@ def impulse_invariant(analog: Analog, fs: float) -> Roots:
     omega, step = _probes(analog, fs), expm(a)
     try:
         # Relative to z = 1, where the zeros of a slow filter crowd.
-        found = 1 + finite_zeros(step - np.eye(len(a)), b, c, 0.0)
-        shape = Roots(RootSet.of(found, 1e-7).without_origin(), poles, delay=max(len(a) - 1 - len(found), 0))
+        zeros = 1 + finite_zeros(step - np.eye(len(a)), b, c, 0.0)
+        shape = Roots(RootSet.of(zeros, 1e-7).without_origin(), poles, delay=max(len(a) - 1 - len(zeros), 0))
         true = np.array([z * c @ np.linalg.solve(z * np.eye(len(a)) - step, b) for z in np.exp(1j * omega)])
     except ValueError:
         true = np.full(len(omega), np.nan)
@@ -116,7 +111,7 @@ def impulse_invariant(analog: Analog, fs: float) -> Roots:
         ratio = np.log(true[best]) - logs[best]
         if np.abs(np.exp(logs + ratio) - true).max() < 1e-6 * abs(true[best]):
             gain = complex(per_sample.gain.log_magnitude, np.angle(per_sample.gain.direction))
-            return _scaled_by_log(shape, ratio + gain, analog.is_real)
+            return with_log_gain(shape, ratio + gain, analog.is_real)
     raise InputError(
         "impulse invariance cannot be computed accurately here; lower the order, or use matched-z"
     )

@@ -30,7 +30,7 @@ from designer_core.quantities import hertz
 _DEEPEST_DB = 200.0
 _LEAST_SQUARES_TAPS = 4096
 _NEGLIGIBLE = 1e-5
-Numbers = Sequence[float]
+Floats = Sequence[float]
 
 
 def _attempt(goal: Goal, order: int) -> Attempt:
@@ -39,19 +39,19 @@ def _attempt(goal: Goal, order: int) -> Attempt:
     return exchange(goal, order + 1, progress=effort.report_progress)
 
 
-def _equiripple_taps(order: int, bands: Array, gains: Numbers, weights: Numbers) -> tuple[Array, str]:
-    """`bands` has a row of edges for each, in cycles a sample. Also gives a warning, or ""."""
+def _equiripple_taps(order: int, bands: Array, gains: Floats, weights: Floats) -> tuple[Array, str]:
+    """The taps, and a warning or "". `bands` has a row of two edges for each band, in cycles a sample."""
     goal = Goal.of_steps(math.tau * bands, gains, weights)
-    best, scipys = _attempt(goal, order), on_grid.scipy_taps(order + 1, bands, gains, weights)
+    best, remez = _attempt(goal, order), on_grid.scipy_taps(order + 1, bands, gains, weights)
     if best.is_equiripple:
-        return scipys if scipys is not None and on_grid.is_right(scipys, goal, best) else best.taps, ""
+        return remez if remez is not None and on_grid.is_right(remez, goal, best) else best.taps, ""
     if len(set(gains)) == 1 and (order % 2 == 0 or not gains[0]):  # a delay has no error at all
-        return gains[0] * (np.arange(order + 1) == order // 2) if scipys is None else scipys, ""
+        return gains[0] * (np.arange(order + 1) == order // 2) if remez is None else remez, ""
     gap = max(*(bands[1:, 0] - bands[:-1, 1]), 2 * bands[0, 0], 1 - 2 * bands[-1, 1], 1e-9)
     enough = (_DEEPEST_DB - 13) / (14.6 * gap)  # Kaiser's formula
-    if scipys is not None and (order <= 0.75 * enough or _error(scipys, bands, gains) < _NEGLIGIBLE):
-        taps = min(scipys, best.taps, key=lambda each: band_peaks(goal, each).max())
-        taps = scipys if _error(scipys, bands, gains) < _NEGLIGIBLE else taps
+    if remez is not None and (order <= 0.75 * enough or _error(remez, bands, gains) < _NEGLIGIBLE):
+        taps = min(remez, best.taps, key=lambda h: band_peaks(goal, h).max())
+        taps = remez if _error(remez, bands, gains) < _NEGLIGIBLE else taps
         return taps, "floating point cannot make the ripples equal; use fewer taps, or narrow the widest gap"
     if order > enough:
         raise InputError(
@@ -62,15 +62,15 @@ def _equiripple_taps(order: int, bands: Array, gains: Numbers, weights: Numbers)
     raise InputError("the equiripple design did not converge; try fewer taps, or transitions of equal width")
 
 
-def _band_errors(taps: Array, bands: Array, gains: Numbers) -> list[float]:
+def _band_errors(taps: Array, bands: Array, gains: Floats) -> list[float]:
     return list(band_peaks(Goal.of_steps(math.tau * bands, gains, [1.0] * len(gains)), taps))
 
 
-def _error(taps: Array, bands: Array, gains: Numbers) -> float:
+def _error(taps: Array, bands: Array, gains: Floats) -> float:
     return max(_band_errors(taps, bands, gains)) / (max(map(abs, gains)) or 1)
 
 
-def _bands(fs: float, edges: Numbers, gains: Numbers, weights: Numbers) -> Array:
+def _bands(fs: float, edges: Floats, gains: Floats, weights: Floats) -> Array:
     if not edges or len(edges) % 2 or any(upper < lower for lower, upper in pairwise(edges)):
         raise InputError(
             "the edges must rise, and come in twos: where each band starts and ends", field="edges"
@@ -83,7 +83,7 @@ def _bands(fs: float, edges: Numbers, gains: Numbers, weights: Numbers) -> Array
     return np.asarray(np.reshape(edges, (-1, 2)) / fs)
 
 
-def _reported(fs: float, taps: Array, bands: Array, gains: Numbers, notes: tuple[str, ...]) -> DesignResult:
+def _reported(fs: float, taps: Array, bands: Array, gains: Floats, notes: tuple[str, ...]) -> DesignResult:
     facts, errors = [], _band_errors(taps, bands, gains)
     for (low, high), gain, error in zip(bands * fs, gains, errors, strict=True):
         level = 20 * math.log10(1 + error / abs(gain) if gain else max(error, 1e-20))
@@ -92,14 +92,15 @@ def _reported(fs: float, taps: Array, bands: Array, gains: Numbers, notes: tuple
         )
     angle, top_db = peak(Taps(taps))
     if 10 ** ((top_db - 1) / 20) > max(map(abs, gains)) + max(errors):
-        place = hertz(angle / math.tau * fs, 4)
+        where = hertz(angle / math.tau * fs, 4)
         notes += (
-            f"the gain peaks at {top_db:+.1f} dB at {place}, outside the bands; narrow that transition",
+            f"the gain peaks at {top_db:+.1f} dB at {where}, outside the bands; narrow that transition",
         )
     return DesignResult(Taps(taps), edges=tuple(bands.ravel() * fs), facts=tuple(facts), warnings=notes)
 
 
-def equiripple(fs: float, order: int, edges: Numbers, gains: Numbers, weights: Numbers) -> DesignResult:
+def equiripple(fs: float, order: int, edges: Floats, gains: Floats, weights: Floats) -> DesignResult:
+    """The Parks-McClellan filter for bands given by pairs of edges in Hz, with a linear gain and a weight each."""
     bands = _bands(fs, edges, gains, weights)
     order, notes = even_order(order, bands[-1, 1] == 0.5 and gains[-1] != 0)
     for end, start, (before, after) in zip(edges[1::2], edges[2::2], pairwise(gains), strict=False):
@@ -111,7 +112,8 @@ def equiripple(fs: float, order: int, edges: Numbers, gains: Numbers, weights: N
     return _reported(fs, taps, bands, gains, (*notes, warning) if warning else notes)
 
 
-def least_squares(fs: float, order: int, edges: Numbers, gains: Numbers, weights: Numbers) -> DesignResult:
+def least_squares(fs: float, order: int, edges: Floats, gains: Floats, weights: Floats) -> DesignResult:
+    """The linear-phase FIR with the least weighted squared error, for the same values as `equiripple`."""
     from scipy.signal import firls
 
     bands = _bands(fs, edges, gains, weights)
@@ -128,24 +130,24 @@ def least_squares(fs: float, order: int, edges: Numbers, gains: Numbers, weights
 def least_order(
     fs: float, shape: str, ripple: float, attenuation: float, phase: str, **named: float
 ) -> DesignResult:
+    """The shortest equiripple FIR that meets the ripple and attenuation, in dB. `named` are the edges, in Hz."""
     edges = list(named.values())
     require_edges(edges, 2 if shape in ONE_EDGE else 4, fs, classic.EDGE_FIELDS)
-    passing, stopping = math.tanh(ripple * math.log(10) / 40), 10 ** (-attenuation / 20)
-    mask = Mask.of_ripples(shape, edges, passing, attenuation, fs)
+    delta_p, delta_s = math.tanh(ripple * math.log(10) / 40), 10 ** (-attenuation / 20)
+    mask = Mask.of_ripples(shape, edges, delta_p, attenuation, fs)
     # A transition wider than the other would hold a peak, so both get the narrower width.
     transitions = np.array(edges).reshape(-1, 2) / fs
     width = float(np.diff(transitions).min())
-    bands = np.r_[0, (transitions.mean(axis=1)[:, None] + [-width / 2, width / 2]).ravel(), 0.5].reshape(
-        -1, 2
-    )
+    inner_edges = transitions.mean(axis=1)[:, None] + [-width / 2, width / 2]
+    bands = np.r_[0, inner_edges.ravel(), 0.5].reshape(-1, 2)
     gains = [float(band.passes) for band in mask.bands]
 
-    taps = least_taps(bands, gains, passing, stopping, lambda each: mask.judge(Taps(each), fs).met)
+    taps = least_taps(bands, gains, delta_p, delta_s, lambda h: mask.judge(Taps(h), fs).met)
     return with_phase(Taps(taps), phase, mask, edges)
 
 
 def _quadrature(
-    fs: float, order: int, band: Numbers, kind: str, ideal: Callable[[Array], Array]
+    fs: float, order: int, band: Floats, kind: str, ideal: Callable[[Array], Array]
 ) -> DesignResult:
     """The least relative error from `ideal`, the imaginary part of the response without its delay."""
     bands = np.array([band]) / fs
@@ -159,16 +161,16 @@ def _quadrature(
         middle = (ratio.max() + ratio.min()) / 2
         return taps / middle, float(np.ptp(ratio) / 2 / abs(middle))
 
-    best, scipys = _attempt(goal, order), on_grid.scipy_taps(order + 1, bands, [1.0], [1.0], kind)
+    best, remez = _attempt(goal, order), on_grid.scipy_taps(order + 1, bands, [1.0], [1.0], kind)
     notes: tuple[str, ...] = ()
     if not best.is_equiripple:
         best = _longest_resolved(goal, order + 1)
         notes = (f"floating point cannot make the ripples equal beyond order {len(best.taps) - 1}",)
     taps, error = np.pad(best.taps, (order + 1 - len(best.taps)) // 2), best.error
-    if scipys is not None:
-        scipys, their_error = centred(scipys)
-        if their_error < max(error, _NEGLIGIBLE) if notes else on_grid.is_right(scipys, goal, best):
-            taps, error = scipys, their_error
+    if remez is not None:
+        remez, their_error = centred(remez)
+        if their_error < max(error, _NEGLIGIBLE) if notes else on_grid.is_right(remez, goal, best):
+            taps, error = remez, their_error
     if not error < 0.999:
         raise InputError("so few taps cannot follow this band; change the order or the band", field="order")
     fact = ("Worst error", f"{100 * error:.3g}%, from {hertz(band[0])} to {hertz(band[1])}")
@@ -185,7 +187,7 @@ def _longest_resolved(goal: Goal, too_long: int) -> Attempt:
 
 
 def hilbert(fs: float, order: int, low: float) -> DesignResult:
-    """-j at positive frequencies. An even order has a zero at fs/2, so its band ends short of that."""
+    """An equiripple Hilbert transformer from `low` Hz. An even order has a zero at fs/2, so its band ends early."""
     if low >= fs / 4:
         raise InputError(f"the band must start below fs/4 = {hertz(fs / 4)}", field="low")
     return _quadrature(
@@ -194,7 +196,7 @@ def hilbert(fs: float, order: int, low: float) -> DesignResult:
 
 
 def differentiator(fs: float, order: int, high: float) -> DesignResult:
-    """jω: the slope per sample."""
+    """An equiripple differentiator, H = jω, up to `high` Hz. It gives the slope per sample."""
     return _quadrature(fs, order, (0.0, high), "differentiator", lambda omega: omega)
 
 

@@ -33,6 +33,7 @@ def phase_difference(pair: tuple[Filter, Filter], omega: Array) -> Array:
 
 
 def geometric_radii(count: int) -> Array:
+    """The pole radii exp(-π/2^n), for n from 0 to count - 1."""
     return np.asarray(np.exp(-np.pi / 2.0 ** np.arange(count)))
 
 
@@ -51,8 +52,8 @@ def elliptic_coefficients(count: int, selectivity: float) -> Array:
 def _hilbert_branches(radii: Array) -> tuple[Filter, Filter]:
     """Each section is (r² - 1/z²) / (1 - r²/z²)."""
 
-    def branch(own: Array, delay: int) -> Filter:
-        return scaled(all_pass(RootSet(np.r_[own, -own, np.zeros(delay)])), Gain((-1) ** len(own)))
+    def branch(poles: Array, delay: int) -> Filter:
+        return scaled(all_pass(RootSet(np.r_[poles, -poles, np.zeros(delay)])), Gain((-1) ** len(poles)))
 
     return branch(radii[1::2], 1), branch(radii[::2], 0)
 
@@ -71,6 +72,7 @@ def _hilbert_output(pair: tuple[Filter, Filter], output: str, fact: tuple[str, s
 
 
 def geometric_hilbert(fs: float, sections: int, output: str) -> DesignResult:
+    """A Hilbert pair with geometric pole radii. More sections widen its band."""
     pair, omega = _hilbert_branches(geometric_radii(sections)), np.geomspace(1e-10, np.pi / 2, 500)
     outside = np.flatnonzero(_quadrature_error(pair, omega) > 1)
     low = omega[min(int(outside.max(initial=-1)) + 1, len(omega) - 1)] / math.tau * fs
@@ -79,6 +81,7 @@ def geometric_hilbert(fs: float, sections: int, output: str) -> DesignResult:
 
 
 def optimal_hilbert(fs: float, sections: int, low: float, output: str) -> DesignResult:
+    """The Hilbert pair with equiripple phase error from `low` to fs/2 - `low` Hz."""
     if low >= fs / 4:
         raise InputError(f"the band must start below fs/4 = {hertz(fs / 4)}", field="low")
     selectivity = math.tan(math.pi / 4 - math.pi * low / fs) ** 2
@@ -112,6 +115,7 @@ def _crossover(
 
 
 def geometric_crossover(fs: float, sections: int, fc: float, output: str) -> DesignResult:
+    """An all-pass crossover at `fc` Hz, whose poles lie at that angle with geometric radii."""
     angle = math.tau * fc / fs
     poles = geometric_radii(sections) * np.exp(1j * angle)
     pair = all_pass(RootSet(np.zeros(1), poles[1::2])), all_pass(RootSet(pairs=poles[::2]))
@@ -133,6 +137,7 @@ def optimal_crossover(fs: float, sections: int, fc: float, transition: float, ou
 
 
 def halfband(fs: float, sections: int, transition: float, output: str) -> DesignResult:
+    """The elliptic half-band filter as two all-pass branches, with a transition `transition` Hz wide."""
     return optimal_crossover(fs, sections, fs / 4, transition, output)
 
 

@@ -17,7 +17,7 @@ from designer_core.quantities import counted, hertz
 
 
 def _stopband_edge(order: int, index: int) -> float:
-    """Relative to the pinned notch."""
+    """The stopband edge, as a fraction of the pinned notch's frequency."""
     if index > order // 2:
         notches = counted(order // 2, "notch").replace("notchs", "notches")
         raise InputError(f"order {order} has {notches}, so notch {index} cannot be pinned", field="index")
@@ -25,11 +25,12 @@ def _stopband_edge(order: int, index: int) -> float:
 
 
 def pinned_prototype(order: int, peaks: float, index: int) -> Analog:
-    """With its `index`-th notch, counted from 1, at 1 rad/s. `peaks` is the stopband's linear level."""
+    """The analog low-pass with its `index`-th notch, from 1, at 1 rad/s. `peaks` is the stopband's linear level."""
     return prototype("cheby2", order, 0.0, -20 * math.log10(peaks)).stretched(_stopband_edge(order, index))
 
 
 def pinned_notch(fs: float, order: int, peaks: float, notch: float, index: int) -> DesignResult:
+    """The digital low-pass with its `index`-th notch at `notch` Hz."""
     filter_ = digital(pinned_prototype(order, peaks, index), "lowpass", [warped(notch, fs)], fs)
     edge = _stopband_edge(order, index)
     half_power = edge / cmath.cosh(cmath.acosh(math.sqrt(peaks**-2 - 1)) / order).real

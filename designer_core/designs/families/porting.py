@@ -42,7 +42,7 @@ def _classic(
     if family == "ellip":
         classic.require_levels(ripple, attenuation)
     lowpass = prototype(family, order, ripple, attenuation)
-    analog = classic.shaped(lowpass, shape, [math.tau * each for each in corners])
+    analog = classic.shaped(lowpass, shape, [math.tau * corner for corner in corners])
     return analog, math.sqrt(corners[0] * corners[-1])
 
 
@@ -66,6 +66,7 @@ _PROTOTYPES: dict[str, Any] = {
 
 
 def ported(fs: float, circuit: str, mapping: str, warp: float = 0.0, **values: Any) -> DesignResult:
+    """The analog filter that `circuit` and `values` describe, made digital by `mapping`."""
     analog, corner = _PROTOTYPES[circuit](fs, **values)
     if mapping == "matched":
         filter_ = discretise.matched_z(analog, fs)
@@ -78,7 +79,8 @@ def ported(fs: float, circuit: str, mapping: str, warp: float = 0.0, **values: A
 
 
 def _under(circuit: str, *parameters: Parameter) -> list[Parameter]:
-    return [replace(each, when=only("circuit", circuit) + each.when) for each in parameters]
+    """The parameters, made to apply only to this circuit."""
+    return [replace(p, when=only("circuit", circuit) + p.when) for p in parameters]
 
 
 _CIRCUITS = (

@@ -24,7 +24,7 @@ _SCIPY_BESSEL_ORDER = 60
 
 @lru_cache(maxsize=256)
 def prototype(family: str, order: int, ripple_db: float, attenuation_db: float) -> Analog:
-    """The corner is the -3 dB point, or the edge of the equiripple band (the passband's, for elliptic)."""
+    """The analog low-pass with, at 1 rad/s, its -3 dB point or the edge of its ripple (elliptic: the passband's)."""
     angles = np.pi * (2 * np.arange(order // 2) + 1) / (2 * order)
     odd = order % 2
     rippled_dc = 1.0 if odd else 10 ** (-ripple_db / 20)
@@ -42,12 +42,12 @@ def prototype(family: str, order: int, ripple_db: float, attenuation_db: float) 
 
 
 def epsilon(loss_db: float) -> float:
-    """|H|² = 1 / (1 + ε²) at this loss."""
+    """The ripple factor ε, for which |H|² = 1 / (1 + ε²) at this loss."""
     return math.sqrt(math.expm1(2 * loss_db / DB_PER_NEPER))
 
 
 def passband_edge(family: str, order: int, ripple_db: float, attenuation_db: float) -> float:
-    """Where the prototype is `ripple_db` down."""
+    """The frequency, in rad/s, at which the prototype is `ripple_db` down."""
     if family == "butter":
         return float(epsilon(ripple_db) ** (1 / order))
     if family == "cheby2":
@@ -103,9 +103,9 @@ def _bessel_poles(order: int) -> Array:
     # SciPy's search overflows in the eighties. The poles repel each other like charges, which gives
     # well-conditioned equations: Σ 1/(p - other) = 1 + order/p. Newton solves them from a stretched guess.
     known = known[np.argsort(known.imag)]
-    places = [(np.arange(count) + 0.5) / count for count in (order, len(known))]
-    poles = np.interp(places[0], places[1], known) * order / len(known)
-    poles.imag *= 1 + 1e-3 * np.abs(places[0] - 0.5)
+    ranks = [(np.arange(count) + 0.5) / count for count in (order, len(known))]
+    poles = np.interp(ranks[0], ranks[1], known) * order / len(known)
+    poles.imag *= 1 + 1e-3 * np.abs(ranks[0] - 0.5)
     for _ in range(200):
         gaps = poles[:, None] - poles + np.eye(order)
         pull = 1 / gaps - np.eye(order)

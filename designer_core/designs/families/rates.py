@@ -1,4 +1,4 @@
-"""Bare changes of sample rate."""
+"""Changes of sample rate without a filter."""
 
 from designer_core import limits
 from designer_core.designs.design import CatalogueEntry, Preset, whole
@@ -10,10 +10,12 @@ _FACTOR = whole("factor", "Factor", 2, 1, limits.RATE_FACTOR, sweep=(1, 16))
 
 
 def downsample(_fs: float, factor: int) -> Multirate:
+    """Keep one sample in `factor`."""
     return Multirate((RateChange(IDENTITY, down=factor),))
 
 
 def upsample(_fs: float, factor: int) -> Multirate:
+    """Insert factor - 1 zeros after each sample."""
     return Multirate((RateChange(IDENTITY, up=factor),))
 
 

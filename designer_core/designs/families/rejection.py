@@ -25,15 +25,15 @@ _WIDEST_NOTCH = 0.1
 
 
 def dc_remover(fs: float, fc: float) -> Roots:
-    """(1 - 1/z) / ((w + 1) + (w - 1)/z), with w = tan(π·fc/fs)."""
+    """The high-pass (1 - 1/z) / ((w + 1) + (w - 1)/z), with w = tan(π·fc/fs)."""
     w = math.tan(math.pi * fc / fs)
     return Roots(RootSet(np.ones(1)), RootSet(np.array([(1 - w) / (1 + w)])), Gain(1 / (1 + w)))
 
 
 def notch(fs: float, fc: float, width: float) -> DesignResult:
-    """Zeros on the circle, poles at radius 1 - π·width/fs, and unity at DC."""
-    place = np.array([cmath.exp(1j * math.tau * fc / fs)])
-    zeros, poles = RootSet(pairs=place), RootSet(pairs=place * (1 - math.pi * width / fs))
+    """A notch with zeros on the circle, poles at radius 1 - π·width/fs, and unity gain at DC."""
+    zero = np.array([cmath.exp(1j * math.tau * fc / fs)])
+    zeros, poles = RootSet(pairs=zero), RootSet(pairs=zero * (1 - math.pi * width / fs))
     filter_ = Roots(zeros, poles, poles.product_from(1) / zeros.product_from(1))
     # The rule for the radius holds for a notch that is narrow beside fc, fs/2 - fc and fs.
     if abs(level := response_at(filter_, fs / 2, fs).magnitude_db[0]) > _LEVEL_PASSBAND_DB:
@@ -52,17 +52,17 @@ def hum_comb(fs: float, mains: float, harmonics: int, width: float) -> DesignRes
         raise InputError(f"the mains frequency must lie below fs/2 = {hertz(fs / 2)}", field="mains")
     if width >= mains:
         raise InputError("the notches must be narrower than the mains frequency", field="width")
-    places = [count * mains for count in range(1, harmonics + 1) if count * mains < fs / 2]
-    filter_ = merged(all_pass_bell(fs, place, width, 0.0) for place in places)
-    between = [place - mains / 2 for place in places]
-    warnings = missed_level(filter_, fs, between, [0.0] * len(places), "the notches overlap, so narrow them")
+    tones = [count * mains for count in range(1, harmonics + 1) if count * mains < fs / 2]
+    filter_ = merged(all_pass_bell(fs, tone, width, 0.0) for tone in tones)
+    between = [tone - mains / 2 for tone in tones]
+    warnings = missed_level(filter_, fs, between, [0.0] * len(tones), "the notches overlap, so narrow them")
     return DesignResult(
-        filter_, facts=(("Notches", f"{len(places)}, up to {hertz(places[-1])}"),), warnings=warnings
+        filter_, facts=(("Notches", f"{len(tones)}, up to {hertz(tones[-1])}"),), warnings=warnings
     )
 
 
 def comb(_fs: float, kind: str, samples: int, coefficient: float, level: str) -> Filter:
-    """1 + c/z^samples, or 1 / (1 - c/z^samples)."""
+    """The comb 1 + c/z^samples or 1 / (1 - c/z^samples), scaled to peak at 0 dB if `level` is "unity"."""
     size = abs(coefficient)
     if kind == "feedforward":
         return Taps(np.r_[1, np.zeros(samples - 1), coefficient] / (1 + size if level == "unity" else 1))

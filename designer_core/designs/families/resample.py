@@ -20,37 +20,39 @@ from designer_core.quantities import counted, hertz
 
 
 def resample(fs: float, method: str, **values: float) -> DesignResult:
-    wanted = specified(fs, **values)
-    if _is_nothing_to_do(wanted, method):
+    """Plan a change of rate. `values` are the output rate, band edges, ripple and attenuation."""
+    spec = specified(fs, **values)
+    if _is_nothing_to_do(spec, method):
         return DesignResult(IDENTITY)
-    found, edges = plan(wanted, method), (wanted.passband, wanted.stopband)
-    changes, measured = tuple(step.change for step in found.steps), found.measured
-    facts = [(f"Step {place}", described(step)) for place, step in enumerate(found.steps, 1)]
+    best, edges = plan(spec, method), (spec.passband, spec.stopband)
+    changes, measured = tuple(step.change for step in best.steps), best.measured
+    facts = [(f"Step {number}", described(step)) for number, step in enumerate(best.steps, 1)]
     facts += [
         ("Multiplies", f"{multiplies(changes):.4g} an input sample"),
         ("Aliases and images", f"{measured.attenuation:.2f} dB down, together"),
     ]
-    for step in found.steps:
+    for step in best.steps:
         if step.slot.kind is StepKind.CIC:
             facts += register_facts(step.slot.up * step.slot.down, degrees(step.filter)[1], step.slot.up > 1)
-    mask = Mask.of_shape("lowpass", edges, (-wanted.ripple / 2, wanted.ripple / 2), wanted.attenuation, fs)
+    mask = Mask.of_shape("lowpass", edges, (-spec.ripple / 2, spec.ripple / 2), spec.attenuation, fs)
     mask = Mask(tuple(band for band in mask.bands if band.low_hz < band.high_hz))
     inside = tuple(edge for edge in edges if edge < fs / 2)
-    calls = tuple(step.call for step in found.steps)
+    calls = tuple(step.call for step in best.steps)
     return DesignResult(
-        chained([Multirate(changes)]), mask, inside, facts=tuple(facts), calls=calls, resampling=wanted
+        chained([Multirate(changes)]), mask, inside, facts=tuple(facts), calls=calls, resampling=spec
     )
 
 
-def _is_nothing_to_do(wanted: ResamplingSpecification, method: str) -> bool:
-    if wanted.up == wanted.down and method == "cic":
+def _is_nothing_to_do(spec: ResamplingSpecification, method: str) -> bool:
+    if spec.up == spec.down and method == "cic":
         raise InputError(
             'a CIC needs a change of rate; choose another rate, or the method "fir"', field="rate"
         )
-    return wanted.up == wanted.down and wanted.stopband >= wanted.fs / 2 * (1 - ROUNDING)
+    return spec.up == spec.down and spec.stopband >= spec.fs / 2 * (1 - ROUNDING)
 
 
 def described(step: PlanStep) -> str:
+    """A step in a few words, for Info."""
     slot, poles = step.slot, degrees(step.filter)[1]
     if slot.kind is StepKind.CIC:
         size = counted(poles, "stage")

@@ -24,7 +24,7 @@ _MOST_PRUNED_STAGES = 8
 
 
 def repeated_average(_fs: float, length: int, passes: int) -> Taps:
-    """The zeros of each pass are the roots of unity, but for the one at DC."""
+    """`passes` moving averages in series. The zeros of each are the roots of unity, except the one at DC."""
     limits.require_taps((length - 1) * passes + 1, "length")
     unity = roots_of_unity(length)
     taps = reduce(convolve, [np.full(length, 1 / length)] * passes)
@@ -32,6 +32,7 @@ def repeated_average(_fs: float, length: int, passes: int) -> Taps:
 
 
 def moving_average(fs: float, order: int) -> Taps:
+    """The mean of the last order + 1 samples."""
     return repeated_average(fs, order + 1, 1)
 
 
@@ -41,17 +42,18 @@ def cic(fs: float, length: int, passes: int) -> Taps:
 
 
 def cic_with_registers(fs: float, length: int, passes: int) -> DesignResult:
-    """The registers are those of a decimator by `length`."""
-    filter_, in_reach = cic(fs, length, passes), length > 1 and passes <= _MOST_PRUNED_STAGES
-    return DesignResult(filter_, facts=register_facts(length, passes) if in_reach else ())
+    """A CIC, with the register widths that it needs as a decimator by `length`."""
+    filter_, has_facts = cic(fs, length, passes), length > 1 and passes <= _MOST_PRUNED_STAGES
+    return DesignResult(filter_, facts=register_facts(length, passes) if has_facts else ())
 
 
 def recursive_average(fs: float, order: int) -> Taps:
+    """The moving average as a running sum: a CIC of one stage."""
     return cic(fs, order + 1, 1)
 
 
 def savitzky_golay(_fs: float, order: int, degree: int, derivative: int = 0) -> Taps:
-    """Fits in Legendre polynomials, because plain powers are ill-conditioned."""
+    """A Savitzky-Golay smoother or differentiator. It fits Legendre polynomials, which are well conditioned."""
     if degree > order:
         raise InputError(f"the degree, {degree}, must not pass the order, {order}", field="degree")
     if derivative > degree:
@@ -64,7 +66,7 @@ def savitzky_golay(_fs: float, order: int, degree: int, derivative: int = 0) -> 
 
 
 def gaussian(_fs: float, length: int, gain: float, alpha: float) -> Taps:
-    """σ = (length - 1) / (2·alpha) samples."""
+    """A Gaussian FIR with σ = (length - 1) / (2·alpha) samples, and `gain` at DC."""
     exponents = -0.5 * (alpha * np.linspace(-1, 1, length)) ** 2
     bell = np.exp(exponents - exponents.max())
     return Taps(gain * (bell + bell[::-1]) / (2 * bell.sum()))
@@ -80,6 +82,7 @@ def lagrange(kind: str, samples: int, fraction: Any) -> list[Any]:
 
 
 def farrow(_fs: float, kind: str, samples: int, fraction: float) -> Taps:
+    """A fractional delay of samples + fraction, by linear or cubic Lagrange interpolation."""
     return Taps(np.array(lagrange(kind, samples, fraction)))
 
 

@@ -30,7 +30,7 @@ _WINDOWS = {
     "flattop": ("Flat top", "flattop"),
     "chebyshev": ("Chebyshev", ("chebwin", 100)),
 }
-WINDOW = choice("window", "Window", tuple((key, each[0]) for key, each in _WINDOWS.items()))
+WINDOW = choice("window", "Window", tuple((key, names[0]) for key, names in _WINDOWS.items()))
 ORDER = whole("order", "Order", 100, 1, limits.FIR_TAPS - 1, sweep=(2, 500), help="One less than the taps")
 PHASE = choice("phase", "Phase", (("linear", "Linear"), ("minimum", "Minimum")))
 QUADRATURE_KINDS = tuple(
@@ -39,6 +39,7 @@ QUADRATURE_KINDS = tuple(
 
 
 def window_of(name: str, length: int) -> Array:
+    """The symmetric window of this name."""
     from scipy.signal import get_window
 
     return np.asarray(get_window(_WINDOWS[str(WINDOW.checked(name))][1], length, fftbins=False))
@@ -55,10 +56,12 @@ def even_order(
 
 
 def passes_nyquist(shape: str) -> bool:
+    """Whether a filter of this shape has fs/2 in a passband."""
     return shape in ("highpass", "bandstop")
 
 
 def with_phase(taps: Taps, phase: str, mask: Mask, edges: Sequence[float]) -> DesignResult:
+    """The result for a linear-phase FIR, converted to minimum phase if `phase` asks for that."""
     return DesignResult(minimum_phase(taps) if phase == "minimum" else taps, mask, tuple(edges))
 
 
@@ -67,17 +70,17 @@ def _centred(length: int) -> Array:
 
 
 def _ideal(shape: str, cut_offs: Sequence[float], length: int) -> tuple[Array, float]:
-    """Cut-offs are in cycles a sample. Also gives the middle of the first passband."""
+    """The ideal impulse response, and the middle of its first passband. Frequencies are in cycles a sample."""
     ends = [*[0.0] * (shape in ("lowpass", "bandstop")), *cut_offs, *[0.5] * passes_nyquist(shape)]
     n = _centred(length)
-    taps = sum((-1) ** (place + 1) * 2 * end * np.sinc(2 * end * n) for place, end in enumerate(ends))
+    taps = sum((-1) ** (index + 1) * 2 * end * np.sinc(2 * end * n) for index, end in enumerate(ends))
     return np.asarray(taps), 0.0 if ends[0] == 0 else 0.5 if ends[1] == 0.5 else (ends[0] + ends[1]) / 2
 
 
 def windowed(
     fs: float, shape: str, order: int, fc: float, window: str, fc2: float | None = None
 ) -> DesignResult:
-    """6 dB down at each cut-off, and unity in the middle of the first passband."""
+    """A windowed sinc: 6 dB down at each cut-off, and unity in the middle of the first passband."""
     edges = (fc,) if fc2 is None else (fc, fc2)
     require_edges(edges, len(edges), fs, ("fc", "fc2"))
     order, notes = even_order(order, passes_nyquist(shape))
@@ -110,7 +113,7 @@ def _ideal_quadrature(kind: str, low: float, high: float, length: int) -> Array:
 
 
 def windowed_hilbert(fs: float, order: int, edges: Sequence[float], window: str) -> Taps:
-    """Between two edges; or from one to its mirror image about fs/4."""
+    """A windowed Hilbert transformer between two edges in Hz, or from one to its mirror image about fs/4."""
     band = sorted([edges[0], fs / 2 - edges[0]]) if len(edges) == 1 else list(edges)
     if len(band) != 2 or not 0 <= band[0] < band[1] <= fs / 2:
         raise InputError(f"a Hilbert filter needs one or two rising edges from 0 to {hertz(fs / 2)}")
@@ -131,7 +134,7 @@ def _kaiser_rule(attenuation: float, width: float) -> tuple[int, float]:
 def kaiser(
     fs: float, shape: str, edges: Sequence[float], attenuation: float, phase: str = "linear"
 ) -> DesignResult:
-    """Kaiser's rule can miss by a dB or so; it is asked for more until the mask is met."""
+    """A Kaiser-window FIR. Kaiser's rule can miss by a dB or so, so the design is tightened until it meets the mask."""
     require_edges(edges, 2 if shape in ONE_EDGE else 4, fs, classic.EDGE_FIELDS)
     transitions = list(pairwise(edges))[::2]
     ripple = min(10 ** (-attenuation / 20), 0.9)
@@ -148,12 +151,12 @@ def kaiser(
 
 
 def kaiser_quadrature(fs: float, kind: str, edges: Sequence[float], attenuation: float) -> DesignResult:
-    """`kind` ends in the linear-phase type: 3 has an odd length and 4 an even one."""
+    """A Kaiser-window Hilbert transformer, differentiator or integrator. `kind` ends in the FIR type, 3 or 4."""
     if len(edges) != 2 or not 0 <= edges[0] < edges[1] <= fs / 2:
         raise InputError(f"this type needs two rising edges from 0 to {hertz(fs / 2)}")
     low, high = (edge / fs for edge in edges)
     start = (low or high) / 2 if kind.startswith("integrator") else 0.0
-    width = min(each for each in (high - low, 2 * (low - start), 1 - 2 * high) if each > 0)
+    width = min(gap for gap in (high - low, 2 * (low - start), 1 - 2 * high) if gap > 0)
     order, beta = _kaiser_rule(attenuation + 6, width)  # the ideal jumps by twice its height
     length = order + 1 + (order % 2 == (kind[-1] == "3"))
     ideal = _ideal_quadrature(kind[:-1], math.tau * start, math.pi, length)
@@ -163,7 +166,7 @@ def kaiser_quadrature(fs: float, kind: str, edges: Sequence[float], attenuation:
 def arbitrary(
     fs: float, order: int, levels: Sequence[float], points: Sequence[float], window: str
 ) -> DesignResult:
-    """Straight lines in linear magnitude between the points, and level beyond the ends."""
+    """A linear-phase FIR through `levels` (dB) at `points` (Hz), with straight lines in linear magnitude."""
     if len(levels) != len(points) or not points:
         raise InputError(f"there are {len(levels)} levels for {len(points)} frequencies", field="levels")
     if (np.diff(points) < 0).any():
@@ -171,9 +174,8 @@ def arbitrary(
     gains = 10 ** (np.array(levels) / 20)
     order, notes = even_order(order, gains[-1] > 0.01 * gains.max())
     cycles = np.fft.rfftfreq(max(1 << 14, 1 << (4 * order).bit_length()))
-    ideal = np.fft.irfft(np.interp(cycles * fs, points, gains) * np.exp(-1j * np.pi * order * cycles))[
-        : order + 1
-    ]
+    spectrum = np.interp(cycles * fs, points, gains) * np.exp(-1j * np.pi * order * cycles)
+    ideal = np.fft.irfft(spectrum)[: order + 1]
     filter_ = Taps((ideal + ideal[::-1]) / 2 * window_of(window, order + 1))
     # A window rounds every corner, so the lines are judged at their middles. A step has none.
     if lines := [index for index in range(len(points) - 1) if points[index] < points[index + 1]]:
@@ -184,7 +186,7 @@ def arbitrary(
 
 
 def raised_cosine(_fs: float, kind: str, symbol: float, span: int, rolloff: float) -> Taps:
-    """`symbol` is in samples, and `span` in symbols. Unity at DC."""
+    """A raised-cosine pulse or its root, with unity gain at DC. `symbol` is in samples, and `span` in symbols."""
     limits.require_taps(symbol * span + 1, "span")
     t = _centred(2 * round(symbol * span / 2) + 1) / symbol
     # Written as sums of sincs, which have no points where 0 is divided by 0.
@@ -218,7 +220,7 @@ DESIGNS = (
             Preset("Kaiser FIR", "Finds its own length from your band edges and attenuation"),
             Preset("Minimum-phase FIR", "The same magnitude with far less delay", {"phase": "minimum"}),
         ),
-        tuple(each for each in classic.MASK_HANDLES if each.level != "ripple"),
+        tuple(handle for handle in classic.MASK_HANDLES if handle.level != "ripple"),
     ),
     CatalogueEntry(
         "firarb",

@@ -11,7 +11,7 @@ _ANCHOR = 1e-9
 
 
 def descend(model: Model, start: Array, steps: int, tolerance: float = 1e-6) -> tuple[Array, float]:
-    """The parameters reached, and their sum of squares."""
+    """Minimise the model's sum of squares from `start`. Returns the parameters reached, and that sum."""
     from scipy.optimize import least_squares
 
     newest: list[tuple[bytes, Array, Array]] = []
@@ -27,7 +27,7 @@ def descend(model: Model, start: Array, steps: int, tolerance: float = 1e-6) -> 
         return newest[0]
 
     with np.errstate(all="ignore"):
-        found = least_squares(
+        solution = least_squares(
             lambda x: evaluated(x)[1],
             start,
             lambda x: evaluated(x)[2],
@@ -36,4 +36,4 @@ def descend(model: Model, start: Array, steps: int, tolerance: float = 1e-6) -> 
             ftol=tolerance,
             max_nfev=steps,
         )
-    return found.x, 2 * float(found.cost)
+    return solution.x, 2 * float(solution.cost)

@@ -12,7 +12,7 @@ PHASES = (("minimum", "Minimum"), ("linear", "Linear"), ("target", "The target's
 
 
 def fit_fir(target: Target, fs: float, length: int, phase: str) -> Taps:
-    """The ideal impulse response, cut to length with a short fade. Linear phase takes an odd length."""
+    """The target's impulse response, cut to `length` with a short fade. Linear phase takes an odd length."""
     from scipy.signal.windows import tukey
 
     target, size = target.below(fs), max(1 << 17, 1 << (8 * length).bit_length())

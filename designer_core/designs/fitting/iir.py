@@ -37,15 +37,15 @@ class _Samples:
     has_phase: bool
     real: bool
 
-    def levelled(self, roots: Roots) -> tuple[float, Roots]:
+    def with_best_gain(self, roots: Roots) -> tuple[float, Roots]:
         """The rms error in nepers at the best gain, and the filter with that gain."""
         gap, shares = self.logs - log_response(roots, self.omega), self.trust**2 / (self.trust @ self.trust)
         gap = np.clip(np.nan_to_num(gap.real), -1e4, 1e4) + 1j * np.nan_to_num(gap.imag)
-        turn = complex(shares @ np.exp(1j * gap.imag)) if self.has_phase else 1.0
-        turn = (-1.0 if turn.real < 0 else 1.0) if self.real else turn / abs(turn) if turn else 1.0
+        phasor = complex(shares @ np.exp(1j * gap.imag)) if self.has_phase else 1.0
+        phasor = (-1.0 if phasor.real < 0 else 1.0) if self.real else phasor / abs(phasor) if phasor else 1.0
         level = float(shares @ gap.real)
-        squares = (gap.real - level) ** 2 + self.has_phase * np.angle(np.exp(1j * gap.imag) / turn) ** 2
-        result = scaled(roots, Gain.from_log(level, turn))
+        squares = (gap.real - level) ** 2 + self.has_phase * np.angle(np.exp(1j * gap.imag) / phasor) ** 2
+        result = scaled(roots, Gain.from_log(level, phasor))
         assert isinstance(result, Roots)
         return float(np.sqrt(shares @ squares)), result
 
@@ -73,12 +73,12 @@ def _inside(roots: Array, largest: float = _LARGEST_RADIUS) -> Array:
 def _spread(samples: _Samples, count: int) -> Array:
     """Well-damped roots across the target."""
     angles = np.abs(samples.omega[samples.omega != 0])
-    places = (
+    centres = (
         np.quantile(angles, (np.arange(count // 2) + 0.5) / max(count // 2, 1))
         if len(angles)
         else np.ones(count // 2)
     )
-    pairs = np.exp(places * (1j - 0.3))
+    pairs = np.exp(centres * (1j - 0.3))
     return np.asarray(np.r_[pairs, pairs.conj(), [0.5] * (count % 2)])
 
 
@@ -114,9 +114,8 @@ def _spectral_factor(roots: Array, largest: float) -> RootSet:
             edge = float(closest > 0)
             others.append(2 * edge - crossings.pop(closest - 1 if closest else 0))
         else:
-            middle = (crossings.pop(closest - 1) + crossings.pop(closest - 1)) / 2 + 0.5j * (
-                gaps[closest] + 1e-15
-            )
+            middle = (crossings.pop(closest - 1) + crossings.pop(closest - 1)) / 2
+            middle += 0.5j * (gaps[closest] + 1e-15)
             others += [middle, middle.conjugate()]
     x = np.array(others, complex)
     half = np.sqrt(x * (x - 1))
@@ -131,8 +130,8 @@ def _from_magnitude(samples: _Samples, degrees: tuple[int, int], trust: Array) -
         yield Roots(_spectral_factor(zeros, 1.0), _spectral_factor(poles, _LARGEST_RADIUS))
 
 
-class _Polish:
-    """Descent on sections. Those of the denominator have logarithms for parameters, so they stay stable."""
+class _Refinement:
+    """Least squares on sections. The denominator's parameters are logarithms, so it stays stable."""
 
     def __init__(self, samples: _Samples, start: Roots, degrees: tuple[int, int]) -> None:
         self._samples, self._start = samples, start
@@ -154,15 +153,15 @@ class _Polish:
 
     def _sections(self, x: Array) -> Iterator[tuple[int, Array, Array]]:
         """Each one's side, weights, and the weights' derivatives by their parameters."""
-        place = 1
+        start = 1
         for side, sections in enumerate(self._sides):
             for first in sections:
-                own, place = x[place : place + len(first)], place + len(first)
+                values, start = x[start : start + len(first)], start + len(first)
                 scale = np.maximum(
                     np.abs(first), 1e-3 * np.sqrt(np.abs(first).min() * np.abs(first).max()) + 1e-14
                 )
                 free = side == 0 and self._samples.has_phase
-                weights = first + scale * own if free else scale * np.exp(np.clip(own, -30, 30))
+                weights = first + scale * values if free else scale * np.exp(np.clip(values, -30, 30))
                 yield side, weights, scale if free else weights
 
     def _model(self, x: Array) -> tuple[Array, Array]:
@@ -177,13 +176,12 @@ class _Polish:
         jacobian = (np.vstack(slopes) * samples.trust).T
         if not samples.has_phase:
             return samples.trust * gap.real, jacobian.real
-        turns = np.angle(np.exp(1j * gap.imag))
-        return np.r_[samples.trust * gap.real, samples.trust * turns], np.vstack(
-            [jacobian.real, jacobian.imag]
-        )
+        phase = np.angle(np.exp(1j * gap.imag))
+        residual = np.r_[samples.trust * gap.real, samples.trust * phase]
+        return residual, np.vstack([jacobian.real, jacobian.imag])
 
     def result(self, steps: int) -> Roots:
-        x = np.zeros(1 + sum(len(each) for side in self._sides for each in side))
+        x = np.zeros(1 + sum(len(section) for side in self._sides for section in side))
         x[0] = -np.nan_to_num(np.median(self._model(x)[0][: len(self._samples.trust)] / self._samples.trust))
         if (
             self._samples.has_phase
@@ -198,37 +196,35 @@ class _Polish:
                 else [weights.sum(), weights[1] - weights[0], 0]
             )
             rows.append(np.roll([*row, 1, 0, 0], 3 * side))
-        found = roots_of_sections(np.array([np.array([1.0, 0, 0, 1, 0, 0]), *rows]))
-        poles = RootSet(_inside(found.poles.singles), _inside(found.poles.pairs))
-        return Roots(found.zeros, poles, delay=found.delay)
+        roots = roots_of_sections(np.array([np.array([1.0, 0, 0, 1, 0, 0]), *rows]))
+        poles = RootSet(_inside(roots.poles.singles), _inside(roots.poles.pairs))
+        return Roots(roots.zeros, poles, delay=roots.delay)
 
 
 def fit_iir(target: Target, fs: float, zeros: int, poles: int, real: bool = True) -> Roots:
-    """Without a phase to follow, the result has minimum phase."""
+    """Fit a stable filter with this many zeros and poles. If the target has no phase, it has minimum phase."""
     if not (0 <= zeros <= MOST_ORDER and 0 <= poles <= MOST_ORDER):
         raise InputError(f"the numbers of zeros and of poles must be from 0 to {MOST_ORDER}")
     effort.heavy()
     samples, degrees = _samples(target, fs, real), (zeros, poles)
     search = partial(_with_phase if samples.has_phase else _from_magnitude, samples, degrees)
     neutral = Roots(RootSet.of(_spread(samples, zeros)), RootSet.of(_spread(samples, poles)))
-    found, starts = [samples.levelled(Roots())], [neutral]
+    fits, starts = [samples.with_best_gain(Roots())], [neutral]
     with np.errstate(all="ignore"):
-        for place, trust in enumerate((samples.trust, samples.trust**10)):
+        for index, trust in enumerate((samples.trust, samples.trust**10)):
             passes = []
             with suppress(InputError, np.linalg.LinAlgError):
                 for roots in search(trust):
-                    passes.append(samples.levelled(roots))
+                    passes.append(samples.with_best_gain(roots))
                     if passes[-1][0] < _EXACT_NEPERS and (passes[-1][1].zeros.is_real or not real):
                         return passes[-1][1]
-            usable = [
-                each for each in passes if not real or (each[1].zeros.is_real and each[1].poles.is_real)
-            ]
-            found += usable
-            starts += [min(usable, key=lambda each: each[0])[1]] if usable else []
-            effort.report_progress(0.15 * (place + 1))
-        for place, start in enumerate(starts if real else ()):
+            usable = [fit for fit in passes if not real or (fit[1].zeros.is_real and fit[1].poles.is_real)]
+            fits += usable
+            starts += [min(usable, key=lambda fit: fit[0])[1]] if usable else []
+            effort.report_progress(0.15 * (index + 1))
+        for index, start in enumerate(starts if real else ()):
             with suppress(InputError):
                 steps = max(30, min(300, 600_000 // (zeros + poles + 1) ** 2))
-                found.append(samples.levelled(_Polish(samples, start, degrees).result(steps)))
-            effort.report_progress(0.3 + 0.7 * (place + 1) / len(starts))
-    return min(found, key=lambda each: each[0])[1]
+                fits.append(samples.with_best_gain(_Refinement(samples, start, degrees).result(steps)))
+            effort.report_progress(0.3 + 0.7 * (index + 1) / len(starts))
+    return min(fits, key=lambda fit: fit[0])[1]

@@ -23,6 +23,8 @@ _REWEIGHTINGS = 12
 
 @dataclass(frozen=True)
 class PhaseEqualiser:
+    """The poles of the fitted all-pass, and the ripple of the group delay without and with it."""
+
     poles: RootSet
     ripple_before: float
     ripple_after: float
@@ -55,7 +57,7 @@ def _weighted(omega: Array, given: Array, weights: Array, x: Array) -> tuple[Arr
 
 
 def equalise(filter_: Filter, sections: int, low_hz: float, high_hz: float, fs: float) -> PhaseEqualiser:
-    """Least squares from several starts; then Lawson's reweighting, which evens out the peaks of the error."""
+    """Fit the all-pass: least squares from several starts, then Lawson's reweighting to even out the peaks."""
     if not 1 <= sections <= MOST_SECTIONS:
         raise InputError(
             f"the number of sections must be from 1 to {MOST_SECTIONS}, not {sections}", field="sections"
@@ -71,19 +73,19 @@ def equalise(filter_: Filter, sections: int, low_hz: float, high_hz: float, fs: 
     def ripple(x: Array) -> float:
         return float(np.ptp(given + _delay(x, fine, width)[0]))
 
-    found = []
-    for place, (depth, reach) in enumerate(_STARTS):
-        spread = reach * (np.arange(sections) + 0.5) / sections
+    solutions = []
+    for index, (depth, coverage) in enumerate(_STARTS):
+        spread = coverage * (np.arange(sections) + 0.5) / sections
         # The poles keep away from the edges of a passband, where its delay is already high.
-        offset = 0.0 if low == 0 else 1 - reach if high >= np.pi else (1 - reach) / 2
-        start = np.r_[np.full(sections, np.log(depth * reach / sections)), low / width + offset + spread]
-        found.append(descend(partial(problem, even), start, 150)[0])
-        effort.report_progress((place + 1) / (len(_STARTS) + _REWEIGHTINGS / 3))
-    x, weights = min(found, key=ripple), even
+        offset = 0.0 if low == 0 else 1 - coverage if high >= np.pi else (1 - coverage) / 2
+        start = np.r_[np.full(sections, np.log(depth * coverage / sections)), low / width + offset + spread]
+        solutions.append(descend(partial(problem, even), start, 150)[0])
+        effort.report_progress((index + 1) / (len(_STARTS) + _REWEIGHTINGS / 3))
+    x, weights = min(solutions, key=ripple), even
     for _ in range(_REWEIGHTINGS):
         total = given[::6] + _delay(x, fine[::6], width)[0]
         error = np.abs(total - (total.max() + total.min()) / 2)
         weights = weights * np.sqrt(error / (error.max() or 1) + 0.1)
-        found.append(x := descend(partial(problem, weights := weights / weights.max()), x, 25)[0])
-    best = min(found, key=ripple)
+        solutions.append(x := descend(partial(problem, weights := weights / weights.max()), x, 25)[0])
+    best = min(solutions, key=ripple)
     return PhaseEqualiser(RootSet(pairs=_poles(best, width)), float(np.ptp(given)), ripple(best))

@@ -22,10 +22,8 @@ def _orthogonal(x: Array, start: Array, degree: int, real: bool) -> tuple[Array,
         for _ in range(3):
             parts = columns[:, : k + 1].conj().T @ column
             parts = parts.real if real else parts
-            column, recurrence[: k + 1, k] = (
-                column - columns[:, : k + 1] @ parts,
-                recurrence[: k + 1, k] + parts,
-            )
+            column = column - columns[:, : k + 1] @ parts
+            recurrence[: k + 1, k] += parts
         recurrence[k + 1, k] = np.linalg.norm(column) or 1.0
         columns[:, k + 1] = column / recurrence[k + 1, k]
     return columns, recurrence.real if real else recurrence
@@ -52,22 +50,22 @@ def fits(
     real: bool,
     allowed: Callable[[Array], Array] = lambda poles: poles,
 ) -> Iterator[tuple[Array, Array]]:
-    """Zeros and poles in x, from each pass. `logs` are the samples' logarithms, and the error is relative."""
+    """Yield zeros and poles in x after each pass. `logs` are the samples' logarithms, and `trust` their weights."""
     poles = start
     for _ in range(_PASSES):
         weights = np.log(trust) - _log_size(x, poles)
         (top, top_rule), (bottom, bottom_rule) = (
-            _orthogonal(x, np.exp(each - each.real.max()), degree, real)
-            for each, degree in ((weights - logs, degrees[0]), (weights, degrees[1]))
+            _orthogonal(x, np.exp(log_weights - log_weights.real.max()), degree, real)
+            for log_weights, degree in ((weights - logs, degrees[0]), (weights, degrees[1]))
         )
         both = np.hstack([top, -bottom])
         both = np.vstack([both.real, both.imag]) if real else both
         if not np.isfinite(both).all():
             return
         solution = np.linalg.svd(both, full_matrices=len(both) < both.shape[1])[2][-1].conj()
-        found = _roots(bottom_rule, solution[degrees[0] + 1 :])
-        poles = allowed(found)
-        if np.array_equal(poles, found):
+        fitted = _roots(bottom_rule, solution[degrees[0] + 1 :])
+        poles = allowed(fitted)
+        if np.array_equal(poles, fitted):
             yield _roots(top_rule, solution[: degrees[0] + 1]), poles
         else:  # the zeros that suit the poles as they now are
             scale = np.log(trust) - np.log(x[:, None] - poles).sum(axis=1) - logs

@@ -14,6 +14,8 @@ ROUNDING = 1e-9
 
 @dataclass(frozen=True)
 class ResamplingSpecification:
+    """A change of rate by up/down, with its band edges in Hz, and its ripple and attenuation in dB."""
+
     fs: float
     up: int
     down: int
@@ -24,12 +26,13 @@ class ResamplingSpecification:
     attenuation: float
 
     @property
-    def passing(self) -> float:
-        """How far the passband's gain may stray from 1."""
+    def delta_p(self) -> float:
+        """δp: how far the passband's gain may deviate from 1."""
         return -math.expm1(-self.ripple * math.log(10) / 40)
 
     @property
-    def stopping(self) -> float:
+    def delta_s(self) -> float:
+        """δs: the largest gain allowed in the stopband."""
         return float(10 ** (-self.attenuation / 20))
 
     def has_room_at(self, rate: float) -> bool:
@@ -40,8 +43,9 @@ class ResamplingSpecification:
 def specified(
     fs: float, rate: float, passband: float, stopband: float, ripple: float, attenuation: float
 ) -> ResamplingSpecification:
+    """The checked specification of a change from `fs` to `rate`."""
     ratio, lower = _ratio(fs, rate), min(fs, rate)
-    found = ResamplingSpecification(
+    spec = ResamplingSpecification(
         fs, ratio.numerator, ratio.denominator, passband, stopband, ripple, attenuation
     )
     if passband >= lower / 2:
@@ -53,13 +57,13 @@ def specified(
         raise InputError(
             f"the stopband must start above the passband's {hertz(passband, 8)}", field="stopband"
         )
-    if not found.has_room_at(lower):
+    if not spec.has_room_at(lower):
         raise InputError(
             f"the stopband must start by {hertz(lower - passband, 8)}, the lower rate less the passband; "
             f"above that, the passband's {'aliases' if rate <= fs else 'images'} would not be stopped",
             field="stopband",
         )
-    return found
+    return spec
 
 
 def _ratio(fs: float, rate: float) -> Fraction:
@@ -75,7 +79,7 @@ def _ratio(fs: float, rate: float) -> Fraction:
         return abs(float(ratio) * fs / rate - 1)
 
     if error(nearest(most)) > ROUNDING:
-        near = next((each for each in map(nearest, (16, 160, 1000)) if error(each) < 1e-3), nearest(most))
+        near = next((ratio for ratio in map(nearest, (16, 160, 1000)) if error(ratio) < 1e-3), nearest(most))
         raise InputError(
             f"{hertz(fs, 12)} to {hertz(rate, 12)} is no ratio of whole numbers up to {most:,}; "
             f"a rate of fs*{near.numerator}/{near.denominator}, {hertz(float(near) * fs, 8)}, would do",
