@@ -54,12 +54,13 @@ class Run:
         self._stack: list[Item] = []
 
     def declare(self) -> None:
-        """Run the part before Main()."""
+        """Run the part before Main(), which declares the sliders."""
         with np.errstate(all="ignore"):  # every result is checked for being finite
             self._execute(parse(self._text).opening)
         self.declared_all = True
 
     def outcome(self) -> DesignResult:
+        """Run the whole script, and return the filter that it sets in Num, Den and Gain."""
         self.declare()
         body = parse(self._text).body
         with np.errstate(all="ignore"):
@@ -181,8 +182,8 @@ class Run:
                     filter_, edges=source.edges if source else (), warnings=tuple(warnings)
                 )
         except InputError as error:
-            place = self._assigned_at.get(culprit, Instruction("", None, last_line, 1))
-            raise InputError(error.cause, line=place.line, column=place.column) from None
+            assignment = self._assigned_at.get(culprit, Instruction("", None, last_line, 1))
+            raise InputError(error.cause, line=assignment.line, column=assignment.column) from None
         marked = bool(self._directives & {"showh2dm", "showh2designmarkers"})
         return replace(
             outcome,

@@ -27,6 +27,7 @@ _ELEMENTWISE: dict[str, Any] = {"+": np.add, "-": np.subtract, "*": np.multiply,
 
 
 def binary(operator: str, left: Item, right: Item) -> Item:
+    """Apply one of + - * / ^ .* ./ .^ by MATLAB's rules."""
     kind = operator[-1]
     if kind in "*/" and (scaled := _scaling(kind, left, right)) is not None:
         return scaled
@@ -68,6 +69,7 @@ def _scaling(kind: str, left: Item, right: Item) -> Item | None:
 
 
 def factorial(item: Item) -> Item:
+    """The operator `!`, on each element."""
     matrix = as_matrix(item, "the operand of '!'")
     if np.iscomplexobj(matrix) or not ((matrix >= 0) & (matrix <= 170) & (matrix == matrix.round())).all():
         raise InputError("'!' takes whole numbers from 0 to 170")
@@ -75,6 +77,7 @@ def factorial(item: Item) -> Item:
 
 
 def braces(items: Sequence[Item]) -> Item:
+    """The column `{a, b, c}`. Vectors among the items are spliced in."""
     if len(items) == 1 and isinstance(items[0], Factored | Gain):
         return items[0]
     parts = [as_matrix(item, "each element of a vector") for item in items]
@@ -83,6 +86,7 @@ def braces(items: Sequence[Item]) -> Item:
 
 
 def span(first: Item, last: Item) -> slice:
+    """The index range `first:last`, with both ends."""
     start, end = as_whole(first, "an index"), as_whole(last, "an index")
     if end < start:
         raise InputError(f"the range {start}:{end} runs backwards")
@@ -90,11 +94,13 @@ def span(first: Item, last: Item) -> slice:
 
 
 def element(name: str, item: Item, indices: Sequence[Item]) -> Item:
+    """The elements `name(indices)`, counted from 0."""
     matrix = as_matrix(item, f"'{name}', to be indexed,")
     return from_array(matrix[_selection(name, matrix, indices)])
 
 
 def with_element(name: str, item: Item, indices: Sequence[Item], value: Item) -> Item:
+    """A copy of `item` after the assignment `name(indices) = value`."""
     matrix, new = as_matrix(item, f"'{name}', to be indexed,"), as_matrix(value, "an element")
     selection = _selection(name, matrix, indices)
     changed = matrix.astype(np.result_type(matrix, new))

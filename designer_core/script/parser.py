@@ -1,4 +1,4 @@
-"""Script text to a list of steps for a stack machine, so that no input can exhaust Python's stack."""
+"""Compiles script text to instructions for a stack machine, so that no input can exhaust Python's stack."""
 
 import re
 from dataclasses import dataclass
@@ -64,90 +64,96 @@ _CLOSERS = {"RPAR": "')'", "RBRACE": "'}'", "SEMICOLON": "';'"}
 
 
 class Instruction(NamedTuple):
+    """One operation of the stack machine, with its position in the text."""
+
     action: str
     operand: Any
     line: int
     column: int
 
 
+_Code = list[Instruction]
+
+
 @dataclass(frozen=True)
 class ParsedScript:
+    """The instructions before Main(), and those after it."""
+
     opening: tuple[Instruction, ...]
     body: tuple[Instruction, ...]
 
 
-def _step(action: str, operand: Any, token: Token) -> Instruction:
+def _instruction(action: str, operand: Any, token: Token) -> Instruction:
     return Instruction(action, operand, token.line or 1, token.column or 1)
 
 
-def _joined(first: list[Instruction], *rest: list[Instruction]) -> list[Instruction]:
+def _joined(first: _Code, *rest: _Code) -> _Code:
     for steps in rest:
         first += steps
     return first
 
 
 @v_args(inline=True)
-class _Compiler(Transformer[Token, list[Instruction]]):
-    """Each rule gives the steps that leave its value on the stack."""
+class _Compiler(Transformer[Token, _Code]):
+    """Each rule gives the instructions that leave its value on the stack."""
 
-    def start(self, *statements: list[Instruction]) -> list[Instruction]:
+    def start(self, *statements: _Code) -> _Code:
         return _joined([], *statements)
 
-    def nothing(self) -> list[Instruction]:
+    def nothing(self) -> _Code:
         return []
 
-    def main(self, token: Token) -> list[Instruction]:
-        return [_step("main", None, token)]
+    def main(self, token: Token) -> _Code:
+        return [_instruction("main", None, token)]
 
-    def assign(self, name: Token, value: list[Instruction]) -> list[Instruction]:
-        return _joined(value, [_step("store", str(name), name)])
+    def assign(self, name: Token, value: _Code) -> _Code:
+        return _joined(value, [_instruction("store", str(name), name)])
 
-    def assign_element(
-        self, name: Token, indices: list[list[Instruction]], value: list[Instruction]
-    ) -> list[Instruction]:
-        return _joined(value, *indices, [_step("store_element", (str(name), len(indices)), name)])
+    def assign_element(self, name: Token, indices: list[_Code], value: _Code) -> _Code:
+        return _joined(value, *indices, [_instruction("store_element", (str(name), len(indices)), name)])
 
-    def interface(self, _: Token, name: Token, value: list[Instruction], end: Token) -> list[Instruction]:
-        return _joined(value, [_step("interface", (str(name), end.end_pos), name)])
+    def interface(self, _: Token, name: Token, value: _Code, end: Token) -> _Code:
+        return _joined(value, [_instruction("interface", (str(name), end.end_pos), name)])
 
-    def discard(self, value: list[Instruction]) -> list[Instruction]:
+    def discard(self, value: _Code) -> _Code:
         last = value[-1]
         if len(value) == 1 and last.action == "load":
             return [last._replace(action="directive")]
         return _joined(value, [last._replace(action="discard")])
 
-    def binary(self, left: list[Instruction], operator: Token, right: list[Instruction]) -> list[Instruction]:
-        return _joined(left, right, [_step("binary", str(operator), operator)])
+    def binary(self, left: _Code, operator: Token, right: _Code) -> _Code:
+        return _joined(left, right, [_instruction("binary", str(operator), operator)])
 
-    def unary(self, sign: Token, value: list[Instruction]) -> list[Instruction]:
-        return _joined(value, [_step("negate", None, sign)] if sign == "-" else [])
+    def unary(self, sign: Token, value: _Code) -> _Code:
+        return _joined(value, [_instruction("negate", None, sign)] if sign == "-" else [])
 
-    def factorial(self, value: list[Instruction], mark: Token) -> list[Instruction]:
-        return _joined(value, [_step("factorial", None, mark)])
+    def factorial(self, value: _Code, mark: Token) -> _Code:
+        return _joined(value, [_instruction("factorial", None, mark)])
 
-    def number(self, token: Token) -> list[Instruction]:
-        return [_step("push", complex(0, float(token[:-1])) if token[-1] in "ij" else float(token), token)]
+    def number(self, token: Token) -> _Code:
+        value = complex(0, float(token[:-1])) if token[-1] in "ij" else float(token)
+        return [_instruction("push", value, token)]
 
-    def string(self, token: Token) -> list[Instruction]:
-        return [_step("push", str(token[1:-1]), token)]
+    def string(self, token: Token) -> _Code:
+        return [_instruction("push", str(token[1:-1]), token)]
 
-    def name(self, token: Token) -> list[Instruction]:
-        return [_step("load", str(token), token)]
+    def name(self, token: Token) -> _Code:
+        return [_instruction("load", str(token), token)]
 
-    def arguments(self, *each: list[Instruction]) -> list[list[Instruction]]:
-        return list(each)
+    def arguments(self, *items: _Code) -> list[_Code]:
+        return list(items)
 
-    def call(self, name: Token, arguments: list[list[Instruction]]) -> list[Instruction]:
-        return _joined(*arguments, [_step("call", (str(name), len(arguments)), name)])
+    def call(self, name: Token, arguments: list[_Code]) -> _Code:
+        return _joined(*arguments, [_instruction("call", (str(name), len(arguments)), name)])
 
-    def vector(self, brace: Token, items: list[list[Instruction]]) -> list[Instruction]:
-        return _joined(*items, [_step("vector", len(items), brace)])
+    def vector(self, brace: Token, items: list[_Code]) -> _Code:
+        return _joined(*items, [_instruction("vector", len(items), brace)])
 
-    def span(self, first: list[Instruction], colon: Token, last: list[Instruction]) -> list[Instruction]:
-        return _joined(first, last, [_step("span", None, colon)])
+    def span(self, first: _Code, colon: Token, last: _Code) -> _Code:
+        return _joined(first, last, [_instruction("span", None, colon)])
 
-    def everything(self, colon: Token) -> list[Instruction]:
-        return [_step("push", slice(None), colon)]
+    def everything(self, colon: Token) -> _Code:
+        return [_instruction("push", slice(None), colon)]
 
 
 @cache
@@ -157,11 +163,12 @@ def _parser() -> Lark:
 
 @lru_cache(maxsize=limits.STAGES)
 def parse(text: str) -> ParsedScript:
+    """Compile a script. A syntax error raises an InputError with its line and column."""
     limits.require_at_most(
         len(text.encode("utf-8", "replace")), limits.SCRIPT_BYTES, "the script's size in bytes"
     )
     effort.heavy(len(text) > 30_000)
-    steps = [_with_tooltip(step, text) if step.action == "interface" else step for step in _steps(text)]
+    steps = [_with_tooltip(step, text) if step.action == "interface" else step for step in _compiled(text)]
     mains = [index for index, step in enumerate(steps) if step.action == "main"]
     if not mains:
         raise InputError("the script has no Main() line; put it before the body", line=1, column=1)
@@ -178,7 +185,7 @@ def _with_tooltip(step: Instruction, text: str) -> Instruction:
     return step._replace(operand=(name, (comment[1] or comment[2] or "").strip() if comment else ""))
 
 
-def _steps(text: str) -> list[Instruction]:
+def _compiled(text: str) -> _Code:
     parser: Any = _parser().parse_interactive(text.translate(PASTED))
     previous, depth = None, 0
     try:
@@ -189,7 +196,7 @@ def _steps(text: str) -> list[Instruction]:
                 raise InputError(cause, line=token.line, column=token.column)
             parser.feed_token(token)
             previous = token
-        steps: list[Instruction] = parser.feed_eof(previous)
+        steps: _Code = parser.feed_eof(previous)
     except UnexpectedCharacters as error:
         causes = {'"': "this string has no closing quote", "/": "this comment has no closing */"}
         hints = {"[": "; vectors are written {a, b}", "'": "; strings take double quotes"}
@@ -203,14 +210,14 @@ def _steps(text: str) -> list[Instruction]:
 
 def _syntax_error(token: Token, previous: Token | None, accepted: set[str]) -> InputError:
     at_end = token.type == "$END"
-    found = "the end of the script" if at_end else f"'{token[:40]}'"
+    seen = "the end of the script" if at_end else f"'{token[:40]}'"
     closer = next((text for name, text in _CLOSERS.items() if name in accepted), None)
     if "NUMBER" in accepted:
-        cause = f"expected {'a statement' if 'MAIN' in accepted else 'a value'}, but found {found}"
+        cause = f"expected {'a statement' if 'MAIN' in accepted else 'a value'}, but found {seen}"
     elif closer is None:
-        cause = f"expected {'a name' if 'NAME' in accepted else repr('=')}, but found {found}"
+        cause = f"expected {'a name' if 'NAME' in accepted else repr('=')}, but found {seen}"
     elif previous is not None and (at_end or token.line != previous.end_line):
         return InputError(f"missing {closer}", line=previous.end_line, column=previous.end_column)
     else:
-        cause = f"expected an operator or {closer}, but found {found}"
+        cause = f"expected an operator or {closer}, but found {seen}"
     return InputError(cause, line=token.line or 1, column=token.end_column if at_end else token.column)

@@ -15,7 +15,7 @@ _MOST_TERMS = 400
 
 
 def symbolic(filter_: Filter | Analog) -> str:
-    """As a formula. Above order 4 it stays a product of factors, which loses no accuracy."""
+    """The transfer function as a formula. Above order 4 it stays a product of factors, which loses no accuracy."""
     if isinstance(filter_, Analog):
         small = max(len(filter_.poles), len(filter_.zeros)) <= _MULTIPLIED_OUT_ORDER
         name, gain = "H(s)", filter_.gain
@@ -37,6 +37,7 @@ def symbolic(filter_: Filter | Analog) -> str:
 
 
 def numeric(filter_: Filter | Analog) -> str:
+    """The transfer function as script statements that set Num, Den and Gain."""
     if isinstance(filter_, Analog):
         top, bottom, gain = Polynomial(Roots(filter_.zeros)), Polynomial(Roots(filter_.poles)), filter_.gain
     else:

@@ -19,11 +19,12 @@ call for it; **Stage > Turn into a script** writes the call for you.
 
 
 def reference() -> str:
-    groups = list(dict.fromkeys(each.group for each in BUILTINS.values()))
-    ordered = sorted(BUILTINS.values(), key=lambda each: groups.index(each.group))
+    """The page, as Markdown."""
+    groups = list(dict.fromkeys(builtin.group for builtin in BUILTINS.values()))
+    ordered = sorted(BUILTINS.values(), key=lambda builtin: groups.index(builtin.group))
     parts = [_HEAD]
-    for group, members in groupby(ordered, lambda each: each.group):
-        rows = (f"| `{each.signature}` | {each.summary} |\n" for each in members)
+    for group, members in groupby(ordered, lambda builtin: builtin.group):
+        rows = (f"| `{builtin.signature}` | {builtin.summary} |\n" for builtin in members)
         parts.append(f"## {group}\n\n| Call | Meaning |\n|---|---|\n{''.join(rows)}")
     return "\n".join(parts)
 

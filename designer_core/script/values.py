@@ -1,4 +1,4 @@
-"""The values of a script, and their conversion to what a function asks for."""
+"""The values of a script. Each `as_` function converts one, or raises an InputError that names it as `what`."""
 
 import cmath
 from dataclasses import dataclass
@@ -37,17 +37,19 @@ Item: TypeAlias = complex | Gain | str | slice | Array | Factored | DesignResult
 
 
 def require_length(length: float) -> None:
+    """Refuse a vector or matrix of too many elements."""
     limits.require_at_most(length, limits.VECTOR_LENGTH, "the number of elements")
 
 
 def finite(values: Array) -> Array:
+    """The values, which are refused if any is infinite or NaN."""
     if not np.isfinite(values).all():
         raise InputError("the result is not a finite number")
     return values
 
 
 def from_array(values: Array | complex) -> Item:
-    """A scalar, or a matrix; one dimension makes a column."""
+    """A script value from an array: a scalar, or a matrix. One dimension makes a column."""
     array = finite(real_if_possible(values))
     require_length(array.size)
     if array.size == 1:
@@ -57,10 +59,12 @@ def from_array(values: Array | complex) -> Item:
 
 
 def from_gain(gain: Gain) -> Item:
+    """A script value from a gain: a plain number if it fits a float."""
     return gain.value if gain.fits_float else gain
 
 
 def describe(item: Item) -> str:
+    """The kind of a value, in words for an error message."""
     match item:
         case str():
             return "a string"
@@ -78,10 +82,12 @@ def describe(item: Item) -> str:
 
 
 def is_scalar(item: Item) -> bool:
+    """Whether the value is a single number."""
     return isinstance(item, float | complex | Gain)
 
 
 def as_matrix(item: Item, what: str = "this") -> Array:
+    """As an array of two dimensions."""
     match item:
         case np.ndarray():
             return item
@@ -95,6 +101,7 @@ def as_matrix(item: Item, what: str = "this") -> Array:
 
 
 def as_vector(item: Item, what: str) -> Array:
+    """As an array of one dimension, from a row or a column."""
     matrix = as_matrix(item, what)
     if min(matrix.shape) > 1:
         raise InputError(f"{what} must be a vector, not {describe(item)}")
@@ -102,6 +109,7 @@ def as_vector(item: Item, what: str) -> Array:
 
 
 def as_reals(item: Item, what: str) -> tuple[float, ...]:
+    """As a list of real numbers."""
     vector = as_vector(item, what)
     if (np.abs(vector.imag) > 1e-12 * np.abs(vector.real)).any():
         raise InputError(f"{what} must be real, not complex")
@@ -109,6 +117,7 @@ def as_reals(item: Item, what: str) -> tuple[float, ...]:
 
 
 def as_complex(item: Item, what: str) -> complex:
+    """As one finite number."""
     matrix = as_matrix(item, what)
     if matrix.size != 1 or not cmath.isfinite(matrix.item()):
         raise InputError(f"{what} must be one finite number, not {describe(item)}")
@@ -117,10 +126,12 @@ def as_complex(item: Item, what: str) -> complex:
 
 
 def as_real(item: Item, what: str) -> float:
+    """As one real number."""
     return as_reals(as_complex(item, what), what)[0]
 
 
 def as_whole(item: Item, what: str) -> int:
+    """As an integer that is not negative."""
     value = as_real(item, what)
     if abs(value - round(value)) > 1e-9:
         raise InputError(f"{what} must be a whole number, not {value:g}")
@@ -130,10 +141,12 @@ def as_whole(item: Item, what: str) -> int:
 
 
 def as_gain(item: Item, what: str) -> Gain:
+    """As a gain, which may lie outside the range of a float."""
     return item if isinstance(item, Gain) else Gain(as_complex(item, what))
 
 
 def as_polynomial(item: Item, what: str) -> Polynomial:
+    """As a polynomial, with its factors if they are known."""
     if isinstance(item, Factored):
         return item.polynomial
     if is_scalar(item):
@@ -142,12 +155,14 @@ def as_polynomial(item: Item, what: str) -> Polynomial:
 
 
 def as_text(item: Item, what: str) -> str:
+    """As a string."""
     if not isinstance(item, str):
         raise InputError(f"{what} must be a string in double quotes, not {describe(item)}")
     return item
 
 
 def as_digital(item: Item, what: str) -> DesignResult:
+    """As a digital filter object."""
     if not isinstance(item, DesignResult):
         hint = "; map it with bilinear or mztrans first" if isinstance(item, Analog) else ""
         raise InputError(f"{what} must be a digital filter, not {describe(item)}{hint}")
@@ -155,6 +170,7 @@ def as_digital(item: Item, what: str) -> DesignResult:
 
 
 def as_analog(item: Item, what: str) -> Analog:
+    """As an analog filter object."""
     if not isinstance(item, Analog):
         raise InputError(f"{what} must be an analog filter, as from analogtf, not {describe(item)}")
     return item

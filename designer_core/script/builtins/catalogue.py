@@ -32,8 +32,8 @@ def _builtin(design: CatalogueEntry) -> Builtin:
             raise InputError("a script gives one filter; for both outputs, use the design as a stage")
         return design.evaluate(given, context.fs)
 
-    names = dict.fromkeys(each.name for each in design.templates)
-    optional = {each.name for each in design.templates if each.when}
+    names = dict.fromkeys(template.name for template in design.templates)
+    optional = {template.name for template in design.templates if template.when}
     listed = ", ".join(f"[{name}]" if name in optional else name for name in names)
     presets = design.presets
     summary = (
@@ -42,8 +42,8 @@ def _builtin(design: CatalogueEntry) -> Builtin:
         else ", ".join(p.title for p in presets)
     )
     options: dict[str, dict[str, str]] = {}
-    for each in design.templates:
-        options.setdefault(each.name, {}).update(pair for pair in each.choices if pair[0] != BOTH)
+    for template in design.templates:
+        options.setdefault(template.name, {}).update(pair for pair in template.choices if pair[0] != BOTH)
     for name, keys in options.items():
         summary += f'. {name}: "' + '", "'.join(keys) + '"' if keys else ""
     return Builtin(design.key, f"{design.key}({listed})", summary, f"Designs: {design.group}", call, True)

@@ -66,6 +66,7 @@ def _augment(first: Item, second: Item) -> DesignResult | Analog:
 
 
 def within_limits(result: DesignResult | Analog) -> DesignResult | Analog:
+    """The filter, which is refused if its order or length is over the limit."""
     _, numerator, denominator, _ = _ratio(result)
     limits.require_order(len(denominator.factored.zeros))
     limits.require_taps(max(len(numerator), len(denominator)))

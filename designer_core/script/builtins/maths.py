@@ -14,7 +14,7 @@ def _round_half_away(x: Array) -> Array:
     return np.asarray(np.trunc(x + np.copysign(0.49999999999999994, x)))
 
 
-def _each_part(function: Callable[[Array], Array]) -> Callable[[Array], Array]:
+def _by_part(function: Callable[[Array], Array]) -> Callable[[Array], Array]:
     return lambda x: function(x.real) + 1j * function(x.imag)
 
 
@@ -39,9 +39,9 @@ for _entry in (
     ("real", np.real, "Real part"),
     ("imag", np.imag, "Imaginary part"),
     ("conj", np.conj, "Complex conjugate"),
-    ("ceil", _each_part(np.ceil), "Round up"),
-    ("floor", _each_part(np.floor), "Round down"),
-    ("round", _each_part(_round_half_away), "Round to the nearest whole number, halves away from zero"),
+    ("ceil", _by_part(np.ceil), "Round up"),
+    ("floor", _by_part(np.floor), "Round down"),
+    ("round", _by_part(_round_half_away), "Round to the nearest whole number, halves away from zero"),
     ("exp", np.exp, "e to the power x"),
     ("ln", np.emath.log, "Natural logarithm"),
     ("log2", np.emath.log2, "Logarithm to base 2"),

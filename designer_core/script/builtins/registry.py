@@ -18,7 +18,7 @@ from designer_core.script import printing, values
 from designer_core.script.values import Factored, Item
 
 Reals: TypeAlias = tuple[float, ...]
-Function = TypeVar("Function", bound=Callable[..., Any])
+F = TypeVar("F", bound=Callable[..., Any])
 _DISPLAYS = {"symbolic": printing.symbolic, "numeric": printing.numeric, "void": None}
 _CONVERTERS: dict[Any, Callable[[Item, str], Any]] = {
     float: values.as_real,
@@ -47,6 +47,8 @@ class Context:
 
 @dataclass(frozen=True)
 class Builtin:
+    """A function of the script language, with its signature and summary for the help."""
+
     name: str
     signature: str
     summary: str
@@ -55,6 +57,7 @@ class Builtin:
     makes_filter: bool = False
 
     def call(self, context: Context, arguments: list[Item]) -> Item:
+        """Call it, record its warnings, and print the filter if a last argument asks for that."""
         last = arguments[-1] if arguments else None
         display = None
         if self.makes_filter and isinstance(last, str) and last.lower() in _DISPLAYS:
@@ -86,6 +89,7 @@ def _as_item(result: Any) -> Item:
 
 
 def wrong_count(signature: str, given: int) -> InputError:
+    """The error for a call with the wrong number of arguments."""
     return InputError(f"it is called as {signature}, not with {given} argument{'' if given == 1 else 's'}")
 
 
@@ -100,12 +104,12 @@ class BuiltinTable:
     def __iter__(self) -> Iterator[Builtin]:
         return iter(self._builtins)
 
-    def define(self, signature: str, summary: str) -> Callable[[Function], Function]:
-        """Arguments take their names from `signature`. A leading `Context` is passed unseen."""
+    def define(self, signature: str, summary: str) -> Callable[[F], F]:
+        """A decorator that adds a built-in. Errors name arguments as `signature` does. A `Context` is supplied."""
         name, _, listed = signature.rstrip(")").partition("(")
         labels = [label.strip(" []") for label in listed.split(",")]
 
-        def register(function: Function) -> Function:
+        def register(function: F) -> F:
             slots = list(inspect.signature(function).parameters.values())
             wants_context = slots[0].annotation is Context
             slots = slots[wants_context:]

@@ -135,9 +135,9 @@ def _poly(roots: Array) -> Polynomial:
 
 @table.define("roots(a)", "The roots of a polynomial")
 def _roots(polynomial: Polynomial) -> Array:
-    found = polynomial.roots()
-    at_origin = len(polynomial) - 1 - found.delay - len(found.zeros)
-    return np.concatenate([found.zeros.values, np.zeros(at_origin)])
+    roots = polynomial.roots()
+    at_origin = len(polynomial) - 1 - roots.delay - len(roots.zeros)
+    return np.concatenate([roots.zeros.values, np.zeros(at_origin)])
 
 
 @table.define(
