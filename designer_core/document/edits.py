@@ -33,7 +33,7 @@ def with_rate(document: Document, fs: float, rescue: bool = False) -> tuple[Docu
                 f"'{stage.name}' keeps its coefficients, so its frequencies move by a factor of {ratio:.4g}"
             )
         elif isinstance(source, Designed) and rescue:
-            names = {each.name for each in CATALOGUE[source.design].templates if follows_rate(each)}
+            names = {p.name for p in CATALOGUE[source.design].templates if follows_rate(p)}
             in_use = [
                 np.abs(value).max(initial=0)
                 for name, value in source.controls(fs)[1].items()
@@ -51,21 +51,21 @@ def with_rate(document: Document, fs: float, rescue: bool = False) -> tuple[Docu
 
 
 def with_name_following(stage: Stage, source: StageSource) -> Stage:
-    """The stage with a new source. One that is named after its shape, or a band after its frequency, stays so."""
+    """The stage with a new source. A default name, from its shape or its frequency, is updated to match."""
 
-    def usual_name(each: StageSource) -> str | None:
-        if isinstance(each, Designed) and each.design == "biquad" and {"kind", "fc"} <= set(each.values):
-            return band_name(str(each.values["kind"]), number(each.values["fc"]))
-        return (
-            dict(SHAPE.choices).get(str(each.values.get(SHAPE.name))) if isinstance(each, Designed) else None
-        )
+    def usual_name(origin: StageSource) -> str | None:
+        if not isinstance(origin, Designed):
+            return None
+        if origin.design == "biquad" and {"kind", "fc"} <= set(origin.values):
+            return band_name(str(origin.values["kind"]), number(origin.values["fc"]))
+        return dict(SHAPE.choices).get(str(origin.values.get(SHAPE.name)))
 
     name = usual_name(source) if stage.name == usual_name(stage.source) else None
     return replace(stage, source=source, name=name or stage.name)
 
 
 def _controls(document: Document) -> list[tuple[Stage, Parameter, Value]]:
-    found = []
+    controls = []
     for stage in document.stages:
         try:
             parameters, values = run_safely(partial(stage.source.controls, document.rate_at(stage.key)))
@@ -73,38 +73,39 @@ def _controls(document: Document) -> list[tuple[Stage, Parameter, Value]]:
             if stage.bypass:
                 continue
             raise
-        found += [(stage, parameter, values[parameter.name]) for parameter in parameters]
-    return found
+        controls += [(stage, parameter, values[parameter.name]) for parameter in parameters]
+    return controls
 
 
 def _prefix(document: Document, stage: Stage) -> str:
-    unique = sum(each.name == stage.name for each in document.stages) == 1
+    unique = sum(other.name == stage.name for other in document.stages) == 1
     return stage.name if unique else str(document.stages.index(stage) + 1)
 
 
 def channel_controls(document: Document) -> dict[str, tuple[Channel, Parameter]]:
-    """By name. A channel that is named like a stage is called "channel NAME"."""
-    taken = {each.name for each in document.stages} | {str(n + 1) for n in range(len(document.stages))}
+    """Each channel's parameters, by name. A channel that is named like a stage is called "channel NAME"."""
+    taken = {stage.name for stage in document.stages} | {str(n + 1) for n in range(len(document.stages))}
     return {
-        f"{'channel ' * (channel.name in taken)}{channel.name}.{each.name}": (channel, each)
+        f"{'channel ' * (channel.name in taken)}{channel.name}.{parameter.name}": (channel, parameter)
         for channel in document.channels
-        for each in channel_edits.controls(document, channel)[0]
+        for parameter in channel_edits.controls(document, channel)[0]
     }
 
 
 def variables(document: Document) -> dict[str, Value]:
+    """Every adjustable value of the stages and channels, by name."""
     return {name: value for name, (_, _, value) in named_controls(document).items()} | {
-        name: channel.values[each.name] for name, (channel, each) in channel_controls(document).items()
+        name: channel.values[p.name] for name, (channel, p) in channel_controls(document).items()
     }
 
 
 def named_controls(document: Document) -> dict[str, tuple[Stage, Parameter, Value]]:
-    """Every adjustable value, under the name by which `with_settings` knows it."""
+    """Every parameter of the stages, with its value, under the name by which `with_settings` knows it."""
     controls = _controls(document)
     uses = Counter(parameter.name for _, parameter, _ in controls)
     return {
-        each.name if uses[each.name] == 1 else f"{_prefix(document, stage)}.{each.name}": (stage, each, value)
-        for stage, each, value in controls
+        p.name if uses[p.name] == 1 else f"{_prefix(document, stage)}.{p.name}": (stage, p, value)
+        for stage, p, value in controls
     }
 
 
@@ -113,7 +114,7 @@ def with_settings(document: Document, settings: Sequence[tuple[str, str]]) -> Do
     waiting = list(settings)
     while waiting:
         trims = channel_controls(document)
-        if trim := next((each for each in waiting if each[0] in trims), None):
+        if trim := next((pair for pair in waiting if pair[0] in trims), None):
             waiting.remove(trim)
             channel, parameter = trims[trim[0]]
             with within(f"--set {trim[0]}"):
@@ -122,17 +123,17 @@ def with_settings(document: Document, settings: Sequence[tuple[str, str]]) -> Do
             continue
         controls = _controls(document)
         matches = [(setting, matching(document, controls, setting[0])) for setting in waiting]
-        (name, text), found = next((match for match in matches if match[1]), matches[0])
+        (name, text), targets = next((match for match in matches if match[1]), matches[0])
         waiting.remove((name, text))
         with within(f"--set {name}"):
-            if not found:
+            if not targets:
                 known = variables(document)
                 listed = f" It has: {', '.join(known)}" if known else ""
                 raise InputError(f"the design has no such variable{suggestion(name, known) or '.'}{listed}")
-            if len(found) > 1:
-                options = " or ".join(f"'{_prefix(document, stage)}.{each.name}'" for stage, each in found)
+            if len(targets) > 1:
+                options = " or ".join(f"'{_prefix(document, stage)}.{p.name}'" for stage, p in targets)
                 raise InputError(f"several stages have this variable; write {options}")
-            stage, parameter = found[0]
+            stage, parameter = targets[0]
             fs = document.rate_at(stage.key)
             changes = {parameter.name: parameter.parse(text, fs)}
             document = document.with_source(stage.key, stage.source.with_values(changes, fs))
@@ -142,7 +143,8 @@ def with_settings(document: Document, settings: Sequence[tuple[str, str]]) -> Do
 def matching(
     document: Document, controls: list[tuple[Stage, Parameter, Value]], name: str
 ) -> list[tuple[Stage, Parameter]]:
+    """The stages and parameters that NAME or STAGE.NAME may mean. STAGE is a name, or a number from 1."""
     prefix, _, plain = name.rpartition(".")
     named = [stage.key for stage in document.stages if stage.name == prefix or not prefix]
-    keys = named or [stage.key for place, stage in enumerate(document.stages, 1) if str(place) == prefix]
-    return [(stage, each) for stage, each, _ in controls if each.name == plain and stage.key in keys]
+    keys = named or [stage.key for n, stage in enumerate(document.stages, 1) if str(n) == prefix]
+    return [(stage, p) for stage, p, _ in controls if p.name == plain and stage.key in keys]

@@ -56,6 +56,8 @@ TARGET_SETTINGS = (
 
 @dataclass(frozen=True)
 class Fitted:
+    """The named stages that a fit adds, and a note on it for the user."""
+
     stages: tuple[tuple[str, StageSource], ...]
     verdict: str = ""
 
@@ -66,18 +68,18 @@ def warm_up() -> None:
 
 
 def crossovers_in(evaluated: EvaluatedDesign) -> dict[int, Filter]:
-    """By stage key, the filters on the way to the cascade's output that keep a band from a driver.
+    """The filters on the path to the output that keep a band from a loudspeaker driver, by stage key.
 
     They are the sides of pairs, every stage that blocks DC, and in a design with channels those that block fs/2.
     """
     ends = np.array([0.0, math.pi] if evaluated.document.channels else [0.0])
-    found = {}
+    crossovers = {}
     for stage, outcome in evaluated.active:
         filter_ = at_one_rate(outcome.system, "a fit")
         blocks = magnitude_db(filter_, ends).min() < min(peak(filter_)[1], 0) + _BLOCKED_DB
         if blocks or stage.sides or outcome.companion is not None:
-            found[stage.key] = filter_
-    return found
+            crossovers[stage.key] = filter_
+    return crossovers
 
 
 def _left_by(kept: Filter, crossover: Filter, target: Target, fs: float) -> Target:
@@ -106,44 +108,32 @@ def fit_target(
 def _fit(target: Target, fs: float, values: Values) -> Fitted:
     amounts = {name: number(value) for name, value in values.items() if not isinstance(value, str)}
     if values["method"] == "fir":
-        return Fitted(
-            (("Fitted FIR", Imported(fir.fit_fir(target, fs, round(amounts["taps"]), str(values["phase"])))),)
-        )
+        taps = fir.fit_fir(target, fs, round(amounts["taps"]), str(values["phase"]))
+        return Fitted((("Fitted FIR", Imported(taps)),))
     if values["method"] == "iir":
         if values["follow"] == "both" and target.degrees is None:
             raise InputError("this target has no phase to follow", field="follow")
         target = target if values["follow"] == "both" else Target(target.hertz, target.decibels)
-        return Fitted(
-            (
-                (
-                    "Fitted IIR",
-                    Imported(iir.fit_iir(target, fs, round(amounts["zeros"]), round(amounts["poles"]))),
-                ),
-            )
-        )
+        roots = iir.fit_iir(target, fs, round(amounts["zeros"]), round(amounts["poles"]))
+        return Fitted((("Fitted IIR", Imported(roots)),))
     limit, middle = amounts["gain"], float(np.median(target.levels_at(target.octave_grid(500))))
     # What lies out of reach would draw bands away from the rest. A target that is high throughout keeps its shape.
     reachable = Target(target.hertz, np.minimum(target.decibels, limit + max(middle, 0)))
-    found, level = bands.fit_bands(
+    fitted, level = bands.fit_bands(
         reachable, fs, round(amounts["bands"]), limit, amounts["q"], most_boost=limit
     )
-    stages = [(band_name(band.kind, band.fc), Designed.new("biquad", fs, vars(band))) for band in found]
+    stages = [(band_name(band.kind, band.fc), Designed.new("biquad", fs, vars(band))) for band in fitted]
     gain = [("Gain", Designed.new("gaindb", fs, {"gain": level}))] if abs(level) >= 0.01 else []
     note = f"The boost is limited to {limit:g} dB." if target.decibels.max() > limit + 0.5 else ""
     return Fitted((*gain, *stages), note)
 
 
 def equaliser_settings(filter_: Filter, fs: float) -> tuple[Parameter, ...]:
-    """The band starts out as most of the passband."""
+    """The phase equaliser's parameters. Its band starts out as most of the filter's passband."""
     omega, (top, level) = np.abs(survey_grid(filter_)), peak(filter_)
     outside = omega[~(magnitude_db(filter_, omega) > level + HALF_POWER_DB)]
-    low, high = (
-        each / math.tau * fs
-        for each in (
-            outside[outside < abs(top)].max(initial=0),
-            outside[outside > abs(top)].min(initial=math.pi),
-        )
-    )
+    low = outside[outside < abs(top)].max(initial=0) / math.tau * fs
+    high = outside[outside > abs(top)].min(initial=math.pi) / math.tau * fs
     ends = (low + 0.1 * (high - low) * (low > 0), high - 0.1 * (high - low) * (high < 0.4999 * fs))
     edges = (
         Parameter(
@@ -161,17 +151,17 @@ def equaliser_settings(filter_: Filter, fs: float) -> tuple[Parameter, ...]:
 
 
 def fit_equaliser(kept: Filter, fs: float, values: Values) -> Fitted:
-    """Poles that are tied to their mirror images, so that they stay all-pass when dragged."""
-    found = phase_equaliser.equalise(
+    """A phase equaliser for `kept`, as poles tied to their mirror images, so that it stays all-pass when dragged."""
+    fitted = phase_equaliser.equalise(
         kept, round(number(values["sections"])), number(values["low"]), number(values["high"]), fs
     )
     roots = tuple(
         Root(POLE, pole, paired=True, mirrored=True)
-        for pole in sorted(found.poles.pairs.tolist(), key=np.angle)
+        for pole in sorted(fitted.poles.pairs.tolist(), key=np.angle)
     )
     before, after = (
-        f"{each:.3g} samples ({format_quantity(each / fs, 's', 3)})"
-        for each in (found.ripple_before, found.ripple_after)
+        f"{ripple:.3g} samples ({format_quantity(ripple / fs, 's', 3)})"
+        for ripple in (fitted.ripple_before, fitted.ripple_after)
     )
     verdict = f"Ripple of the group delay in the band:\nbefore, {before}\nafter, {after}"
     return Fitted((("Phase equaliser", Placed(roots, hold="none")),), verdict)

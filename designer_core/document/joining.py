@@ -16,7 +16,7 @@ _CLEAR = re.compile(r"\bClearH1\s*;", re.IGNORECASE)
 
 
 def joined(first: Document, second: EvaluatedDesign) -> Document:
-    """With the arithmetic and the sound of the first."""
+    """Two designs in series, with the arithmetic and the sound of the first."""
     if first.channels:
         raise InputError(
             "the first design has channels, so nothing can follow it; take one with channel(name)"
@@ -25,14 +25,14 @@ def joined(first: Document, second: EvaluatedDesign) -> Document:
         raise InputError(
             f"the first design gives {hertz(first.output_fs, 12)}, but the second takes {hertz(fs, 12)}"
         )
-    stages = (replace(each, bypass=not second.is_active(each)) for each in second.document.stages)
+    stages = (replace(stage, bypass=not second.is_active(stage)) for stage in second.document.stages)
     return followed_by(first, stages, second.document.channels)
 
 
 def followed_by(first: Document, more: Iterable[Stage], channels: tuple[Channel, ...]) -> Document:
-    """For a document without channels."""
+    """A document without channels, with more stages and their channels appended."""
     stages = list(first.stages)
-    for key, stage in enumerate(more, max((each.key + 1 for each in stages), default=0)):
+    for key, stage in enumerate(more, max((old.key + 1 for old in stages), default=0)):
         source = stage.source
         if isinstance(source, Scripted):  # its ClearH1 would now bypass a stage of the first
             source = replace(source, text=_CLEAR.sub("", source.text))

@@ -34,6 +34,8 @@ _DELAY = whole("delay", "Delay", 0, 0, limits.FIR_TAPS - 1, unit="samples", swee
 
 @dataclass(frozen=True)
 class Root:
+    """A hand-placed pole or zero."""
+
     kind: str
     value: complex
     paired: bool = False
@@ -42,18 +44,20 @@ class Root:
     """Whether a zero follows it at 1/conj(value): all-pass for a pole, linear phase for a zero."""
 
     def places(self) -> list[tuple[str, complex]]:
-        """Itself first, then the roots that follow it."""
-        own = [(self.kind, self.value)]
+        """The kind and position of this root, then of the mirror image and conjugates that follow it."""
+        roots = [(self.kind, self.value)]
         if self.mirrored and self.value:
-            own.append((ZERO, 1 / self.value.conjugate()))
-        return own + [(kind, value.conjugate()) for kind, value in own if self.paired]
+            roots.append((ZERO, 1 / self.value.conjugate()))
+        return roots + [(kind, value.conjugate()) for kind, value in roots if self.paired]
 
 
 @dataclass(frozen=True)
 class Placed:
+    """A filter given by hand-placed roots, with its level held constant at one frequency while they move."""
+
     roots: tuple[Root, ...] = ()
     level_db: float = 0.0
-    """The level at the place where the gain is held; held nowhere, the factor in front."""
+    """The level at the frequency that `hold` names; for "none", the constant factor."""
     hold: str = "peak"
     hold_turns: float = 0.02
     """The held frequency as a fraction of the sample rate."""
@@ -64,7 +68,7 @@ class Placed:
 
     @cached_property
     def shape(self) -> Roots:
-        """The roots before the level is set. An all-pass tie has unity gain."""
+        """The roots before the level is set. A pole with its mirrored zero has unity gain."""
         tied = [root for root in self.roots if root.mirrored]
         images = [Root(ZERO, 1 / root.value.conjugate(), root.paired) for root in tied if root.value]
         factors = [
@@ -84,20 +88,20 @@ class Placed:
         limits.require_taps(len(shape.zeros) + shape.delay + 1)
         if len(shape.poles) and len(shape.zeros) <= max(limits.IIR_ORDER, len(shape.poles)):
             return shape
-        fir: Taps = as_taps(Roots(shape.zeros, gain=shape.gain / self._bulk, delay=shape.delay))
+        fir: Taps = as_taps(Roots(shape.zeros, gain=shape.gain / self._mean_gain, delay=shape.delay))
         return in_series([fir, Roots(poles=shape.poles)])
 
     @cached_property
-    def _bulk(self) -> Gain:
+    def _mean_gain(self) -> Gain:
         """The mean level of the zeros around the circle (Jensen's formula), which could overflow the taps."""
         return self.shape.gain * Gain.product(np.maximum(np.abs(self.shape.zeros.values), 1.0))
 
     def unscaled_db(self, hold: str) -> float:
-        """The level of `shape` at the place that `hold` names."""
+        """The level of `shape` at the frequency that `hold` names."""
         if hold == "none":
             return 0.0
         if hold == "peak":
-            removed = 0.0 if self._form is self.shape else self._bulk.log_magnitude * DB_PER_NEPER
+            removed = 0.0 if self._form is self.shape else self._mean_gain.log_magnitude * DB_PER_NEPER
             return peak(self._form)[1] + removed
         turns = {"dc": 0.0, "nyquist": 0.5}.get(hold, self.hold_turns)
         # At an angle of π in floating point, a zero at -1 would be missed by 1e-16.
@@ -117,15 +121,18 @@ class Placed:
         return gain, () if hold == self.hold else (warning.replace(" dc", " DC").replace(" nyq", " Nyq"),)
 
     def outcome(self, fs: float) -> DesignResult:
+        """The filter, scaled to its level."""
         parameters, values = self.controls(fs)
         for parameter in parameters:
             parameter.checked(values[parameter.name])
         gain, warnings = self._scale
         return DesignResult(
-            scaled(self._form, gain if self._form is self.shape else gain * self._bulk), warnings=warnings
+            scaled(self._form, gain if self._form is self.shape else gain * self._mean_gain),
+            warnings=warnings,
         )
 
     def controls(self, fs: float) -> Controls:
+        """The parameters for level and delay that apply, and their values."""
         centre = 80.0 * round(self.level_db / 80)
         level = Parameter("gain", "Gain", 0.0, -1e5, 1e5, unit="dB", sweep=(centre - 40, centre + 40))
         where = Parameter(
@@ -140,10 +147,11 @@ class Placed:
         )
         values: dict[str, Value] = {"hold": self.hold, "at": float(f"{self.hold_turns * fs:.13g}")}
         values |= {"gain": self.level_db, "delay": self.delay}
-        parameters = tuple(each for each in (_HOLD, where, level, _DELAY) if each.applies(values))
-        return parameters, {each.name: values[each.name] for each in parameters}
+        parameters = tuple(p for p in (_HOLD, where, level, _DELAY) if p.applies(values))
+        return parameters, {p.name: values[p.name] for p in parameters}
 
     def with_values(self, changes: Values, fs: float) -> "Placed":
+        """A copy with these values changed. Changing where the level is held leaves the filter as it is."""
         changed = replace(self, delay=round(number(changes.get("delay", self.delay))))
         if "at" in changes:
             changed = replace(changed, hold_turns=number(changes["at"]) / fs)
@@ -152,7 +160,7 @@ class Placed:
         return replace(changed, level_db=number(changes.get("gain", changed.level_db)))
 
     def held_at(self, hold: str, gain: Gain) -> "Placed":
-        """The filter `gain` · `shape`, with its level held at another place from now on."""
+        """The filter `gain` · `shape`, with its level held at `hold` from now on."""
         level = self.unscaled_db(hold) + gain.log_magnitude * DB_PER_NEPER
         if not gain.mantissa:
             raise InputError("the gain is zero, so there is no level to hold")

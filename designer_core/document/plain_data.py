@@ -13,7 +13,7 @@ from designer_core.filters.forms import Branches, Feedback, Filter, Roots, Serie
 from designer_core.filters.gain import Gain
 from designer_core.filters.rootset import RootSet
 
-Kind = TypeVar("Kind")
+T = TypeVar("T")
 _KINDS = {
     dict: "an object",
     list: "a list",
@@ -46,7 +46,8 @@ def parse_json(text: str) -> Any:
         raise InputError("the JSON is nested too deeply, or holds an endless number") from None
 
 
-def checked(value: Any, kind: type[Kind], what: str) -> Kind:
+def checked(value: Any, kind: type[T], what: str) -> T:
+    """A JSON value, which must be of this type; an integer passes for a float. `what` names it in the error."""
     if kind is float and type(value) is int and abs(value) < 1e308:
         value = float(value)
     if type(value) is not kind or (kind is float and not math.isfinite(cast(float, value))):
@@ -54,13 +55,15 @@ def checked(value: Any, kind: type[Kind], what: str) -> Kind:
     return value
 
 
-def field(data: Any, name: str, kind: type[Kind], default: Kind | None = None) -> Kind:
+def field(data: Any, name: str, kind: type[T], default: T | None = None) -> T:
+    """A member of a JSON object, checked for its type. Without a default it is required."""
     if not isinstance(data, dict) or (name not in data and default is None):
         raise InputError(f"'{name}' is missing")
     return checked(data.get(name, default), kind, name)
 
 
 def count_field(data: Any, name: str, most: int, default: int | None = None) -> int:
+    """A member that must be an integer from 0 to `most`."""
     value = field(data, name, int, default)
     if not 0 <= value <= most:
         raise InputError(f"'{name}' must be from 0 to {most:,}")
@@ -68,7 +71,7 @@ def count_field(data: Any, name: str, most: int, default: int | None = None) -> 
 
 
 def numbers_data(values: Array | complex) -> Any:
-    """Nested lists; complex numbers as an object with two of them."""
+    """Numbers as JSON: nested lists, or if complex, an object with the lists "real" and "imag"."""
     array = real_if_possible(values)
     return (
         {"real": array.real.tolist(), "imag": array.imag.tolist()}
@@ -78,6 +81,7 @@ def numbers_data(values: Array | complex) -> Any:
 
 
 def numbers_field(data: Any, name: str, dimensions: int = 1) -> Array:
+    """A member that `numbers_data` wrote, as a finite array of this many dimensions."""
     if not isinstance(data, dict) or name not in data:
         raise InputError(f"'{name}' is missing")
     value = data[name]
@@ -106,13 +110,14 @@ def _roots_data(roots: RootSet) -> dict[str, Any]:
 
 
 def _roots_field(data: Any, name: str) -> RootSet:
-    own = field(data, name, dict)
-    roots = RootSet(numbers_field(own, "singles"), numbers_field(own, "pairs"))
+    member = field(data, name, dict)
+    roots = RootSet(numbers_field(member, "singles"), numbers_field(member, "pairs"))
     limits.require_taps(len(roots))
     return roots
 
 
 def filter_data(filter_: Filter) -> dict[str, Any]:
+    """A filter as JSON, in the form in which it is held."""
     match filter_:
         case Roots(zeros, poles, gain, delay):
             scale = {"mantissa": numbers_data(gain.mantissa), "exponent": gain.exponent}
@@ -128,12 +133,13 @@ def filter_data(filter_: Filter) -> dict[str, Any]:
             return {"series": [filter_data(part) for part in parts]}
         case Branches(branches, weights):
             return {
-                "branches": [filter_data(each) for each in branches],
+                "branches": [filter_data(branch) for branch in branches],
                 "weights": numbers_data(np.array(weights)),
             }
 
 
 def filter_from(data: Any, depth: int = 0) -> Filter:
+    """The filter that `filter_data` wrote, checked against the limits."""
     limits.require_at_most(depth, _DEEPEST_FILTER, "the depth of a filter")
     if "taps" in checked(data, dict, "filter"):
         taps = numbers_field(data, "taps")
@@ -148,7 +154,7 @@ def filter_from(data: Any, depth: int = 0) -> Filter:
     if "series" in data:
         return Series(tuple(filter_from(part, depth + 1) for part in field(data, "series", list)))
     if "branches" in data:
-        branches = tuple(filter_from(each, depth + 1) for each in field(data, "branches", list))
+        branches = tuple(filter_from(branch, depth + 1) for branch in field(data, "branches", list))
         weights = tuple(numbers_field(data, "weights").tolist())
         if not 0 < len(branches) == len(weights):
             raise InputError("each branch needs one weight")

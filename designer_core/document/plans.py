@@ -1,4 +1,4 @@
-"""A planned change of rate, opened into ordinary stages."""
+"""Turns a planned change of rate into ordinary stages."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -13,19 +13,20 @@ from designer_core.filters.multirate import RateChange, all_pass_phases, is_runn
 
 
 def is_plan(stage: Stage, outcome: DesignResult) -> bool:
+    """Whether the stage changes the rate and filters too, so that it can be split into stages."""
     return stage.changes_rate and any(step.filter != IDENTITY for step in outcome.steps)
 
 
 def with_plan_opened(document: Document, stage: Stage, outcome: DesignResult) -> Document:
-    """The new stages stand where the plan stood. Each filter fuses with its changes of rate again."""
-    keys = [each.key for each in document.stages]
-    place, opened = keys.index(stage.key), document.without(stage.key)
+    """The document with the stage replaced by an upsampler, a filter and a downsampler for each of its steps."""
+    keys = [other.key for other in document.stages]
+    index, opened = keys.index(stage.key), document.without(stage.key)
     for step, call in zip_longest(outcome.steps, outcome.calls):
         for name, source in _stages(step, call):
             opened = opened.appended(name, source, stage.bypass)
     kept = document.without(stage.key).stages
-    made = [each for each in opened.stages if all(each.key != other.key for other in kept)]
-    return replace(opened, stages=(*kept[:place], *made, *kept[place:]))
+    made = [new for new in opened.stages if all(new.key != other.key for other in kept)]
+    return replace(opened, stages=(*kept[:index], *made, *kept[index:]))
 
 
 def _stages(step: RateChange, call: CatalogueCall | None) -> Iterator[tuple[str, StageSource]]:

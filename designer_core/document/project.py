@@ -35,7 +35,7 @@ VERSION = 2
 
 
 def save_project(document: Document, path: Path) -> None:
-    """Atomically. A sound file is named relative to the project, so that a folder can be moved whole."""
+    """Save atomically. A sound file is named relative to the project, so that a folder can be moved whole."""
     sound = document.sound
     if sound.path:
         with suppress(ValueError):  # on another drive
@@ -48,11 +48,13 @@ def save_project(document: Document, path: Path) -> None:
 
 
 def load_project(path: Path) -> Document:
+    """Read a project file."""
     with within(path):
         return project_from(parse_json(decode(read_bytes(path))), path.absolute().parent)
 
 
 def project_text(document: Document) -> str:
+    """The content of the document's project file."""
     data = {
         "format": "polewright",
         "version": VERSION,
@@ -72,17 +74,19 @@ def project_text(document: Document) -> str:
         ],
     }
     if document.channels:
-        data["channels"] = [asdict(each) for each in document.channels]
+        data["channels"] = [asdict(channel) for channel in document.channels]
     if document.target:
         data["target"] = {name: v.tolist() for name, v in asdict(document.target).items() if v is not None}
     return json.dumps(data, indent=1, allow_nan=False) + "\n"
 
 
 def is_project(data: Any) -> bool:
+    """Whether parsed JSON says that it is a Polewright project."""
     return isinstance(data, dict) and data.get("format") == "polewright"
 
 
 def project_from(data: Any, folder: Path | None = None) -> Document:
+    """The document from a project's parsed JSON. The sound's path is relative to `folder`."""
     if not is_project(data):
         raise InputError("this is not a Polewright project")
     if (version := field(data, "version", int)) > VERSION:
@@ -93,9 +97,9 @@ def project_from(data: Any, folder: Path | None = None) -> Document:
     with within("the project is damaged"):
         data = _from_version_1(data) if version < 2 else data
         listed = field(data, "stages", list)
-        ways = limits.CHANNELS if data.get("channels") else 1
-        limits.require_at_most(len(listed), limits.STAGES * ways, "the number of stages")
-        stages = tuple(_stage(each, place) for place, each in enumerate(listed))
+        paths = limits.CHANNELS if data.get("channels") else 1
+        limits.require_at_most(len(listed), limits.STAGES * paths, "the number of stages")
+        stages = tuple(_stage(item, index) for index, item in enumerate(listed))
         require_distinct_keys(stages, "stages")
         arithmetic = _arithmetic(field(data, "arithmetic", dict, {}))
         target = None
@@ -104,7 +108,7 @@ def project_from(data: Any, folder: Path | None = None) -> Document:
             target = Target(numbers_field(curve, "hertz"), numbers_field(curve, "decibels"), phase)
         sound = _sound(field(data, "sound", dict, {}), folder)
         channels = tuple(
-            _channel(each, place) for place, each in enumerate(field(data, "channels", list, []))
+            _channel(item, index) for index, item in enumerate(field(data, "channels", list, []))
         )
         _check_sides(stages, channels)
         note = field(data, "note", str, "")
@@ -139,7 +143,7 @@ def unknown_names(data: Any, document: Document) -> list[str]:
     for stage in document.stages:
         source = stage.source.recipe if isinstance(stage.source, Placed) else stage.source
         if isinstance(source, Designed):
-            known = [each.name for each in CATALOGUE[source.design].templates]
+            known = [template.name for template in CATALOGUE[source.design].templates]
             notes += [
                 f"stage '{stage.name}': {source.design} has no value '{name}', so it is ignored"
                 f"{suggestion(name, known)}"
@@ -171,8 +175,8 @@ def _unknown_keys(given: Any, kept: Any) -> Iterator[str]:
             elif value:
                 yield f"'{name}' is unknown, so it is ignored{suggestion(name, kept)}"
     elif isinstance(given, list) and isinstance(kept, list):
-        for each, other in zip(given, kept, strict=False):
-            yield from _unknown_keys(each, other)
+        for item, other in zip(given, kept, strict=False):
+            yield from _unknown_keys(item, other)
 
 
 def _arithmetic(data: dict[str, Any]) -> Arithmetic:
@@ -188,10 +192,10 @@ def _sound(data: dict[str, Any], folder: Path | None) -> Sound:
     return replace(sound, path=os.path.normpath(folder / sound.path)) if sound.path and folder else sound
 
 
-def _stage(data: Any, place: int) -> Stage:
-    with within(f"stage {place + 1}"):
+def _stage(data: Any, index: int) -> Stage:
+    with within(f"stage {index + 1}"):
         source = _source(field(data, "source", dict))
-        key = count_field(data, "key", 10**6, place)
+        key = count_field(data, "key", 10**6, index)
         return Stage(
             key, field(data, "name", str), source, field(data, "bypass", bool, False), _key(data, "channel")
         )
@@ -201,13 +205,13 @@ def _key(data: dict[str, Any], name: str) -> int | None:
     return None if data.get(name) is None else count_field(data, name, 10**6)
 
 
-def _channel(data: Any, place: int) -> Channel:
-    with within(f"channel {place + 1}"):
+def _channel(data: Any, index: int) -> Channel:
+    with within(f"channel {index + 1}"):
         name, side = field(data, "name", str), field(data, "side", str, "")
         if side and side not in SIDES:
             raise InputError(f"'side' must be one of {', '.join(SIDES)}")
         return Channel(
-            count_field(data, "key", 10**6, place),
+            count_field(data, "key", 10**6, index),
             name,
             _key(data, "parent"),
             count_field(data, "input", limits.INPUTS - 1, 0),

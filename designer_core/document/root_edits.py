@@ -17,15 +17,16 @@ _MIRROR_TOLERANCE = 1e-6
 
 
 def on_circle(value: complex) -> bool:
+    """Whether a root lies on the unit circle, to within 1e-7."""
     return abs(abs(value) - 1) < 1e-7
 
 
 def placed_from(roots: Roots, recipe: Designed | Scripted | Imported | None = None) -> Placed:
-    """The same filter as hand-placed roots. An all-pass keeps its ties; the gain is held in the passband."""
+    """The same filter as hand-placed roots. An all-pass keeps its mirror images; the gain is held in the passband."""
     listed = [
         Root(kind, complex(value), paired)
-        for kind, each in ((POLE, roots.poles.without_origin()), (ZERO, roots.zeros.without_origin()))
-        for paired, values in ((True, each.pairs), (False, each.singles))
+        for kind, root_set in ((POLE, roots.poles.without_origin()), (ZERO, roots.zeros.without_origin()))
+        for paired, values in ((True, root_set.pairs), (False, root_set.singles))
         for value in values
     ]
     placed = Placed(tuple(listed), delay=roots.delay, recipe=recipe)
@@ -39,7 +40,7 @@ def placed_from(roots: Roots, recipe: Designed | Scripted | Imported | None = No
 
 
 def with_linear_phase(placed: Placed) -> Placed:
-    """Zeros that are each other's mirror image, tied together. The filter stays the same."""
+    """The same filter, with zeros that are each other's mirror image tied together."""
     tied = _tied(placed, ZERO)
     return placed if tied.roots == placed.roots else _same_filter(placed, tied)
 
@@ -70,6 +71,7 @@ def _tied(placed: Placed, kind: str) -> Placed:
 
 
 def moved(placed: Placed, targets: Mapping[int, complex]) -> Placed:
+    """Move the roots with these indices to new positions."""
     roots = list(placed.roots)
     for index, target in targets.items():
         roots[index] = replace(roots[index], value=complex(target))
@@ -77,6 +79,7 @@ def moved(placed: Placed, targets: Mapping[int, complex]) -> Placed:
 
 
 def added(placed: Placed, root: Root) -> Placed:
+    """Add a root, within the limit on the order."""
     grown = replace(placed, roots=(*placed.roots, root))
     if root.kind == POLE:
         limits.require_order(len(grown.shape.poles))
@@ -84,13 +87,14 @@ def added(placed: Placed, root: Root) -> Placed:
 
 
 def removed(placed: Placed, indices: Collection[int]) -> Placed:
+    """Remove the roots with these indices."""
     return replace(
         placed, roots=tuple(root for index, root in enumerate(placed.roots) if index not in indices)
     )
 
 
 def with_mirrors(placed: Placed, indices: Collection[int], mirrored: bool) -> Placed:
-    """Tying adds the image unless it is there already; untying leaves it as a zero of its own."""
+    """Tie roots to their mirror images, which are added if missing; or untie them, leaving the images as zeros."""
     roots, extra = list(placed.roots), list[Root]()
     absorbed: set[int] = set()
     for index in sorted(indices):
@@ -116,7 +120,7 @@ def _same(first: Root, second: Root) -> bool:
 
 
 def unpaired(placed: Placed, index: int) -> Placed:
-    """A pair as two roots that move on their own: two real ones, if it lies on the axis."""
+    """Split a conjugate pair into two roots that move separately."""
     root = placed.roots[index]
     if not root.paired:
         return placed
@@ -126,7 +130,7 @@ def unpaired(placed: Placed, index: int) -> Placed:
 
 
 def twin_of(placed: Placed, index: int) -> int | None:
-    """The lone root of the same sort that is nearest to this one's conjugate."""
+    """The index of the unpaired root of the same kind that is nearest to this one's conjugate."""
     root = placed.roots[index]
     distances = {
         other_index: abs(other.value - root.value.conjugate())
@@ -137,13 +141,13 @@ def twin_of(placed: Placed, index: int) -> int | None:
 
 
 def paired_with(placed: Placed, index: int, twin: int) -> tuple[Placed, int]:
-    """Two lone roots as one pair, and its index."""
+    """Join two unpaired roots into a conjugate pair. Also returns the pair's index."""
     roots = list(placed.roots)
     roots[index] = replace(roots[index], paired=True)
     return removed(replace(placed, roots=tuple(roots)), {twin}), index - (twin < index)
 
 
 def guarded(root: Root, value: complex) -> complex:
-    """The nearest place to `value` at which this root leaves the filter stable."""
+    """The nearest position to `value` at which this root leaves the filter stable."""
     too_far = root.kind == POLE and abs(value) > LARGEST_STABLE_RADIUS
     return value * (LARGEST_STABLE_RADIUS / abs(value)) if too_far else value

@@ -40,7 +40,7 @@ def _interface(parameter: Parameter, value: float) -> str:
 
 
 def script_of_design(source: Designed, fs: float) -> str:
-    """Each slider becomes an interface variable."""
+    """A script that calls the design, with an interface variable for each slider."""
     parameters, values = source.controls(fs)
     sliders, arguments = [], []
     for parameter in parameters:
@@ -51,19 +51,8 @@ def script_of_design(source: Designed, fs: float) -> str:
             sliders.append(_interface(parameter, value))
             arguments.append(parameter.name)
     call = f"H = {CATALOGUE[source.design].key}({', '.join(arguments)});"
-    return "\n".join(
-        [
-            "ShowH2DM;",
-            *sliders,
-            "",
-            "Main()",
-            call,
-            "Num = getnum(H);",
-            "Den = getden(H);",
-            "Gain = getgain(H);",
-            "",
-        ]
-    )
+    ending = ["Num = getnum(H);", "Den = getden(H);", "Gain = getgain(H);", ""]
+    return "\n".join(["ShowH2DM;", *sliders, "", "Main()", call, *ending])
 
 
 def _assignments(name: str, polynomial: Polynomial) -> list[str]:
@@ -75,11 +64,11 @@ def _assignments(name: str, polynomial: Polynomial) -> list[str]:
         ends = f"{{{_literal(part.taps[0])}, zeros({len(part.taps) - 2}), {_literal(part.taps[-1])}}}"
         factors.append(ends if sparse else _vector(part.taps))
     first, *rest = factors or ["1"]
-    return [f"{name} = {first};", *(f"{name} = conv({name}, {each});" for each in rest)]
+    return [f"{name} = {first};", *(f"{name} = conv({name}, {factor});" for factor in rest)]
 
 
 def script_of_filter(filter_: Filter) -> str:
-    """By its roots and taps, so that no accuracy is lost."""
+    """A script that sets the filter by its roots and taps, so that no accuracy is lost."""
     top, bottom, gain = as_ratio(filter_)
     lines = ["Main()", *_assignments("Num", top), *_assignments("Den", bottom)]
     while not gain.fits_float:  # a vector that remembers its factors can carry any exponent

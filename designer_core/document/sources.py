@@ -22,7 +22,7 @@ Controls: TypeAlias = tuple[tuple[Parameter, ...], Values]
 
 @dataclass(frozen=True)
 class SourceResult:
-    """A source at one sample rate. It has an outcome or an error; `controls` is None if even they failed."""
+    """A source evaluated at one rate: its parameters (None if even they failed), and its filter or an error."""
 
     controls: Controls | None
     outcome: DesignResult | None = None
@@ -31,31 +31,34 @@ class SourceResult:
 
 @dataclass(frozen=True)
 class Designed:
+    """A design from the catalogue, by its key, with its values."""
+
     design: str
     values: Values
 
     @staticmethod
     def new(design: str, fs: float, values: Values | None = None) -> "Designed":
-        """Every value is written out, so that a project never depends on a default."""
+        """A design with every value written out, so that a project never depends on a default."""
         return Designed(design, CATALOGUE[design].resolve(values or {}, fs)[1])
 
     def controls(self, fs: float) -> Controls:
+        """The parameters that apply, and their values."""
         return CATALOGUE[self.design].resolve(self.values, fs)
 
     def with_values(self, changes: Values, fs: float) -> "Designed":
+        """A copy with these values changed. A band edge that newly applies starts above the one before it."""
         before = self.controls(fs)[1]
         merged = {**self.values, **changes}
         parameters, values = CATALOGUE[self.design].resolve(merged, fs)
-        rated = {
-            each.name for each in CATALOGUE[self.design].templates if follows_rate(each) and each.is_number
-        }
-        edges = [each for each in parameters if each.name in rated]
+        rated = {p.name for p in CATALOGUE[self.design].templates if follows_rate(p) and p.is_number}
+        edges = [p for p in parameters if p.name in rated]
         for lower, upper in pairwise(edges):
             if upper.name not in before and upper.name not in changes:
                 values[upper.name] = _above(values[lower.name], values[upper.name], lower, upper)
         return replace(self, values={**merged, **values})
 
     def outcome(self, fs: float) -> DesignResult:
+        """Design the filter."""
         return CATALOGUE[self.design].evaluate(self.values, fs)
 
     @property
@@ -67,17 +70,18 @@ class Designed:
         """The names of its outputs, if it is a pair that gives both."""
         if self.values.get("output") != BOTH:
             return ()
-        choices = {key for each in CATALOGUE[self.design].templates for key, _ in each.choices}
+        choices = {key for template in CATALOGUE[self.design].templates for key, _ in template.choices}
         return () if BOTH not in choices else ("low", "high") if "lowpass" in choices else ("a", "b")
 
     def rate_after(self, fs: float) -> float:
+        """The output rate in Hz, for the input rate `fs`."""
         return CATALOGUE[self.design].rate_after(self.values, fs)
 
 
 def _above(low: Value, high: Value, lower: Parameter, upper: Parameter) -> Value:
     """A band edge that has just appeared must not start out crossed."""
     numbers = [
-        each for each in (low, high, lower.default, upper.default) if not isinstance(each, str | tuple)
+        value for value in (low, high, lower.default, upper.default) if not isinstance(value, str | tuple)
     ]
     if len(numbers) < 4 or numbers[0] < numbers[1] < upper.maximum or numbers[3] <= numbers[2]:
         return high
@@ -93,15 +97,19 @@ class ScriptTable(ArrayValue):
 
 @dataclass(frozen=True)
 class Scripted:
+    """A script, with the values of its sliders and the tables that it imports."""
+
     text: str
     values: Values = field(default_factory=dict)
     """Only the interface variables that have been moved."""
     tables: Mapping[str, ScriptTable] = field(default_factory=dict)
 
     def with_values(self, changes: Values, _fs: float) -> "Scripted":
+        """A copy with these sliders moved."""
         return replace(self, values={**self.values, **changes})
 
     def result(self, fs: float, whole: bool = True) -> SourceResult:
+        """Run the script, or only the part before Main() if `whole` is false. An error is returned, not raised."""
         from designer_core.script.evaluator import Run
 
         run = Run(self.text, fs, self.values, {name: table.matrix for name, table in self.tables.items()})
@@ -116,6 +124,7 @@ class Scripted:
         return SourceResult((tuple(run.parameters), run.values) if run.declared_all else None, outcome, error)
 
     def controls(self, fs: float) -> Controls:
+        """The script's sliders, and their values."""
         result = self.result(fs, whole=False)
         if result.error:
             raise result.error
@@ -124,26 +133,32 @@ class Scripted:
 
 @dataclass(frozen=True)
 class Imported:
+    """A filter given by its coefficients. Only its gain can be adjusted."""
+
     filter: Filter
     gain_db: float = 0.0
 
     def controls(self, _fs: float) -> Controls:
+        """The gain parameter, and its value."""
         return (GAIN,), {GAIN.name: self.gain_db}
 
     def with_values(self, changes: Values, _fs: float) -> "Imported":
+        """A copy with the gain changed."""
         return replace(self, gain_db=number(changes.get(GAIN.name, self.gain_db)))
 
     def outcome(self, _fs: float) -> DesignResult:
+        """The filter, with the gain applied."""
         GAIN.checked(self.gain_db)
         return DesignResult(scaled(self.filter, Gain.from_log(self.gain_db / DB_PER_NEPER)))
 
 
 def band_name(kind: str, fc: float) -> str:
-    """For a stage of the design "biquad"."""
+    """The default name of a "biquad" stage, such as "Bell 1 kHz"."""
     return f"{dict(CATALOGUE['biquad'].templates[0].choices)[kind]} {hertz(fc, 4)}"
 
 
 def number(value: Value) -> float:
+    """A parameter's value, which must be a single number."""
     if isinstance(value, str | tuple):
         raise InputError(f"expected a number, not '{value}'")
     return float(value)
