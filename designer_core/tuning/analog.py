@@ -14,7 +14,7 @@ from designer_core.tuning.forms import (
     TunedCascade,
     TunedFir,
     TunedSection,
-    levelled,
+    normalised,
     numbers_of,
 )
 from designer_core.tuning.symbols import (
@@ -36,25 +36,27 @@ _GOLDEN = (math.sqrt(5) - 1) / 2
 
 
 def warped(hertz: Number, fs: float) -> Number:
+    """The pre-warped frequency tan(π·f/fs)."""
     return tan(math.pi / fs * hertz)
 
 
-def stretched(line: TunedCascade, factor: Number) -> TunedCascade:
-    return tuple(each.stretched(factor) if isinstance(each, TunedSection) else each for each in line)
+def stretched(cascade: TunedCascade, factor: Number) -> TunedCascade:
+    """The cascade with every section's frequency multiplied by `factor`."""
+    return tuple(b.stretched(factor) if isinstance(b, TunedSection) else b for b in cascade)
 
 
 def _sections(lowpass: Analog) -> list[TunedSection]:
-    """Each is 1 at DC. All zeros lie on the imaginary axis.
+    """The prototype's sections, each with a gain of 1 at DC. All zeros lie on the imaginary axis.
 
-    Sharp and dull ones take turns, so that no part of the cascade is far from flat.
+    Sections of high and low Q are interleaved, so that no partial cascade is far from flat.
     """
-    poles = sorted(lowpass.poles.pairs.tolist(), key=lambda each: each.real / abs(each))
+    poles = sorted(lowpass.poles.pairs.tolist(), key=lambda pole: pole.real / abs(pole))
     zeros = [math.inf] * len(poles) + sorted(np.abs(lowpass.zeros.pairs).tolist(), reverse=True)
-    rising = [TunedSection(float(-each.real), (0.0, 1.0)) for each in lowpass.poles.singles] + [
+    rising = [TunedSection(float(-pole.real), (0.0, 1.0)) for pole in lowpass.poles.singles] + [
         TunedSection(abs(pole), ((abs(pole) / zero) ** 2, 0.0, 1.0), -2 * pole.real / abs(pole))
         for pole, zero in zip(poles, zeros[len(zeros) - len(poles) :], strict=True)
     ]
-    return [rising[place] for place in np.argsort(np.arange(len(rising)) * _GOLDEN % 1)]
+    return [rising[index] for index in np.argsort(np.arange(len(rising)) * _GOLDEN % 1)]
 
 
 def shaped(lowpass: Analog, shape: str, edges: Sequence[Number]) -> TunedCascade:
@@ -62,16 +64,16 @@ def shaped(lowpass: Analog, shape: str, edges: Sequence[Number]) -> TunedCascade
     sections = _sections(lowpass)
     level = TunedFir((round(math.exp(lowpass.log_response(np.zeros(1))[0].real), 13),))
     if shape in ("highpass", "bandstop"):
-        sections = [TunedSection(1 / each.g, each.gains[::-1], each.k) for each in sections]
+        sections = [TunedSection(1 / s.g, s.gains[::-1], s.k) for s in sections]
     if shape in ONE_EDGE:
         return (*stretched(tuple(sections), edges[0]), level)
     centre = named(sqrt(edges[0] * edges[1]), "centre")
     width = named((edges[1] - edges[0]) / centre, "width")
-    return (*stretched(tuple(half for each in sections for half in _mirrored(each, width)), centre), level)
+    return (*stretched(tuple(half for s in sections for half in _mirrored(s, width)), centre), level)
 
 
 def _mirrored(section: TunedSection, width: Number) -> list[TunedSection]:
-    """With (s + 1/s) / width for s."""
+    """The low-pass to band-pass transform, which puts (s + 1/s) / width for s."""
     high, low, corner = section.gains[0], section.gains[-1], section.g * width
     if section.order == 1:
         return [TunedSection(1.0, (high, low, high), corner)]
@@ -90,6 +92,7 @@ def _mirrored(section: TunedSection, width: Number) -> list[TunedSection]:
 
 
 def bilinear(analog: TunedCascade, fs: float, prewarp: Number = 0.0) -> TunedCascade:
+    """The bilinear transform, exact at `prewarp` Hz; 0 for no pre-warping."""
     require_rising(0.0, prewarp, strictly=False)
     require_rising(prewarp, fs / 2)
     exact = apply("/", warped(prewarp, fs), math.tau * prewarp)
@@ -106,20 +109,21 @@ def _sampled(polynomial: NumberTuple, fs: float) -> NumberTuple:
     elif len(polynomial) == 3:
         decay = polynomial[1] / polynomial[0] / (2 * fs)
         square = polynomial[2] / polynomial[0] / fs**2 - decay * decay
-        turn, radius = sqrt(apply("fabs", square)), apply("exp", -decay)
-        result = 1.0, -2 * radius * choose(below(0, square), cos(turn), apply("cosh", turn)), radius * radius
+        theta, r = sqrt(apply("fabs", square)), apply("exp", -decay)
+        result = (1.0, -2 * r * choose(below(0, square), cos(theta), apply("cosh", theta)), r * r)
     total = sum(result, 0.0)
-    return tuple(each / total for each in result)
+    return tuple(c / total for c in result)
 
 
 def matched_z(analog: TunedCascade, fs: float) -> TunedCascade:
-    pieces: list[TunedBlock] = []
-    for piece in analog:
-        if isinstance(piece, TunedSection):
-            if simplest(piece.gains[-1]) == 0:
+    """The matched-z transform, with each section's gain matched at DC."""
+    blocks: list[TunedBlock] = []
+    for block in analog:
+        if isinstance(block, TunedSection):
+            if simplest(block.gains[-1]) == 0:
                 cause = "moves a matched-z filter with a zero at DC, whose gain is found by a search"
                 raise Untunable(cause, numbers_of(analog))
-            top, bottom = piece.polynomials()
-            piece = TunedSection.digital(_sampled(top, fs), _sampled(bottom, fs)).scaled(piece.gains[-1])
-        pieces.append(piece)
-    return levelled(tuple(pieces))
+            top, bottom = block.polynomials()
+            block = TunedSection.digital(_sampled(top, fs), _sampled(bottom, fs)).scaled(block.gains[-1])
+        blocks.append(block)
+    return normalised(tuple(blocks))

@@ -25,11 +25,14 @@ _MOST_MULTIPLIED = 1024
 
 @dataclass(frozen=True)
 class Complex:
+    """A complex number whose parts may be symbols."""
+
     re: Number
     im: Number = 0.0
 
     @staticmethod
     def of(value: "Complex | complex") -> "Complex":
+        """From a Python number."""
         return value if isinstance(value, Complex) else Complex(float(value.real), float(value.imag))
 
     @property
@@ -38,7 +41,7 @@ class Complex:
 
     @property
     def is_constant(self) -> bool:
-        return not any(isinstance(each, Symbol) for each in self.parts)
+        return not any(isinstance(part, Symbol) for part in self.parts)
 
     @property
     def present(self) -> complex:
@@ -72,20 +75,22 @@ class Complex:
         return exp(exponent * ln(self))
 
     def conjugate(self) -> "Complex":
+        """The complex conjugate."""
         return Complex(self.re, -self.im)
 
     @property
     def power(self) -> Number:
+        """The squared magnitude."""
         return self.re * self.re + self.im * self.im
 
     def real(self, cause: str, beside: tuple[Number, ...] = ()) -> Number:
-        """For a number that must be real. Values for which it is not are refused."""
+        """The real part of a number that must be real. Values of the variables for which it is not are refused."""
         sizes = (self.re, *beside)
         is_smooth = not isinstance(self.im, Symbol) or self.im.is_smooth
         if not (is_smooth and vanishes(self.im, sizes)):
-            if abs(present(self.im)) > 1e-9 * max(abs(present(each)) for each in sizes):
+            if abs(present(self.im)) > 1e-9 * max(abs(present(x)) for x in sizes):
                 raise Untunable(cause, (*self.parts, *beside))
-            size = sum((apply("fabs", each) for each in sizes), 0.0)
+            size = sum((apply("fabs", x) for x in sizes), 0.0)
             require_rising(apply("fabs", self.im), 1e-9 * size, strictly=False)
         return self.re
 
@@ -93,15 +98,18 @@ class Complex:
 ZERO, ONE, J = Complex(0.0), Complex(1.0), Complex(0.0, 1.0)
 
 
-def polar(radius: Number, turn: Number) -> Complex:
-    return Complex(radius * cos(turn), radius * sin(turn))
+def polar(radius: Number, angle: Number) -> Complex:
+    """From a radius and an angle in radians."""
+    return Complex(radius * cos(angle), radius * sin(angle))
 
 
 def magnitude(z: Complex) -> Number:
+    """|z|."""
     return apply("fabs", z.re) if z.im == 0 else sqrt(z.power)
 
 
 def exp(z: Complex) -> Complex:
+    """e to the power z."""
     return polar(apply("exp", z.re), z.im)
 
 
@@ -110,16 +118,18 @@ def _is_positive(z: Complex) -> bool:
 
 
 def ln(z: Complex) -> Complex:
+    """The principal natural logarithm."""
     if _is_positive(z):
         return Complex(apply("log", z.re))
     return Complex(apply("log", magnitude(z)), apply("atan2", z.im, z.re))
 
 
 def root(z: Complex) -> Complex:
+    """The principal square root."""
     if _is_positive(z):
         return Complex(sqrt(z.re))
     if z.im == 0:
-        return Complex(*(sqrt(apply("fmax", each, 0)) for each in (z.re, -z.re)))
+        return Complex(*(sqrt(apply("fmax", x, 0)) for x in (z.re, -z.re)))
     return polar(sqrt(magnitude(z)), apply("atan2", z.im, z.re) / 2)
 
 
@@ -140,7 +150,7 @@ def _real_only(name: str) -> Callable[[Complex], Complex]:
     return lambda z: Complex(apply(name, z.real(f"reaches {name} as a complex number")))
 
 
-def _each_part(function: Callable[[Number], Number]) -> Callable[[Complex], Complex]:
+def _by_part(function: Callable[[Number], Number]) -> Callable[[Complex], Complex]:
     return lambda z: Complex(*map(function, z.parts))
 
 
@@ -157,9 +167,9 @@ ELEMENTWISE: dict[str, Callable[[Complex], Complex]] = {
     "real": lambda z: Complex(z.re),
     "imag": lambda z: Complex(z.im),
     "conj": Complex.conjugate,
-    "ceil": _each_part(lambda x: apply("ceil", x)),
-    "floor": _each_part(lambda x: apply("floor", x)),
-    "round": _each_part(_rounded),
+    "ceil": _by_part(lambda x: apply("ceil", x)),
+    "floor": _by_part(lambda x: apply("floor", x)),
+    "round": _by_part(_rounded),
     "exp": exp,
     "ln": ln,
     "log2": lambda z: ln(z) / Complex(math.log(2)),

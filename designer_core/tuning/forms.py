@@ -1,4 +1,4 @@
-"""A filter whose numbers may be symbols, in pieces that can glide."""
+"""A filter whose numbers may be symbols, as a cascade of blocks whose coefficients can glide."""
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
@@ -30,7 +30,7 @@ class TunedSection:
 
     @staticmethod
     def of(top: Sequence[Number], bottom: Sequence[Number]) -> "TunedSection":
-        """From falling powers of s."""
+        """From a numerator and denominator in falling powers of s."""
         top = [0.0] * (len(bottom) - len(top)) + list(top)
         gains = tuple(above / below for above, below in zip(top, bottom, strict=True))
         if len(bottom) == 2:
@@ -40,7 +40,7 @@ class TunedSection:
 
     @staticmethod
     def digital(b: Sequence[Number], a: Sequence[Number]) -> "TunedSection":
-        """From rising powers of 1/z."""
+        """From b and a in rising powers of 1/z."""
         return TunedSection.of(_swapped([*b, *[0.0] * (len(a) - len(b))])[::-1], _swapped(a)[::-1])
 
     @property
@@ -48,24 +48,26 @@ class TunedSection:
         return len(self.gains) - 1
 
     def stretched(self, factor: Number) -> "TunedSection":
+        """The section with its frequency multiplied by `factor`."""
         return replace(self, g=self.g * factor)
 
     def scaled(self, factor: Number) -> "TunedSection":
-        return replace(self, gains=tuple(each * factor for each in self.gains))
+        """The section times a gain."""
+        return replace(self, gains=tuple(gain * factor for gain in self.gains))
 
     def polynomials(self) -> tuple[NumberTuple, NumberTuple]:
-        """In falling powers of s."""
+        """The numerator and denominator, in falling powers of s."""
         bottom = (1.0, self.g) if self.order == 1 else (1.0, self.k * self.g, self.g * self.g)
         return tuple(map(mul, self.gains, bottom)), bottom
 
     def coefficients(self) -> tuple[NumberTuple, NumberTuple]:
-        """In rising powers of 1/z."""
+        """b and a, in rising powers of 1/z."""
         top, bottom = self.polynomials()
         return _swapped(top[::-1]), _swapped(bottom[::-1])
 
 
 def _swapped(p: Sequence[Number]) -> NumberTuple:
-    """Between rising powers of 1/z and of s, either way, but for a constant factor."""
+    """The bilinear transform of a polynomial in rising powers, up to a factor. It is its own inverse."""
     if len(p) == 2:
         return p[0] + p[1], p[0] - p[1]
     return p[0] + p[2] + p[1], 2 * (p[0] - p[2]), p[0] + p[2] - p[1]
@@ -73,29 +75,34 @@ def _swapped(p: Sequence[Number]) -> NumberTuple:
 
 @dataclass(frozen=True)
 class TunedFir:
-    """One tap is a gain."""
+    """An FIR. With one tap it is a gain."""
 
     taps: NumberTuple
 
     def scaled(self, factor: Number) -> "TunedFir":
-        return TunedFir(tuple(each * factor for each in self.taps))
+        """The FIR times a gain."""
+        return TunedFir(tuple(tap * factor for tap in self.taps))
 
 
 @dataclass(frozen=True)
 class TunedLoop:
+    """1 / (1 - coefficient · z^-length): the loop of a comb."""
+
     length: int
     coefficient: Number
 
 
 @dataclass(frozen=True)
 class TunedSum:
+    """A weighted sum of parallel cascades."""
+
     lines: tuple["TunedCascade", ...]
     weights: tuple[float, ...]
 
 
 @dataclass(frozen=True)
 class Untuned:
-    """A part that no variable reaches."""
+    """A block that depends on no variable."""
 
     filter: Filter
 
@@ -105,9 +112,10 @@ TunedBlock: TypeAlias = Gliding | TunedSum | Untuned
 TunedCascade: TypeAlias = tuple[TunedBlock, ...]
 
 
-def numbers_of(line: TunedCascade) -> Iterator[Number]:
-    for piece in line:
-        match piece:
+def numbers_of(cascade: TunedCascade) -> Iterator[Number]:
+    """Every coefficient of the cascade's tuned blocks."""
+    for block in cascade:
+        match block:
             case TunedSection(g, gains, k):
                 yield from (g, k, *gains)
             case TunedFir(taps):
@@ -115,65 +123,65 @@ def numbers_of(line: TunedCascade) -> Iterator[Number]:
             case TunedLoop(_, coefficient):
                 yield coefficient
             case TunedSum(lines):
-                yield from (number for each in lines for number in numbers_of(each))
+                yield from (number for branch in lines for number in numbers_of(branch))
 
 
-def levelled(line: TunedCascade) -> TunedCascade:
-    """Each section near 0 dB, and the gain apart. Else huge and tiny gains would glide out of step."""
-    if sum(isinstance(each, TunedSection) for each in line) < 2:
-        return line
-    pieces = list(line)
+def normalised(cascade: TunedCascade) -> TunedCascade:
+    """Scale each section to about 0 dB, and append the gain. Else huge and tiny gains would glide out of step."""
+    if sum(isinstance(block, TunedSection) for block in cascade) < 2:
+        return cascade
+    blocks = list(cascade)
     gain: Number = 1.0
-    for place, piece in enumerate(line):
-        if isinstance(piece, TunedSection):
-            high, *band, low = piece.gains
-            shares = [high, low, *(each * piece.k / (1 + piece.k) for each in band)]
-            size = simplest(sqrt(sum((each * each for each in shares), 0.0) + 1e-300))
-            pieces[place], gain = piece.scaled(1 / size), gain * size
-    return (*pieces, TunedFir((gain,)))
+    for index, block in enumerate(cascade):
+        if isinstance(block, TunedSection):
+            high, *band, low = block.gains
+            shares = [high, low, *(weight * block.k / (1 + block.k) for weight in band)]
+            size = simplest(sqrt(sum((share * share for share in shares), 0.0) + 1e-300))
+            blocks[index], gain = block.scaled(1 / size), gain * size
+    return (*blocks, TunedFir((gain,)))
 
 
-def gathered(line: TunedCascade) -> TunedCascade:
-    """With its gains taken into its last section or FIR, and with constants where the variables cancel."""
-    gains = [each for each in line if isinstance(each, TunedFir) and len(each.taps) == 1]
-    gain: Number = reduce(mul, (each.taps[0] for each in gains), 1.0)
-    rest = [each for each in line if each not in gains]
-    for place, piece in reversed(list(enumerate(rest))):
-        if isinstance(piece, TunedSection | TunedFir):
-            rest[place] = piece.scaled(gain)
+def gathered(cascade: TunedCascade) -> TunedCascade:
+    """Merge the gains into the last section or FIR, and put in constants where the variables cancel."""
+    gains = [block for block in cascade if isinstance(block, TunedFir) and len(block.taps) == 1]
+    gain: Number = reduce(mul, (block.taps[0] for block in gains), 1.0)
+    rest = [block for block in cascade if block not in gains]
+    for index, block in reversed(list(enumerate(rest))):
+        if isinstance(block, TunedSection | TunedFir):
+            rest[index] = block.scaled(gain)
             break
     else:
         rest += [TunedFir((gain,))] * (gain != 1)
     return tuple(map(_simplest, rest))
 
 
-def _simplest(piece: TunedBlock) -> TunedBlock:
-    if isinstance(piece, TunedSum):
-        return replace(piece, lines=tuple(map(gathered, piece.lines)))
-    if not isinstance(piece, TunedSection):
-        return piece
-    ends = piece.gains[0], piece.gains[-1], apply("fmin", piece.k, 1) * piece.gains[1]
+def _simplest(block: TunedBlock) -> TunedBlock:
+    if isinstance(block, TunedSum):
+        return replace(block, lines=tuple(map(gathered, block.lines)))
+    if not isinstance(block, TunedSection):
+        return block
+    ends = block.gains[0], block.gains[-1], apply("fmin", block.k, 1) * block.gains[1]
     return TunedSection(
-        simplest(piece.g), tuple(simplest(each, ends) for each in piece.gains), simplest(piece.k)
+        simplest(block.g), tuple(simplest(gain, ends) for gain in block.gains), simplest(block.k)
     )
 
 
-def transfer(piece: Gliding | TunedSum, delay: Any, lift: Callable[[Number], Any]) -> Any:
-    """H where 1/z is `delay`. `lift` makes a number of the same kind as that."""
+def transfer(block: Gliding | TunedSum, delay: Any, lift: Callable[[Number], Any]) -> Any:
+    """The block's H(z), where 1/z is `delay`. `lift` converts a coefficient to the type of `delay`."""
 
-    def polynomial(coefficients: Sequence[Number], at: Any) -> Any:
-        return reduce(lambda total, each: total * at + each, map(lift, coefficients))
+    def polynomial(coefficients: Sequence[Number], x: Any) -> Any:
+        return reduce(lambda total, c: total * x + c, map(lift, coefficients))
 
     one = lift(1.0)
-    match piece:
+    match block:
         case TunedSection():
             falling, rising = one - delay, one + delay
             powers = (
                 [falling, rising]
-                if piece.order == 1
+                if block.order == 1
                 else [falling * falling, falling * rising, rising * rising]
             )
-            top, bottom = (reduce(add, map(mul, map(lift, side), powers)) for side in piece.polynomials())
+            top, bottom = (reduce(add, map(mul, map(lift, side), powers)) for side in block.polynomials())
             return top / bottom
         case TunedFir(taps):
             return polynomial(taps[::-1], delay)
@@ -183,21 +191,21 @@ def transfer(piece: Gliding | TunedSum, delay: Any, lift: Callable[[Number], Any
             parts = (
                 reduce(
                     mul,
-                    (transfer(each, delay, lift) for each in line if not isinstance(each, Untuned)),
+                    (transfer(part, delay, lift) for part in cascade if not isinstance(part, Untuned)),
                     lift(w),
                 )
-                for line, w in zip(lines, weights, strict=True)
+                for cascade, w in zip(lines, weights, strict=True)
             )
             return reduce(add, parts)
 
 
-def sampled(line: TunedCascade, omega: Array, rows: Array | slice = slice(None)) -> Array:
+def sampled(cascade: TunedCascade, omega: Array, rows: Array | slice = slice(None)) -> Array:
     """The response for these samples of the variables, one row each. `omega` may have rows too."""
     total = np.ones_like(samples_of(0.0)[rows, None] * omega, complex)
     with np.errstate(all="ignore"):
-        for piece in line:
-            if isinstance(piece, Untuned):
-                total *= Response(piece.filter, omega.ravel()).values.reshape(omega.shape)
+        for block in cascade:
+            if isinstance(block, Untuned):
+                total *= Response(block.filter, omega.ravel()).values.reshape(omega.shape)
             else:
-                total *= transfer(piece, np.exp(-1j * omega), lambda each: samples_of(each)[rows, None])
+                total *= transfer(block, np.exp(-1j * omega), lambda number: samples_of(number)[rows, None])
     return total

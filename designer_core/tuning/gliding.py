@@ -1,8 +1,8 @@
-"""What glides, and the coefficients that follow from it.
+"""Which numbers glide when a variable is set, and the coefficients that follow from them.
 
-A section's g and k glide as their fourth roots, which is nearly even in octaves, and keeps them positive on the
-whole way. If its width in hertz varies less than k, that glides instead.
-Its coefficients are worked out from those for each sample, so it is a stable section at every moment.
+A section's g and k glide as their fourth roots, which is nearly even in octaves, and keeps them positive.
+If its width in hertz varies less than k, that glides instead.
+Its coefficients are computed from those for each sample, so it is a stable section at every moment.
 """
 
 from collections.abc import Iterable
@@ -18,12 +18,12 @@ GLIDE_SECONDS = 0.02
 EASY_WEIGHT = 16.0
 """In floating point, while a section's c1 grows past this, its band state shrinks in step.
 
-Else a band that is thrown about near 0 Hz can ring through a weight of many thousands.
+Otherwise a band that is swept quickly near 0 Hz can ring through a weight of many thousands.
 """
 
 
 def coefficients(part: Gliding) -> dict[str, Number]:
-    """By their names in its graph."""
+    """A block's coefficients, by their names in its graph."""
     if isinstance(part, TunedFir):
         return {f"h{delay}": tap for delay, tap in enumerate(part.taps) if tap != 0}
     if isinstance(part, TunedLoop):
@@ -32,12 +32,12 @@ def coefficients(part: Gliding) -> dict[str, Number]:
 
 
 def _spread(number: Number) -> float:
-    """In octaves, over the ranges."""
+    """The number's standard deviation over the variables' ranges, in octaves."""
     return float(np.log2(number.samples[number.trace.allowed()]).std()) if isinstance(number, Symbol) else 0.0
 
 
 def _has_pivot(number: Number) -> bool:
-    """As a factor, where nothing else divides."""
+    """Whether a pivot is a factor of the number, or of its divisor."""
     if not isinstance(number, Symbol) or number.is_pivot:
         return isinstance(number, Symbol)
     operands = number.operands[1:] if number.operation == "/" else number.operands
@@ -45,17 +45,17 @@ def _has_pivot(number: Number) -> bool:
 
 
 class Knobs:
-    """The numbers of one stage that glide. Sections that share one, such as a cut-off, share its knob."""
+    """The smoothed parameters ("knobs") of one stage. Sections share a common one, such as a cut-off."""
 
     def __init__(self) -> None:
         self._trace = TermGraph()
         self.moving: dict[Symbol, Symbol] = {}
-        """For each knob's formula, a symbol for where it stands at the moment."""
+        """For the formula of each parameter's target, a symbol for its smoothed value."""
 
     def on_the_way(self, part: Gliding, name: str) -> Gliding:
-        """The part as a function of the knobs."""
+        """The block as a function of the smoothed parameters."""
         if isinstance(part, TunedFir):
-            return TunedFir(tuple(self._knob(each, f"{name}_h{at}") for at, each in enumerate(part.taps)))
+            return TunedFir(tuple(self._knob(tap, f"{name}_h{n}") for n, tap in enumerate(part.taps)))
         if isinstance(part, TunedLoop):
             return replace(part, coefficient=self._knob(part.coefficient, f"{name}_feedback"))
         labels: Iterable[str] = ("high", "low") if part.order == 1 else ("high", "band", "low")
@@ -81,7 +81,7 @@ class Knobs:
             return self._knob(number, name)
         if number.is_pivot:
             return self._rooted(number, f"{name}_ratio")
-        return apply(number.operation, *(self._gain(each, name) for each in number.operands))
+        return apply(number.operation, *(self._gain(operand, name) for operand in number.operands))
 
     def _rooted(self, number: Number, name: str) -> Number:
         if not isinstance(named(number, name), Symbol):

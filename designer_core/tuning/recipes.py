@@ -55,11 +55,11 @@ def _hum_comb(fs: float, mains: Number, harmonics: int, width: Number) -> TunedC
     """A notch that passes fs/2 turns flat, and waits at fs/4."""
     require_rising(width, mains, fs / 2)
     low, high = (mains.samples.min(), mains.samples.max()) if isinstance(mains, Symbol) else (mains, mains)
-    line: TunedCascade = ()
-    for count in (each for each in range(1, harmonics + 1) if each * low < fs / 2):
+    cascade: TunedCascade = ()
+    for count in (n for n in range(1, harmonics + 1) if n * low < fs / 2):
         fits = 1.0 if count * high < fs / 2 else below(count * mains, fs / 2)
-        line += _bell(fs, choose(fits, count * mains, fs / 4), width, choose(fits, 0.0, 1.0))
-    return line
+        cascade += _bell(fs, choose(fits, count * mains, fs / 4), width, choose(fits, 0.0, 1.0))
+    return cascade
 
 
 def _comb(_fs: float, kind: str, samples: int, coefficient: Number, level: str) -> TunedCascade:
@@ -84,18 +84,20 @@ def _emphasis(_fs: float, direction: str, curve: str, coefficient: Number) -> Tu
 
 
 def by_order(fs: float, family: str, shape: str, order: int, **values: Any) -> TunedCascade:
+    """The symbolic counterpart of `classic.by_order`."""
     edges = [values[name] for name in ("fc", "fc2") if name in values]
     require_rising(0.0, *edges, fs / 2)
     lowpass = prototype(family, order, values.get("ripple", 0.0), values.get("attenuation", 0.0))
-    return shaped(lowpass, shape, [warped(each, fs) for each in edges])
+    return shaped(lowpass, shape, [warped(edge, fs) for edge in edges])
 
 
 def from_edges(
     fs: float, family: str, shape: str, order: int, edges: Sequence[Number], levels: tuple[float, float]
 ) -> TunedCascade:
+    """The symbolic counterpart of `classic.from_edges`, at a fixed order. `levels` are ripple and attenuation."""
     require_rising(0.0, *edges, fs / 2)
     lowpass = prototype(family, order, *levels).stretched(1 / passband_edge(family, order, *levels))
-    return shaped(lowpass, shape, [warped(each, fs) for each in classic.split_edges(shape, list(edges))[0]])
+    return shaped(lowpass, shape, [warped(f, fs) for f in classic.split_edges(shape, list(edges))[0]])
 
 
 def _pinned(fs: float, order: int, peaks: float, notch: Number, index: int) -> TunedCascade:
@@ -104,8 +106,8 @@ def _pinned(fs: float, order: int, peaks: float, notch: Number, index: int) -> T
 
 def _linkwitz_riley(fs: float, output: str, order: int, fc: Number) -> TunedCascade:
     half = by_order(fs, "butter", "highpass" if output == "highpass" else "lowpass", order // 2, fc=fc)
-    poles = [each for each in half if isinstance(each, TunedSection)]
-    total = tuple(replace(each, gains=_ALL_PASS[-1 - each.order :]) for each in poles)
+    poles = [block for block in half if isinstance(block, TunedSection)]
+    total = tuple(replace(section, gains=_ALL_PASS[-1 - section.order :]) for section in poles)
     if output == "highpass":
         return (*half * 2, TunedFir(((-1.0) ** (order // 2),)))
     return {"lowpass": half * 2, "allpass": total, BOTH: (TunedSum((half * 2, total), (1, 0)),)}[output]
@@ -117,8 +119,8 @@ def _output(a: TunedCascade, b: TunedCascade, output: str) -> TunedCascade:
 
 
 def _geometric_crossover(fs: float, sections: int, fc: Number, output: str) -> TunedCascade:
-    line = tuple(_all_pass(fs, each, fc)[0] for each in pairs.geometric_radii(sections).tolist())
-    return _output((TunedFir((0.0, 1.0)), *line[1::2]), line[::2], output)
+    cascade = tuple(_all_pass(fs, radius, fc)[0] for radius in pairs.geometric_radii(sections).tolist())
+    return _output((TunedFir((0.0, 1.0)), *cascade[1::2]), cascade[::2], output)
 
 
 def _optimal_crossover(fs: float, sections: int, fc: Number, transition: Number, output: str) -> TunedCascade:
@@ -130,40 +132,43 @@ def _optimal_crossover(fs: float, sections: int, fc: Number, transition: Number,
     moduli = [selectivity]
     for _ in range(_LANDEN_STEPS):
         moduli.append((moduli[-1] / (1 + sqrt(1 - moduli[-1] ** 2))) ** 2)
-    line = []
-    for place in range(1, sections + 1):
-        sn: Number = math.sin(math.pi * place / (2 * sections + 1))
+    cascade = []
+    for index in range(1, sections + 1):
+        sn: Number = math.sin(math.pi * index / (2 * sections + 1))
         for modulus in moduli[:0:-1]:
             sn = (1 + modulus) * sn / (1 + modulus * sn**2)
         damping = sqrt((1 - sn**2) * (1 - (selectivity * sn) ** 2)) / (1 + selectivity * sn**2)
-        line.append(TunedSection(g, _ALL_PASS, 2 * damping))
-    return _output((TunedSection(g, (-1.0, 1.0)), *line[1::2]), tuple(line[::2]), output)
+        cascade.append(TunedSection(g, _ALL_PASS, 2 * damping))
+    return _output((TunedSection(g, (-1.0, 1.0)), *cascade[1::2]), tuple(cascade[::2]), output)
 
 
 def _ported(fs: float, circuit: str, mapping: str, warp: Number = 0.0, **values: Any) -> TunedCascade:
     corners = [values[name] for name in ("fc", "fc2", "notch") if name in values]
     require_rising(*corners)
-    edges = [math.tau * each for each in corners]
+    edges = [math.tau * corner for corner in corners]
     if circuit == "typed" or mapping == "impulse":
         cause = "moves a typed H(s) or impulse invariance, whose roots are found by a search"
         raise Untunable(cause, [warp, *values.values()])
     if circuit == "second":
-        line = stretched((TunedSection.of(*biquads.polynomials(values["response"], values["q"])),), edges[0])
+        section = TunedSection.of(*biquads.polynomials(values["response"], values["q"]))
+        cascade = stretched((section,), edges[0])
     elif circuit == "pinned":
         lowpass = pinned.pinned_prototype(values["order"], values["peaks"], values["index"])
-        line = shaped(lowpass, "lowpass", edges)
+        cascade = shaped(lowpass, "lowpass", edges)
     else:
         levels = values.get("ripple", 0.0), values.get("attenuation", 0.0)
         lowpass = prototype(values.get("family", "butter"), values.get("order", 1), *levels)
-        line = shaped(lowpass, values.get("side") or values["shape"], edges)
+        cascade = shaped(lowpass, values.get("side") or values["shape"], edges)
     if mapping == "matched":
-        return analog.matched_z(line, fs)
+        return analog.matched_z(cascade, fs)
     centre = corners[0] if len(corners) == 1 else sqrt(corners[0] * corners[1])
-    return analog.bilinear(line, fs, centre if mapping == "prewarped" else warp)
+    return analog.bilinear(cascade, fs, centre if mapping == "prewarped" else warp)
 
 
 @dataclass(frozen=True)
 class Recipe:
+    """The formula of one design, and which of its parameters can be tuned."""
+
     function: Callable[..., TunedCascade]
     """It takes what the design's own function takes."""
     names: tuple[str, ...]
@@ -193,12 +198,12 @@ RECIPES = {
 
 
 def designed(key: str, fs: float, given: Mapping[str, Any]) -> TunedCascade:
-    """`given` has a value for each parameter that applies: a symbol, or what the design itself takes."""
+    """The cascade of the design `key`. `given` has a symbol or a plain value for each parameter that applies."""
     recipe, values = RECIPES.get(key), dict(given)
     for parameter in CATALOGUE[key].resolve(given, fs)[0]:
         value = values[parameter.name]
         numbers = value if isinstance(value, tuple) else (value,)
-        if not any(isinstance(each, Symbol) for each in numbers):
+        if not any(isinstance(number, Symbol) for number in numbers):
             values[parameter.name] = parameter.checked(value)
         elif parameter.whole:
             raise Untunable(

@@ -15,12 +15,12 @@ from designer_core.script.builtins.registry import Context
 from designer_core.tuning import analog, recipes
 from designer_core.tuning.complexes import ELEMENTWISE, ONE, ZERO, Complex, ln, magnitude, polar
 from designer_core.tuning.forms import Untuned, transfer
-from designer_core.tuning.products import SymbolicPoly, line_of
+from designer_core.tuning.products import SymbolicPoly, cascade_of
 from designer_core.tuning.script_values import (
     FilterObject,
     Side,
-    each_of,
     elements_of,
+    elementwise,
     filter_object_of,
     is_traced,
     item_of,
@@ -48,7 +48,7 @@ def _sum(item: Any) -> Complex:
         if isinstance(item, SymbolicPoly | Side)
         else SymbolicPoly((tuple(elements_of(item).flat),))
     )
-    return reduce(Complex.__mul__, (sum(each, ZERO) for each in product.factors), product.scale)
+    return reduce(Complex.__mul__, (sum(factor, ZERO) for factor in product.factors), product.scale)
 
 
 def _mean(item: Any) -> Complex:
@@ -57,7 +57,7 @@ def _mean(item: Any) -> Complex:
 
 def _deviation(item: Any) -> Complex:
     mean, elements = _mean(item), elements_of(item)
-    return Complex(sqrt(sum((each - mean).power for each in elements.flat) / max(elements.size - 1, 1)))
+    return Complex(sqrt(sum((z - mean).power for z in elements.flat) / max(elements.size - 1, 1)))
 
 
 def _extreme(name: str, item: Any) -> Complex:
@@ -75,12 +75,12 @@ def _power(item: Any, power: Any) -> SymbolicPoly:
 
 
 def _analog(top: Any, bottom: Any, gain: Any) -> FilterObject:
-    return FilterObject(line_of(product_of(top).scaled(scalar_of(gain)), product_of(bottom), True), True)
+    return FilterObject(cascade_of(product_of(top).scaled(scalar_of(gain)), product_of(bottom), True), True)
 
 
 def _augment(first: Any, second: Any) -> FilterObject:
     first, second = filter_object_of(first), filter_object_of(second)
-    return FilterObject(first.line + second.line, first.is_analog)
+    return FilterObject(first.cascade + second.cascade, first.is_analog)
 
 
 _PLAIN: dict[str, Callable[..., Any]] = {
@@ -90,10 +90,10 @@ _PLAIN: dict[str, Callable[..., Any]] = {
     "max": partial(_extreme, "max"),
     "min": partial(_extreme, "min"),
     "diff": _difference,
-    "logn": lambda x, base: each_of(lambda z: ln(z) / ln(scalar_of(base)), elements_of(x)),
+    "logn": lambda x, base: elementwise(lambda z: ln(z) / ln(scalar_of(base)), elements_of(x)),
     "conv": lambda first, second: product_of(first) * product_of(second),
     "augmentpoly": _power,
-    "poly": lambda roots: SymbolicPoly(tuple((ONE, -each) for each in elements_of(roots).flat)),
+    "poly": lambda roots: SymbolicPoly(tuple((ONE, -z) for z in elements_of(roots).flat)),
     "getnum": lambda source: Side(source, 0),
     "getden": lambda source: Side(source, 1),
     "getgain": lambda source: source.gain,
@@ -104,27 +104,27 @@ _PLAIN: dict[str, Callable[..., Any]] = {
 
 def _newpz(fs: float, radius: Any, hertz: Any) -> Any:
     size, turn = scalar_of(radius), Complex(0.0, math.tau / fs)
-    return each_of(lambda each: size * ELEMENTWISE["exp"](turn * each), elements_of(hertz))
+    return elementwise(lambda f: size * ELEMENTWISE["exp"](turn * f), elements_of(hertz))
 
 
 def _gain_at(fs: float, source: Any, hertz: Any) -> Any:
-    def at(frequency: Complex) -> Complex:
+    def magnitude_at(frequency: Complex) -> Complex:
         delay, total = polar(1.0, -math.tau / fs * frequency.re), ONE
-        for piece in filter_object_of(source).line:
-            if isinstance(piece, Untuned):
-                top, bottom, gain = FilterObject((piece,)).ratio
-                above, below = (_value(each, delay) for each in (top, bottom))
+        for block in filter_object_of(source).cascade:
+            if isinstance(block, Untuned):
+                top, bottom, gain = FilterObject((block,)).ratio
+                above, below = (_value(side, delay) for side in (top, bottom))
                 total *= gain * above / below
             else:
-                total *= transfer(piece, delay, Complex)
+                total *= transfer(block, delay, Complex)
         return Complex(magnitude(total))
 
-    return each_of(at, elements_of(hertz).reshape(-1, 1))
+    return elementwise(magnitude_at, elements_of(hertz).reshape(-1, 1))
 
 
 def _value(product: SymbolicPoly, delay: Complex) -> Complex:
-    each = (reduce(lambda total, c: total * delay + c, factor[::-1]) for factor in product.factors)
-    return reduce(Complex.__mul__, each, product.scale)
+    by_factor = (reduce(lambda total, c: total * delay + c, factor[::-1]) for factor in product.factors)
+    return reduce(Complex.__mul__, by_factor, product.scale)
 
 
 def _order(item: Any, name: str) -> int:
@@ -136,8 +136,8 @@ def _classic(family: str, fs: float, order: Any, edges: Any, ripple: Any, attenu
         cause = f"reaches {family} with order 0, which searches for the order; give it a fixed one"
         raise Untunable(cause, numbers_in(edges, ripple, attenuation))
     rp, rs = (
-        values.as_real(_constant(each, f"a level of {family}, for which a target has no formula"), "a level")
-        for each in (ripple, attenuation)
+        values.as_real(_constant(level, f"a level of {family}, for which a target has no formula"), "a level")
+        for level in (ripple, attenuation)
     )
     shape = str(classic.SHAPE.checked(kind))
     return FilterObject(recipes.from_edges(fs, family, shape, count, reals_of(edges, family), (rp, rs)))
@@ -162,20 +162,21 @@ def _design(key: str, fs: float, *arguments: Any) -> FilterObject:
 
 
 _AT_A_RATE: dict[str, Callable[..., Any]] = {
-    **{each.name: partial(_design, each.name) for each in catalogue.table if BUILTINS[each.name] is each},
+    **{f.name: partial(_design, f.name) for f in catalogue.table if BUILTINS[f.name] is f},
     **{family: partial(_classic, family) for family, _ in classic.FAMILY.choices[:4]},
     "allpass1": partial(_design, "allpass1"),
     "bessel": _bessel,
     "newpz": _newpz,
     "computegain": _gain_at,
     "bilinear": lambda fs, source, hertz: FilterObject(
-        analog.bilinear(filter_object_of(source).line, fs, *reals_of(hertz, "bilinear"))
+        analog.bilinear(filter_object_of(source).cascade, fs, *reals_of(hertz, "bilinear"))
     ),
-    "mztrans": lambda fs, source: FilterObject(analog.matched_z(source.line, fs)),
+    "mztrans": lambda fs, source: FilterObject(analog.matched_z(source.cascade, fs)),
 }
 
 
 def call(name: str, context: Context, arguments: list[Any]) -> Any:
+    """Call the built-in `name` on arguments that hold symbols. One without a formula raises Untunable."""
     builtin, first, last = BUILTINS[name], arguments[0], arguments[-1]
     if builtin.makes_filter and isinstance(last, str) and last.lower() in _DISPLAYS:
         arguments = arguments[:-1]
@@ -187,9 +188,9 @@ def call(name: str, context: Context, arguments: list[Any]) -> Any:
     if name == "reverse" and isinstance(first, SymbolicPoly | Side):
         return product_of(first).reversed()
     if name in ("reverse", "transpose"):
-        return rearranged(lambda places: builtin.call(context, [places]), first)
+        return rearranged(lambda indices: builtin.call(context, [indices]), first)
     if name in ELEMENTWISE:
-        result = each_of(ELEMENTWISE[name], elements_of(first))
+        result = elementwise(ELEMENTWISE[name], elements_of(first))
     elif name in _PLAIN:
         result = _PLAIN[name](*arguments)
     elif name in _AT_A_RATE:

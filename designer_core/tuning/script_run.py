@@ -15,7 +15,7 @@ from designer_core.script.values import Factored, Item
 from designer_core.tuning import script_functions
 from designer_core.tuning.complexes import Complex
 from designer_core.tuning.forms import TunedCascade, TunedFir, Untuned
-from designer_core.tuning.products import COMPLEX, SymbolicPoly, line_of
+from designer_core.tuning.products import COMPLEX, SymbolicPoly, cascade_of
 from designer_core.tuning.script_values import (
     Matrix,
     Side,
@@ -32,7 +32,7 @@ from designer_core.tuning.symbols import Symbol, Untunable, present, simplest
 
 
 class SymbolicRun(Run):
-    """For a script that runs on numbers. Steps that meet no symbol are left to that run."""
+    """A second run of a script that has run on numbers. Operations that meet no symbol are left to `Run`."""
 
     def __init__(self, source: Scripted, fs: float, symbols: Mapping[str, Symbol]) -> None:
         tables = {name: table.matrix for name, table in source.tables.items()}
@@ -44,11 +44,12 @@ class SymbolicRun(Run):
         return self._variables
 
     def line(self) -> TunedCascade:
+        """Run the script, and return its filter as a function of the symbols."""
         program = parse(self._text)
         with np.errstate(all="ignore"):
             self._execute((*program.opening, *program.body))
             try:
-                return self._line()
+                return self._cascade()
             except Untunable as refusal:
                 names = [name for name in ("Den", "Num", "Gain") if is_traced(self._variables.get(name))]
                 refusal.line = self._assigned_at[names[0]].line if names[0] in self._assigned_at else None
@@ -86,7 +87,7 @@ class SymbolicRun(Run):
             return binary("*", items[0], -1.0)
         if step.action == "vector":
             is_factored = len(items) == 1 and isinstance(items[0], SymbolicPoly | Side)
-            return items[0] if is_factored else rearranged(lambda *each: operators.braces(each), *items)
+            return items[0] if is_factored else rearranged(lambda *parts: operators.braces(parts), *items)
         raise Untunable("sets an index" if step.action == "span" else "reaches '!'", numbers_in(*items))
 
     def _store_element(self, step: Instruction) -> None:
@@ -110,7 +111,7 @@ class SymbolicRun(Run):
         if is_vector or name.lower() not in BUILTINS:
             _require_plain(arguments)
             if is_traced(shadow):
-                return rearranged(lambda places: operators.element(name, places, arguments), shadow)
+                return rearranged(lambda indices: operators.element(name, indices, arguments), shadow)
         elif any(map(is_traced, arguments)):
             return script_functions.call(name.lower(), self.context, arguments)
         return super()._call(name, arguments)
@@ -123,18 +124,18 @@ class SymbolicRun(Run):
             symbol: Any = Matrix(column([Complex(self._symbols[name])]))
             self._variables[name] = symbol
 
-    def _line(self) -> TunedCascade:
+    def _cascade(self) -> TunedCascade:
         top: Any = self._variables["Num"]
         bottom: Any = self._variables.get("Den", 1.0)
         gain = scalar_of(self._variables.get("Gain", 1.0))
         if (
             isinstance(top, Side)
             and isinstance(bottom, Side)
-            and (top.place, bottom) == (0, Side(top.origin, 1))
+            and (top.index, bottom) == (0, Side(top.origin, 1))
         ):
-            return (*top.origin.line, TunedFir((simplest((gain / top.origin.gain).real(COMPLEX)),)))
+            return (*top.origin.cascade, TunedFir((simplest((gain / top.origin.gain).real(COMPLEX)),)))
         if is_traced(top) or is_traced(bottom):
-            return line_of(product_of(top).scaled(gain), product_of(bottom))
+            return cascade_of(product_of(top).scaled(gain), product_of(bottom))
         if gain.is_constant:
             return (Untuned(self._result(1).filter),)
         level = gain.real(COMPLEX)

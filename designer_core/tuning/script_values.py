@@ -25,25 +25,29 @@ from designer_core.tuning.forms import (
     numbers_of,
     transfer,
 )
-from designer_core.tuning.products import SymbolicPoly, line_of
+from designer_core.tuning.products import SymbolicPoly, cascade_of
 from designer_core.tuning.symbols import Number, Untunable, named, simplest
 
 
 @dataclass(frozen=True, eq=False)
 class Matrix:
+    """A script's matrix, vector or scalar that holds a symbol."""
+
     elements: Array
     """Of `Complex`, in two dimensions."""
 
 
 @dataclass(frozen=True, eq=False)
 class FilterObject:
-    line: TunedCascade
+    """A script's filter object whose coefficients hold symbols."""
+
+    cascade: TunedCascade
     is_analog: bool = False
 
     @cached_property
     def ratio(self) -> tuple[SymbolicPoly, SymbolicPoly, Complex]:
         """What getnum, getden and getgain give for numbers."""
-        tops, bottoms, gains = zip(*map(self._ratio, self.line), strict=True)
+        tops, bottoms, gains = zip(*map(self._ratio, self.cascade), strict=True)
         return (
             reduce(SymbolicPoly.__mul__, tops),
             reduce(SymbolicPoly.__mul__, bottoms),
@@ -52,17 +56,17 @@ class FilterObject:
 
     @property
     def gain(self) -> Complex:
-        if any(isinstance(each, TunedSum) for each in self.line):
-            moving = (transfer(each, 0.0, lambda x: x) for each in self.line if not isinstance(each, Untuned))
+        if any(isinstance(b, TunedSum) for b in self.cascade):
+            moving = (transfer(b, 0.0, lambda x: x) for b in self.cascade if not isinstance(b, Untuned))
             return Complex(reduce(lambda a, b: a * b, moving))
         return self.ratio[2]
 
-    def _ratio(self, piece: TunedBlock) -> tuple[SymbolicPoly, SymbolicPoly, Complex]:
+    def _ratio(self, block: TunedBlock) -> tuple[SymbolicPoly, SymbolicPoly, Complex]:
         nothing = SymbolicPoly(())
-        match piece:
+        match block:
             case TunedSection():
-                sides = piece.polynomials() if self.is_analog else piece.coefficients()
-                (top, above), (bottom, below) = (self._monic(each) for each in sides)
+                sides = block.polynomials() if self.is_analog else block.coefficients()
+                (top, above), (bottom, below) = (self._monic(side) for side in sides)
                 return top, bottom, Complex(above / below)
             case TunedFir((gain,)):
                 return nothing, nothing, Complex(gain)
@@ -80,14 +84,14 @@ class FilterObject:
         cause = (
             "moves a sum of all-pass branches, whose zeros have no formula; leave Num and Den as they come"
         )
-        raise Untunable(cause, numbers_of(self.line))
+        raise Untunable(cause, numbers_of(self.cascade))
 
     def _monic(self, side: Sequence[Number]) -> tuple[SymbolicPoly, Number]:
-        kept = [0.0 if simplest(each, () if self.is_analog else side) == 0 else each for each in side]
+        kept = [0.0 if simplest(c, () if self.is_analog else side) == 0 else c for c in side]
         while len(kept) > 1 and kept[0 if self.is_analog else -1] == 0:
             kept.pop(0 if self.is_analog else -1)
-        lead = next((each for each in kept if each != 0), 1.0)
-        return SymbolicPoly((tuple(Complex(each / lead) for each in kept),)), lead
+        lead = next((c for c in kept if c != 0), 1.0)
+        return SymbolicPoly((tuple(Complex(c / lead) for c in kept),)), lead
 
 
 @dataclass(frozen=True)
@@ -95,57 +99,65 @@ class Side:
     """The untouched numerator (0) or denominator (1) of a filter object."""
 
     origin: FilterObject
-    place: int
+    index: int
 
 
 def is_traced(item: object) -> bool:
+    """Whether a script value holds symbols."""
     return isinstance(item, Matrix | SymbolicPoly | FilterObject | Side)
 
 
 def numbers_in(*items: object) -> Iterator[Number]:
+    """Every real number or symbol in these script values."""
     for item in items:
         if isinstance(item, Matrix):
-            yield from (part for each in item.elements.flat for part in each.parts)
+            yield from (part for z in item.elements.flat for part in z.parts)
         elif isinstance(item, SymbolicPoly):
             yield from item.numbers
         elif isinstance(item, FilterObject | Side):
-            yield from numbers_of((item.origin if isinstance(item, Side) else item).line)
+            yield from numbers_of((item.origin if isinstance(item, Side) else item).cascade)
 
 
-def each_of(function: Callable[[Any], Any], elements: Array) -> Array:
+def elementwise(function: Callable[[Any], Any], elements: Array) -> Array:
+    """Apply a function to each element of an object array."""
     return np.asarray(np.frompyfunc(function, 1, 1)(elements))
 
 
 def column(elements: Sequence[Complex]) -> Array:
+    """A column vector of these elements."""
     return np.array(elements, object).reshape(-1, 1)
 
 
 def elements_of(item: Any) -> Array:
+    """A script value as a two-dimensional array of `Complex`."""
     if isinstance(item, SymbolicPoly | Side):
         return column(product_of(item).coefficients)
-    return item.elements if isinstance(item, Matrix) else each_of(Complex.of, values.as_matrix(item))
+    return item.elements if isinstance(item, Matrix) else elementwise(Complex.of, values.as_matrix(item))
 
 
 def item_of(elements: Array | Complex) -> Any:
-    """Plain numbers again, if no symbol is left."""
+    """The script value with these elements: plain numbers again, if no symbol is left."""
     elements = column([elements]) if isinstance(elements, Complex) else elements
-    if all(each.is_constant for each in elements.flat):
-        return values.from_array(each_of(lambda each: each.present, elements).astype(complex))
+    if all(z.is_constant for z in elements.flat):
+        return values.from_array(elementwise(lambda z: z.present, elements).astype(complex))
     return Matrix(elements)
 
 
 def scalar_of(item: Any) -> Complex:
+    """A script value that is a single number."""
     element: Complex = elements_of(item).item()
     return element
 
 
 def reals_of(item: Any, what: str) -> tuple[Number, ...]:
-    return tuple(each.real(f"reaches {what} as a complex number") for each in elements_of(item).flat)
+    """The elements of a script value, which the function `what` needs to be real."""
+    return tuple(z.real(f"reaches {what} as a complex number") for z in elements_of(item).flat)
 
 
 def product_of(item: Any) -> SymbolicPoly:
+    """A script value as a polynomial."""
     if isinstance(item, Side):
-        return item.origin.ratio[1] if item.place else item.origin.ratio[0]
+        return item.origin.ratio[1] if item.index else item.origin.ratio[0]
     if isinstance(item, Matrix):
         return (
             SymbolicPoly((), scalar_of(item))
@@ -156,10 +168,11 @@ def product_of(item: Any) -> SymbolicPoly:
 
 
 def filter_object_of(item: FilterObject | DesignResult | Analog) -> FilterObject:
+    """A script's filter object, with or without symbols, as a `FilterObject`."""
     if isinstance(item, Analog):
-        top, bottom = (Polynomial(Roots(each)) for each in (item.zeros, item.poles))
+        top, bottom = (Polynomial(Roots(roots)) for roots in (item.zeros, item.poles))
         return FilterObject(
-            line_of(SymbolicPoly.of(top.scaled(item.gain)), SymbolicPoly.of(bottom), analog=True), True
+            cascade_of(SymbolicPoly.of(top.scaled(item.gain)), SymbolicPoly.of(bottom), analog=True), True
         )
     return FilterObject((Untuned(item.filter),)) if isinstance(item, DesignResult) else item
 
@@ -173,6 +186,7 @@ def _is_factored(item: Any) -> bool:
 
 
 def binary(operator: str, left: Any, right: Any) -> Any:
+    """Apply an arithmetic operator to script values, of which at least one holds symbols."""
     kind = operator[-1]
     if kind == "*" and _is_scalar(left) and _is_factored(right):
         left, right = right, left
@@ -186,19 +200,19 @@ def binary(operator: str, left: Any, right: Any) -> Any:
 
 
 def rearranged(function: Callable[..., values.Item], *items: Any) -> Any:
-    """A function that only moves elements about is run on their places."""
+    """Apply a function that only moves elements about, by running it on their indices."""
     pool: list[Complex] = []
-    places = []
+    indices = []
     for elements in map(elements_of, items):
-        places.append(len(pool) + np.arange(elements.size, dtype=float).reshape(elements.shape))
+        indices.append(len(pool) + np.arange(elements.size, dtype=float).reshape(elements.shape))
         pool += elements.flat
-    return item_of(each_of(lambda place: pool[int(place)], values.as_matrix(function(*places))))
+    return item_of(elementwise(lambda index: pool[int(index)], values.as_matrix(function(*indices))))
 
 
 def give_name(item: Any, name: str) -> None:
-    """So that the code shows it."""
+    """Name the terms in a value after its script variable, so that the exported code shows the name."""
     if isinstance(item, Matrix):
-        for place, each in enumerate(item.elements.flat):
-            own = name if item.elements.size == 1 else f"{name}_{place}"
-            for part, ending in zip(each.parts, ("", "") if each.im == 0 else ("_re", "_im"), strict=True):
-                named(part, own + ending)
+        for index, z in enumerate(item.elements.flat):
+            stem = name if item.elements.size == 1 else f"{name}_{index}"
+            for part, ending in zip(z.parts, ("", "") if z.im == 0 else ("_re", "_im"), strict=True):
+                named(part, stem + ending)

@@ -33,17 +33,15 @@ FUNCTIONS: dict[str, Callable[..., Any]] = {
 
 
 class Untunable(InputError):
-    """The variables in `names` reach something that has no formula. The cause follows "it" or "they"."""
+    """The variables in `names` reach something that has no formula. The message's subject is "it" or "they"."""
 
     def __init__(self, cause: str, numbers: Iterable["Number"]) -> None:
         super().__init__(cause)
-        self.names = frozenset(
-            name for each in numbers if isinstance(each, Symbol) for name in each.variables
-        )
+        self.names = frozenset(name for n in numbers if isinstance(n, Symbol) for name in n.variables)
 
 
 class TermGraph:
-    """The record of one calculation. Each term is also worked out at seeded places; the first is the present."""
+    """The terms of one calculation. Each is also evaluated at seeded samples; the first has the present values."""
 
     def __init__(self) -> None:
         self.terms: dict[tuple[object, ...], Symbol] = {}
@@ -52,13 +50,14 @@ class TermGraph:
         self.ranges: dict[Symbol, tuple[float, float]] = {}
 
     def variable(self, name: str, value: float, low: float, high: float) -> "Symbol":
-        places = np.random.default_rng(len(self.ranges)).uniform(0, 1, SAMPLES)
-        places[1::2] = np.clip(3 * places[1::2] - 1, 0, 1)  # the ends are where extremes lie
-        samples = low + (high - low) * places
+        """A new variable, sampled over its range from `low` to `high`."""
+        draws = np.random.default_rng(len(self.ranges)).uniform(0, 1, SAMPLES)
+        draws[1::2] = np.clip(3 * draws[1::2] - 1, 0, 1)  # the ends are where extremes lie
+        samples = low + (high - low) * draws
         if low >= 0 and high > 0:
             least = low or _LEAST_SHARE * high
-            samples[2::4] = least * (high / least) ** places[2::4]
-        samples[0], samples[places == 1] = value, high
+            samples[2::4] = least * (high / least) ** draws[2::4]
+        samples[0], samples[draws == 1] = value, high
         symbol = self.terms[(name,)] = Symbol(self, "variable", (), samples)
         symbol.name, symbol.variables, self.ranges[symbol] = name, frozenset([name]), (low, high)
         return symbol
@@ -69,6 +68,8 @@ class TermGraph:
 
 
 class Symbol:
+    """One term: an operation on numbers and other terms, with its value at each sample."""
+
     __array_ufunc__ = None
 
     def __init__(
@@ -77,9 +78,9 @@ class Symbol:
         self.trace, self.operation, self.operands, self.samples = trace, operation, operands, samples
         self.serial, self.name = len(trace.terms), ""
         self.is_pivot = False
-        symbols = [each for each in operands if isinstance(each, Symbol)]
-        self.variables: frozenset[str] = frozenset().union(*(each.variables for each in symbols))
-        self.is_smooth: bool = operation not in _STEPWISE and all(each.is_smooth for each in symbols)
+        symbols = [term for term in operands if isinstance(term, Symbol)]
+        self.variables: frozenset[str] = frozenset().union(*(term.variables for term in symbols))
+        self.is_smooth: bool = operation not in _STEPWISE and all(term.is_smooth for term in symbols)
 
     def __add__(self, other: "Number") -> "Number":
         return _sum(self, other)
@@ -117,23 +118,26 @@ Number: TypeAlias = Symbol | float
 
 
 def samples_of(number: Number) -> Array:
+    """A number's value at each sample of the variables."""
     return number.samples if isinstance(number, Symbol) else np.full(SAMPLES, number)
 
 
 def present(number: Number) -> float:
+    """A number's value at the variables' present values."""
     return float(samples_of(number)[0])
 
 
 def apply(operation: str, *operands: Number) -> Number:
-    trace = next((each.trace for each in operands if isinstance(each, Symbol)), None)
-    operands = tuple(each if isinstance(each, Symbol) else float(each) for each in operands)
+    """Apply one of `FUNCTIONS`. The result is a float if no operand is a symbol, else a term."""
+    trace = next((x.trace for x in operands if isinstance(x, Symbol)), None)
+    operands = tuple(x if isinstance(x, Symbol) else float(x) for x in operands)
     with np.errstate(all="ignore"):
         if trace is None:
             return float(FUNCTIONS[operation](*operands))
         if (key := (operation, *operands)) not in trace.terms:
             if len(trace.terms) > _MOST_TERMS:
                 raise Untunable(f"would take more than {_MOST_TERMS:,} operations", operands)
-            values = (each.samples if isinstance(each, Symbol) else each for each in operands)
+            values = (x.samples if isinstance(x, Symbol) else x for x in operands)
             trace.terms[key] = Symbol(trace, operation, operands, FUNCTIONS[operation](*values))
     return trace.terms[key]
 
@@ -154,7 +158,7 @@ def _serial(number: Number) -> int:
 def _sum(first: Number, second: Number) -> Number:
     if first == 0 or second == 0:
         return second if first == 0 else first
-    (sign, a), (other, b) = sorted(map(_unsigned, (first, second)), key=lambda each: _serial(each[1]))
+    (sign, a), (other, b) = sorted(map(_unsigned, (first, second)), key=lambda pair: _serial(pair[1]))
     if sign == other:
         return _signed(sign, 2 * a if a is b else apply("+", a, b))
     return 0.0 if a is b else apply("-", a, b) if sign > 0 else apply("-", b, a)
@@ -170,7 +174,7 @@ def _scaling(number: Number) -> tuple[float, Number]:
 
 
 def _product(first: Number, second: Number) -> Number:
-    (sign, a), (other, b) = sorted(map(_unsigned, (first, second)), key=lambda each: _serial(each[1]))
+    (sign, a), (other, b) = sorted(map(_unsigned, (first, second)), key=lambda pair: _serial(pair[1]))
     if not isinstance(a, Symbol):
         factor, b = _scaling(b)
         a *= factor
@@ -188,34 +192,40 @@ def _quotient(first: Number, second: Number) -> Number:
 
 
 def sqrt(x: Number) -> Number:
+    """The square root of a number or symbol."""
     return apply("sqrt", x)
 
 
 def sin(x: Number) -> Number:
+    """The sine of a number or symbol, in radians."""
     sign, size = _unsigned(x)
     return _signed(sign, apply("sin", size))
 
 
 def cos(x: Number) -> Number:
+    """The cosine of a number or symbol, in radians."""
     return apply("cos", _unsigned(x)[1])
 
 
 def tan(x: Number) -> Number:
+    """The tangent of a number or symbol, in radians."""
     return apply("tan", x)
 
 
 def below(first: Number, second: Number) -> Number:
+    """The condition first < second."""
     return apply("<", first, second)
 
 
 def choose(condition: Number, then: Number, otherwise: Number) -> Number:
+    """`then` where the condition holds, else `otherwise`."""
     if isinstance(condition, Symbol):
         return apply("choose", condition, then, otherwise)
     return then if condition else otherwise
 
 
 def require_rising(*numbers: Number, strictly: bool = True) -> None:
-    """A condition that the ranges of the variables already meet is left out."""
+    """Record that setters must refuse values for which these do not rise, unless the ranges already ensure it."""
 
     def ends(number: Number) -> tuple[float, float]:
         if isinstance(number, Symbol):
@@ -230,7 +240,7 @@ def require_rising(*numbers: Number, strictly: bool = True) -> None:
 
 
 def named(number: Number, name: str) -> Number:
-    """The first name of a term is kept."""
+    """Name a term for the exported code, unless it has a name already."""
     if isinstance(number, Symbol) and not number.name:
         number.name = name
         if number.operation == "negative":  # signs move outward, so later terms use its operand
@@ -239,20 +249,20 @@ def named(number: Number, name: str) -> Number:
 
 
 def pivot(number: Number) -> Number:
-    """A positive factor that one section has and another undoes. It must glide as one number in both."""
+    """Mark a positive factor that one section has and another undoes. It must glide as one number in both."""
     if isinstance(number, Symbol):
         number.is_pivot = True
     return number
 
 
 def vanishes(number: Number, beside: Iterable[Number]) -> bool:
-    """Whether it is nothing but rounding at every sample."""
-    size = np.max([np.abs(samples_of(each)) for each in beside], axis=0)
+    """Whether the number is only rounding error at every sample, compared with those `beside` it."""
+    size = np.max([np.abs(samples_of(other)) for other in beside], axis=0)
     return not (np.abs(samples_of(number)) > _ROUNDING * size).any()
 
 
 def simplest(number: Number, beside: Iterable[Number] = ()) -> Number:
-    """A constant, if the variables cancel. A term with steps could differ between the samples, and is kept."""
+    """The number as a constant, if its variables cancel. A stepwise term could differ between samples, and is kept."""
     if not isinstance(number, Symbol) or not number.is_smooth or not np.isfinite(first := present(number)):
         return number
     if vanishes(number, [0.0, *beside]):
@@ -262,11 +272,11 @@ def simplest(number: Number, beside: Iterable[Number] = ()) -> Number:
 
 
 def needed(results: Iterable[Number]) -> list[Symbol]:
-    """The terms behind these results, each after its operands."""
-    found: set[Symbol] = set()
+    """The terms that these results depend on, each after its operands."""
+    terms: set[Symbol] = set()
     waiting = list(results)
     while waiting:
-        if isinstance(each := waiting.pop(), Symbol) and each not in found:
-            found.add(each)
-            waiting += each.operands
-    return sorted(found, key=_serial)
+        if isinstance(term := waiting.pop(), Symbol) and term not in terms:
+            terms.add(term)
+            waiting += term.operands
+    return sorted(terms, key=_serial)
