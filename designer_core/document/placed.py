@@ -43,7 +43,7 @@ class Root:
     mirrored: bool = False
     """Whether a zero follows it at 1/conj(value): all-pass for a pole, linear phase for a zero."""
 
-    def places(self) -> list[tuple[str, complex]]:
+    def positions(self) -> list[tuple[str, complex]]:
         """The kind and position of this root, then of the mirror image and conjugates that follow it."""
         roots = [(self.kind, self.value)]
         if self.mirrored and self.value:

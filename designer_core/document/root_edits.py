@@ -129,7 +129,7 @@ def unpaired(placed: Placed, index: int) -> Placed:
     return replace(placed, roots=(*roots, replace(root, paired=False, value=root.value.conjugate())))
 
 
-def twin_of(placed: Placed, index: int) -> int | None:
+def nearest_conjugate(placed: Placed, index: int) -> int | None:
     """The index of the unpaired root of the same kind that is nearest to this one's conjugate."""
     root = placed.roots[index]
     distances = {
@@ -147,7 +147,7 @@ def paired_with(placed: Placed, index: int, twin: int) -> tuple[Placed, int]:
     return removed(replace(placed, roots=tuple(roots)), {twin}), index - (twin < index)
 
 
-def guarded(root: Root, value: complex) -> complex:
+def kept_stable(root: Root, value: complex) -> complex:
     """The nearest position to `value` at which this root leaves the filter stable."""
     too_far = root.kind == POLE and abs(value) > LARGEST_STABLE_RADIUS
     return value * (LARGEST_STABLE_RADIUS / abs(value)) if too_far else value

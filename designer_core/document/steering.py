@@ -170,7 +170,7 @@ class Steering:
                     return replace(self, source=source, root=root, _states=(first, state))
         return self
 
-    def settled_at(self, pointer: complex) -> "Steering":
+    def finished_at(self, pointer: complex) -> "Steering":
         """End the drag: converge on the pointer, and round the values."""
         return self.toward(pointer, _LAST_PIXELS, _LAST_STEPS)._rounded()
 

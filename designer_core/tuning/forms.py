@@ -96,7 +96,7 @@ class TunedLoop:
 class TunedSum:
     """A weighted sum of parallel cascades."""
 
-    lines: tuple["TunedCascade", ...]
+    branches: tuple["TunedCascade", ...]
     weights: tuple[float, ...]
 
 
@@ -122,8 +122,8 @@ def numbers_of(cascade: TunedCascade) -> Iterator[Number]:
                 yield from taps
             case TunedLoop(_, coefficient):
                 yield coefficient
-            case TunedSum(lines):
-                yield from (number for branch in lines for number in numbers_of(branch))
+            case TunedSum(branches):
+                yield from (number for branch in branches for number in numbers_of(branch))
 
 
 def normalised(cascade: TunedCascade) -> TunedCascade:
@@ -157,7 +157,7 @@ def gathered(cascade: TunedCascade) -> TunedCascade:
 
 def _simplest(block: TunedBlock) -> TunedBlock:
     if isinstance(block, TunedSum):
-        return replace(block, lines=tuple(map(gathered, block.lines)))
+        return replace(block, branches=tuple(map(gathered, block.branches)))
     if not isinstance(block, TunedSection):
         return block
     ends = block.gains[0], block.gains[-1], apply("fmin", block.k, 1) * block.gains[1]
@@ -187,14 +187,14 @@ def transfer(block: Gliding | TunedSum, delay: Any, lift: Callable[[Number], Any
             return polynomial(taps[::-1], delay)
         case TunedLoop(length, coefficient):
             return one / (one - lift(coefficient) * delay ** lift(float(length)))
-        case TunedSum(lines, weights):
+        case TunedSum(branches, weights):
             parts = (
                 reduce(
                     mul,
                     (transfer(part, delay, lift) for part in cascade if not isinstance(part, Untuned)),
                     lift(w),
                 )
-                for cascade, w in zip(lines, weights, strict=True)
+                for cascade, w in zip(branches, weights, strict=True)
             )
             return reduce(add, parts)
 

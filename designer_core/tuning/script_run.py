@@ -43,7 +43,7 @@ class SymbolicRun(Run):
     def variables(self) -> Mapping[str, Any]:
         return self._variables
 
-    def line(self) -> TunedCascade:
+    def cascade(self) -> TunedCascade:
         """Run the script, and return its filter as a function of the symbols."""
         program = parse(self._text)
         with np.errstate(all="ignore"):

@@ -69,7 +69,7 @@ class Formula:
     @property
     def branches(self) -> tuple[TunedCascade, ...]:
         """Of such a pair."""
-        return next(each.lines for each in self.line if isinstance(each, TunedSum))
+        return next(each.branches for each in self.line if isinstance(each, TunedSum))
 
 
 def level_key(channel: Channel) -> int:
@@ -80,7 +80,7 @@ def level_key(channel: Channel) -> int:
 def _line(stage: Stage, fs: float, symbols: dict[str, Symbol]) -> TunedCascade:
     source = stage.source
     if isinstance(source, Scripted):
-        return SymbolicRun(source, fs, symbols).line()
+        return SymbolicRun(source, fs, symbols).cascade()
     if isinstance(source, Designed):
         return recipes.designed(source.design, fs, {**source.controls(fs)[1], **symbols})
     if others := [each for name, each in symbols.items() if name != "gain"]:
@@ -97,7 +97,7 @@ def _require_stable(line: TunedCascade) -> None:
         elif isinstance(piece, TunedLoop):
             require_rising(apply("fabs", piece.coefficient), 1.0)
         elif isinstance(piece, TunedSum):
-            _require_stable(tuple(part for each in piece.lines for part in each))
+            _require_stable(tuple(part for each in piece.branches for part in each))
 
 
 def formula_of(evaluated: EvaluatedDesign, variables: Sequence[Variable]) -> Formula:

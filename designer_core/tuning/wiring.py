@@ -58,7 +58,7 @@ class Wiring:
     def _line(self, source: int, formula: Formula, line: TunedCascade) -> int:
         for piece in line:
             if isinstance(piece, TunedSum):
-                branches = tuple(self._line(source, formula, each) for each in piece.lines)
+                branches = tuple(self._line(source, formula, each) for each in piece.branches)
                 source = self.added(Step(Join(piece.weights), branches))
             elif not isinstance(piece, Untuned):
                 source = self.added(Step(piece, (source,), formula))

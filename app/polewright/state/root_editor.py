@@ -208,7 +208,7 @@ class RootEditor(QObject):
             and root_edits.on_circle(root.value)
         ):
             value = value / abs(value) if value and (root.paired or root.value.imag) else root.value
-        return root_edits.guarded(root, value) if self.rules.guard else value
+        return root_edits.kept_stable(root, value) if self.rules.guard else value
 
     def add(self, kind: str, value: complex) -> None:
         """Adds a pole or a zero to the selected stage, or to a new stage if none is selected."""

@@ -197,7 +197,7 @@ class Canvas(QWidget):
         painter.setPen(Qt.PenStyle.NoPen)
         if stage and selection and (placed := self._editor.placed()):
             painter.setBrush(faded(root_colour(self._bench, stage.key), 0.25))
-            self._dots(painter, [z for index in selection for _, z in placed.roots[index].places()], 11)
+            self._dots(painter, [z for index in selection for _, z in placed.roots[index].positions()], 11)
             root = placed.roots[min(selection)]
             focus = self._caption(root.kind, root.value) if len(selection) == 1 and not self.hover else ""
         if self.hover:

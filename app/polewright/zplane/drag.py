@@ -18,7 +18,7 @@ def locate(placed: Placed, hit: Hit, preferred: frozenset[int]) -> tuple[int, bo
     candidates = [
         (round(abs(value - hit.value), 12), index not in preferred, index, copy)
         for index, root in enumerate(placed.roots)
-        for copy, (kind, value) in enumerate(root.places())
+        for copy, (kind, value) in enumerate(root.positions())
         if kind == hit.kind
     ]
     if not candidates or min(candidates)[0] > 1e-5 * max(1.0, abs(hit.value)):
@@ -58,7 +58,7 @@ class RootDrag:
     @property
     def hit(self) -> Hit | None:
         """The marker that is held."""
-        stage, copies = self._editor.bench.stage, self._root.places()
+        stage, copies = self._editor.bench.stage, self._root.positions()
         per_side = len(copies) // (1 + self._root.paired)
         kind, value = copies[min(self._by_image + per_side * self._by_conjugate, len(copies) - 1)]
         return Hit(stage.key, kind, value) if stage else None
@@ -80,7 +80,7 @@ class RootDrag:
             1 / wanted.conjugate() if self._by_image and wanted else wanted, view.chart
         )
         if rules.pairing and wanted.imag and not (self._root.paired or self._root.value.imag or self._others):
-            twin = root_edits.twin_of(self._placed, self._index)
+            twin = root_edits.nearest_conjugate(self._placed, self._index)
             if (
                 twin is not None
                 and view.gap(self._placed.roots[twin].value, self._root.value) <= _TWIN_PIXELS

@@ -206,7 +206,7 @@ class ZPlane(Canvas):
             inside = {
                 index
                 for index, root in enumerate(placed.roots)
-                for _, z in root.places()
+                for _, z in root.positions()
                 if box.contains(self.view.point(z))
             }
             self._editor.select(self._editor.selection | inside)

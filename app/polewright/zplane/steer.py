@@ -67,7 +67,7 @@ class SteerDrag:
         """Steers to the last position of the pointer, and ends the gesture."""
         self._finished = True
         if self._aim is not None:
-            self._steer(partial(self._steering.settled_at, self._aim))
+            self._steer(partial(self._steering.finished_at, self._aim))
 
     def _prepare(self, steering: Steering, tolerance: float) -> None:
         """Prepares the next move between frames. If that fails, the move tries again and reports why."""

@@ -75,7 +75,7 @@ def test_one_zero_of_501_taps_moves_in_linear_phase_and_the_others_stay():
     np.testing.assert_allclose(moved, moved[::-1], atol=1e-10)
     # Each filter times the other's factor must be the same polynomial.
     left, right = (
-        np.convolve(h, np.poly([z for _, z in root.places()])) for h, root in ((moved, old), (taps, new))
+        np.convolve(h, np.poly([z for _, z in root.positions()])) for h, root in ((moved, old), (taps, new))
     )
     np.testing.assert_allclose(
         left / left.sum(), right / right.sum(), atol=1e-7 * np.abs(right / right.sum()).max()

@@ -120,7 +120,7 @@ def test_a_generated_script_gives_the_same_coefficients_on_symbols_as_on_numbers
     text, trace = generated_script(np.random.default_rng(seed)), TermGraph()
     symbols = {name: trace.variable(name, 0.4, -2, 2) for name in "abc"}
     run = SymbolicRun(Scripted(text), 48_000.0, symbols)
-    run.line()
+    run.cascade()
     found = np.array([samples_of(each.re) for each in elements_of(run.variables["Num"]).flat])
     for row in (2, 4, 6, 8):
         numbers = Run(text, 48_000.0, {name: each.samples[row] for name, each in symbols.items()})
