@@ -36,7 +36,7 @@ def film(desktop, program):
         time.sleep(0.8)
         knob = np.array(program.ask("knob_on_screen(views.variables.rows['fc'].slider)"))
         desktop.drag(knob, np.add(knob, (-14, 0)), steps=28)
-        pole = complex(*program.ask("[(p := max(bench.cascade.filter.poles.pairs, key=abs)).real, p.imag]"))
+        pole = complex(*program.ask("[(p := max(bench.evaluated.filter.poles.pairs, key=abs)).real, p.imag]"))
         path = [
             pole,
             *(np.linspace(abs(pole), 0.97, 12) * pole / abs(pole)),
@@ -46,7 +46,7 @@ def film(desktop, program):
         moves = [word for point in points for word in ("mousemove", *point, "sleep", 0.05)]
         desktop.xdotool(*moves[:5], "sleep", 0.4, "mousedown", 1, *moves, "sleep", 0.3, "mouseup", 1)
         desktop.xdotool("sleep", 0.3, "key", "ctrl+u", "sleep", 1)
-        start = np.array(program.ask("root_on_screen(max(bench.cascade.filter.poles.pairs, key=abs))"))
+        start = np.array(program.ask("root_on_screen(max(bench.evaluated.filter.poles.pairs, key=abs))"))
         desktop.drag(start, np.add(start, (-70, -12)), steps=40)
         program.ask(arithmetic("q15", "auto"))
         program.until("building.inspection is not None")

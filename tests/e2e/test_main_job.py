@@ -10,7 +10,7 @@ from tests.support.programs import run_c
 PLOTTED = (
     "np.interp(frequencies.x_of(3000 / 48000), views.magnitude.traces[-1].x, views.magnitude.traces[-1].y)"
 )
-OUTER_POLE = "max(bench.cascade.filter.poles.pairs, key=abs)"
+OUTER_POLE = "max(bench.evaluated.filter.poles.pairs, key=abs)"
 
 
 def save_in_dialog(desktop, program, path):

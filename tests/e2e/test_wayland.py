@@ -33,7 +33,7 @@ def test_the_window_plays_and_follows_the_mouse_and_keys(desktop, wayland, tone_
         for place in (2 * MIDDLE, (0, 0), MIDDLE):  # Weston follows movements; the corners bring it into step
             desktop.xdotool("mousemove", *place, "sleep", 0.3)
         offset = MIDDLE - program.ask(POINTER)  # a client is not told where its window is
-        pole = "max(bench.cascade.filter.poles.pairs, key=abs)"
+        pole = "max(bench.evaluated.filter.poles.pairs, key=abs)"
         desktop.drag(*(offset + program.ask(f"root_on_screen({z})") for z in (pole, "0.6 + 0.7j")))
         program.until(f"bench.gesture is None and abs({pole} - (0.6 + 0.7j)) < 0.02")
         assert tone_level_db(recorder.take(0.5), 3000) != pytest.approx(-20, abs=0.5)
