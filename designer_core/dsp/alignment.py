@@ -56,11 +56,8 @@ class Alignment:
             least = 1 if is_log else max(1, _NOTABLE_IN_SOUND * fs)
             is_notable = self.delay >= least if self.ratio == 1 else self.removed > 0
             return f"the output is {_seconds(self.delay, fs)} late{kind}" if is_notable else ""
-        parts = [
-            f"a delay of {_seconds(self.removed, fs)} was taken out{kind}"
-            if self.removed
-            else "there is no whole sample of delay to take out"
-        ]
+        removed = f"a delay of {_seconds(self.removed, fs)} was taken out{kind}"
+        parts = [removed if self.removed else "there is no whole sample of delay to take out"]
         if abs(rest := self.delay - self.removed) > 0.01:
             side = "late" if rest > 0 else "early"
             parts.append(f"the output stays {_seconds(abs(rest), fs)} {side}, a fraction of a sample")
@@ -151,10 +148,8 @@ def _passband_delay(system: System) -> tuple[float, str]:
     else:
         order = np.argsort(delays)
         power = np.cumsum((widths * 10 ** ((levels - levels.max()) / 10))[order])
-        delay, kind = (
-            delays[order][np.searchsorted(power, power[-1] / 2)],
-            "the passband's median group delay",
-        )
+        delay = delays[order][np.searchsorted(power, power[-1] / 2)]
+        kind = "the passband's median group delay"
     is_constant = np.ptp(delays[levels >= levels.max() - 20]) < 0.01
     return max(float(delay), 0.0), "" if is_constant else kind
 

@@ -61,11 +61,8 @@ class Player:
         source_frames = int(np.clip(frames * source.rate / feed_rate, 1, 1 << 14))
         feed = Rechunked(lambda: to_design(self._read(source_frames)), in_channels)
         to_device = resampler(self.output_rate, device_rate, out_channels)
-        design_frames = (
-            frames
-            if self.rate > device_rate / 2 and not converts
-            else max(1, int(frames * self.rate / device_rate))
-        )
+        is_near_device_rate = self.rate > device_rate / 2 and not converts
+        design_frames = frames if is_near_device_rate else max(1, int(frames * self.rate / device_rate))
         self._stream = Rechunked(lambda: to_device(self._filtered(feed.read(design_frames))), out_channels)
 
     def hear(self, monitor: Monitor) -> None:

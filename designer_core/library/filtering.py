@@ -37,12 +37,8 @@ def filtered(system: System | Bank, x: Array, axis: int, zero_phase: bool, remov
     axis = _from_the_end(axis, x)
     with np.errstate(all="ignore"):
         # Sections carry a NaN on to the end of its chunk, which spares a pass over x.
-        if (
-            x.size
-            and not zero_phase
-            and isinstance(system, Filter)
-            and [type(block) for block in network(system)] == [Sections]
-        ):
+        is_one_pass = x.size > 0 and not zero_phase
+        if is_one_pass and isinstance(system, Filter) and list(map(type, network(system))) == [Sections]:
             output = _along(system, x, axis, zero_phase)
             samples = output.swapaxes(axis, 0)
             if np.isfinite(samples[-1]).all() and np.isfinite(samples[_CHUNK - 1 :: _CHUNK]).all():
@@ -125,8 +121,5 @@ def _tasks(filter_: Filter, count: int, length: int) -> Iterator[tuple[slice, sl
         memory = settling_samples(filter_, _DECAY_DB + 20 * degrees(filter_)[1])
     chunk, height = _CHUNK if memory < _CHUNK // 16 else length, max(1, TILE_SAMPLES // length)
     for row, start in itertools.product(range(0, count, height), range(0, length, chunk)):
-        yield (
-            slice(row, row + height),
-            slice(max(0, start - memory), start + chunk),
-            slice(start, start + chunk),
-        )
+        read, written = slice(max(0, start - memory), start + chunk), slice(start, start + chunk)
+        yield slice(row, row + height), read, written

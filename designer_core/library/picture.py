@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from itertools import cycle
 
 import numpy as np
 
@@ -45,12 +46,8 @@ def svg(evaluated: EvaluatedDesign, title: str) -> str:
     y_axis, step = _level_axis(np.concatenate(levels))
     names = [output.name for output in evaluated.document.outputs] or [""]
     curves = [
-        (
-            name,
-            _COLOURS[index % len(_COLOURS)],
-            zip(x_axis.pixels(x), y_axis.pixels(np.nan_to_num(y)), strict=True),
-        )
-        for index, (name, x, y) in enumerate(zip(names, grids, levels, strict=True))
+        (name, colour, zip(x_axis.pixels(x), y_axis.pixels(np.nan_to_num(y)), strict=True))
+        for name, colour, x, y in zip(names, cycle(_COLOURS), grids, levels, strict=False)
     ]
     return fill(
         "picture.svg.jinja",

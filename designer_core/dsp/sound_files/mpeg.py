@@ -98,10 +98,8 @@ class Stream:
         start = self.starts[first]
         runs = [range(max(start, run.start), run.stop) for run in self.runs if run.stop > start]
         beyond = 1 << 40  # zeros, never reached, that make the guessed length too long and not too short
-        return [
-            *runs,
-            range(beyond, beyond + len(self.starts) * _LARGEST_FRAME),
-        ], sample - first * self.kind.samples
+        zeros = range(beyond, beyond + len(self.starts) * _LARGEST_FRAME)
+        return [*runs, zeros], sample - first * self.kind.samples
 
 
 def _encoder_header(frame: bytes, kind: _FrameFormat) -> tuple[int, int, int] | None:

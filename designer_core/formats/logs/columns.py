@@ -167,11 +167,8 @@ def _by_heading(column: Column, unit: str, series: Array) -> Column | None:
         is_weak = bool(seconds or (others and not others & {"x", "axis"}))
         is_hinted = others <= _WEAK_TIME_WORDS and is_weak and words != ["h"]
         is_in_time_unit = bool(seconds and unit_words and _is_even(np.diff(series)))
-        if (
-            is_named
-            or is_in_time_unit
-            or (is_hinted and (column.heading != "T" or column.index == 0 or seconds))
-        ):
+        may_be_temperature = column.heading == "T" and column.index > 0 and not seconds
+        if is_named or is_in_time_unit or (is_hinted and not may_be_temperature):
             return _as_time(column, seconds, series)
         is_count = _COUNT.fullmatch(" ".join(words)) or unit_words == ["sequence"]
         # Packets of other kinds may come between. A short heading such as I could be a measurement's.

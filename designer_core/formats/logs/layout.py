@@ -51,11 +51,8 @@ class Layout:
     @cached_property
     def value_indices(self) -> list[int]:
         """The indices of the columns that hold numbers or times."""
-        return [
-            column.index
-            for column in self.columns
-            if column.role not in (Role.TEXT, Role.EMPTY, Role.SETTINGS)
-        ]
+        without_values = (Role.TEXT, Role.EMPTY, Role.SETTINGS)
+        return [column.index for column in self.columns if column.role not in without_values]
 
     def fits(self, line: str, cells: list[str]) -> bool:
         """Whether each of the line's numbers has its column. Text at the end may come and go."""
@@ -145,17 +142,11 @@ def _masked(line: str, settings: set[int], dialect: Dialect) -> str:
 def _starts(shape: Layout, lines: list[str], index: int) -> bool:
     line = lines[index]
     cells = shape.dialect.split(line)
-    if (
-        COMMENT.match(line)
-        or not shape.fits(line, cells)
-        or _is_numbering(cells, lines[index + 1 : index + 2])
-    ):
+    following = lines[index + 1 : index + 2]
+    if COMMENT.match(line) or not shape.fits(line, cells) or _is_numbering(cells, following):
         return False
-    if any(
-        stripped(cells[column.index])
-        for column in shape.columns[: shape.value_indices[0]]
-        if column.role is Role.EMPTY
-    ):
+    leading = shape.columns[: shape.value_indices[0]]
+    if any(stripped(cells[column.index]) for column in leading if column.role is Role.EMPTY):
         return False
     values = [cells[index] for index in shape.value_indices[shape.dialect.has_monitor :]]
     words = [not (is_value(cell) or is_absent(cell)) for cell in values]
@@ -216,10 +207,8 @@ def _completed(shape: Layout, heading: Heading | None, lines: list[str]) -> Layo
 
 
 def _label_names(shape: Layout) -> list[str]:
-    matches = (
-        re.search(r"[^\W\d][\w()\[\]/]*(?=\"?[:=]?$)", re.split(r"[,;|]", label)[-1])
-        for label in shape.labels[:-1]
-    )
+    last_parts = (re.split(r"[,;|]", label)[-1] for label in shape.labels[:-1])
+    matches = (re.search(r"[^\W\d][\w()\[\]/]*(?=\"?[:=]?$)", part) for part in last_parts)
     return [""] * shape.dialect.has_monitor + [match[0] if match else "" for match in matches]
 
 

@@ -3,6 +3,7 @@
 import csv
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
+from functools import partial
 from pathlib import Path
 from typing import TypeVar
 
@@ -77,11 +78,8 @@ def render_log(
     inputs = (samples for block, samples in to_filter if block.rows)
     outputs = map(_finite, _zero_phase(inputs, system, peaks, log.length) if zero_phase else forward(inputs))
     blocks = (block for block, _ in to_write)
-    texts = (
-        _at_same_rate(log, blocks, outputs)
-        if ratio == 1
-        else ResampledLog(log, fs, ratio).texts(blocks, outputs)
-    )
+    to_text = partial(_at_same_rate, log) if ratio == 1 else ResampledLog(log, fs, ratio).texts
+    texts = to_text(blocks, outputs)
     with replacing(target) as scratch:
         with within(target):
             file = scratch.open(

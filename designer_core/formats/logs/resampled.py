@@ -75,10 +75,8 @@ class ResampledLog:
             times, steps = self._times_and_steps(column, block)
             return _texts(times[rows] + (positions - rows) * steps[rows])
         sliced = (block.rows[row][column.index : column.index + 1] for row in rows.tolist())
-        return [
-            cell if is_number(cell) else as_text(cell)
-            for cell in (stripped("".join(cells)) for cells in sliced)
-        ]
+        cells = map(stripped, map("".join, sliced))
+        return [cell if is_number(cell) else as_text(cell) for cell in cells]
 
     def _times_and_steps(self, column: Column, block: RowBlock) -> tuple[Array, Array]:
         if column not in self._times:

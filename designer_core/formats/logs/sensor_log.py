@@ -171,14 +171,8 @@ def _scan(path: Path, roles: Roles, _version: object) -> SensorLog:
         (blanks, "blank, and not counted as a sample"),
     )
     notes = [f"{counter}: {why}" for counter, why in left_out if counter]
-    return SensorLog(
-        file,
-        layout,
-        length,
-        timing,
-        fillers,
-        (*notes, *_missing(fillers), *timing.notes, *layout.notes, *column_notes),
-    )
+    notes += [*_missing(fillers), *timing.notes, *layout.notes, *column_notes]
+    return SensorLog(file, layout, length, timing, fillers, tuple(notes))
 
 
 def _missing(fillers: dict[Column, GapFiller]) -> list[str]:

@@ -5,7 +5,7 @@ from bisect import bisect_right
 from itertools import accumulate, chain
 
 from designer_core.formats.tables.lines import has_number, line_list, shortened
-from designer_core.formats.tables.text_table import TextTable
+from designer_core.formats.tables.text_table import NumberTable
 
 # A gain of 0 or 1, or one in dB, describes the design; any other may be a factor that the numbers lack.
 _STATES_A_GAIN = re.compile(
@@ -112,7 +112,7 @@ class Coverage:
         return "".join(char if mark else " " for char, mark in zip(part, marks, strict=True))
 
 
-def coverage_of(table: TextTable, text: str) -> Coverage:
+def coverage_of(table: NumberTable, text: str) -> Coverage:
     """A coverage with the table's rows marked as used. Its reader must report unused columns."""
     coverage = Coverage(text)
     for line in (*table.lines, *table.rate_lines):

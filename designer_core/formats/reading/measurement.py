@@ -13,7 +13,7 @@ from designer_core.files import decode, read_bytes
 from designer_core.formats.reading.coverage import coverage_of
 from designer_core.formats.reading.equalisers.graphic import graphic_points
 from designer_core.formats.tables import workbook
-from designer_core.formats.tables.text_table import TextTable, read_table
+from designer_core.formats.tables.text_table import NumberTable, read_table
 from designer_core.quantities import counted
 
 _PREFIXES = {"k": 1e3, "K": 1e3, "M": 1e6, "G": 1e9, "m": 1e-3}
@@ -36,12 +36,12 @@ class Measurement:
     notes: tuple[str, ...]
 
 
-def _column_matching(table: TextTable, pattern: str, taken: tuple[int | None, ...] = ()) -> int | None:
+def _column_matching(table: NumberTable, pattern: str, taken: tuple[int | None, ...] = ()) -> int | None:
     columns = (index for index, text in enumerate(table.header) if re.search(pattern, text, re.IGNORECASE))
     return next((index for index in columns if index not in taken and index in table.numeric_columns), None)
 
 
-def _with_whole_headings(table: TextTable) -> TextTable:
+def _with_whole_headings(table: NumberTable) -> NumberTable:
     """A row of units joins the names above it. Headings that do not fit the columns are no guide to them."""
     width = table.cells.shape[1]
     if len(table.above_header) == width >= len(table.header):
@@ -65,7 +65,7 @@ def _frequency_unit(heading: str, line: int) -> tuple[float, str]:
     return _PREFIXES.get(prefix, 1.0), f"{prefix.replace('K', 'k')}Hz"
 
 
-def _columns(table: TextTable) -> list[int]:
+def _columns(table: NumberTable) -> list[int]:
     """Frequency, level and perhaps phase: by their headings, or else in that order."""
     numeric = table.numeric_columns
     frequency = _column_matching(table, r"fr[eé]|hz|rad/s|omega|ω")
@@ -91,7 +91,7 @@ def _columns(table: TextTable) -> list[int]:
     return [frequency, level, *([] if phase is None else [phase])]
 
 
-def _levels_and_phases(table: TextTable, columns: list[int]) -> tuple[Array, Array | None, str]:
+def _levels_and_phases(table: NumberTable, columns: list[int]) -> tuple[Array, Array | None, str]:
     """In dB and degrees, and the units that they were in."""
     (levels, *rest), names = table.complete(columns).T, [table.heading(column).lower() for column in columns]
     if rest and re.search(_REAL, names[0]) and re.search(_IMAGINARY, names[1]):

@@ -44,11 +44,9 @@ class Opened:
 
     def for_channel(self, document: Document, channel: str | None) -> Document:
         """This file's document, perhaps edited since, as the one channel that is asked for."""
-        return (
-            document
-            if channel is None or self.took_channel
-            else plain(document, output_named(document, channel))
-        )
+        if channel is None or self.took_channel:
+            return document
+        return plain(document, output_named(document, channel))
 
     @property
     def read_as(self) -> str:
@@ -125,12 +123,8 @@ def _opened(reading: Reading, name: str, fs: float) -> Opened:
 def _script(text: str, folder: Path | None) -> Reading:
     limits.require_at_most(len(text), limits.SCRIPT_BYTES, "the script's size in bytes")
     source = Scripted(text)
-    return Reading(
-        (ParsedStage("", with_tables(source, folder) if folder else source),),
-        stated_rate(text),
-        (),
-        ("a script",),
-    )
+    stage = ParsedStage("", with_tables(source, folder) if folder else source)
+    return Reading((stage,), stated_rate(text), understood=("a script",))
 
 
 def _checked(

@@ -41,11 +41,8 @@ class Reading:
 
     def with_coverage(self, coverage: Coverage) -> "Reading":
         """Add the coverage's notes on what was not read."""
-        return replace(
-            self,
-            notes=(*self.notes, *coverage.omissions, *coverage.notes()),
-            understood=(*self.understood, *coverage.clauses()),
-        )
+        notes = (*self.notes, *coverage.omissions, *coverage.notes())
+        return replace(self, notes=notes, understood=(*self.understood, *coverage.clauses()))
 
     def times(self, gain: float) -> "Reading":
         """Multiply a reading of one imported filter by `gain`."""

@@ -29,7 +29,7 @@ _MOST_TITLES = 200
 
 
 @dataclass(frozen=True)
-class TextTable:
+class NumberTable:
     """A matrix of numbers, with the line of each row and what the text around them says."""
 
     cells: Array
@@ -139,7 +139,7 @@ def _is_damaged_row(above: list[list[str]], text_columns: set[int], width: int) 
     )
 
 
-def read_table(text: str, most: int = limits.VECTOR_LENGTH, split_commas: bool = False) -> TextTable:
+def read_table(text: str, most: int = limits.VECTOR_LENGTH, split_commas: bool = False) -> NumberTable:
     """Parse a table of at most `most` rows or columns. With `split_commas`, an ambiguous `1,5` is two cells."""
     if text.count("\n") > 2 * (most + _MOST_TITLES):  # every other line may be blank
         limits.require_at_most(text.count("\n"), most, "the number of rows")
@@ -204,7 +204,7 @@ def _names(above: list[str], mark: str, width: int) -> list[tuple[str, ...]]:
     return rows[-2:]
 
 
-def _table(rows: list[list[str]], lines: list[int]) -> TextTable:
+def _table(rows: list[list[str]], lines: list[int]) -> NumberTable:
     numeric = [cells for cells in rows[-50:] if _has_number(cells)]
     if not numeric:
         raise InputError("no rows of numbers were found")
@@ -231,4 +231,4 @@ def _table(rows: list[list[str]], lines: list[int]) -> TextTable:
         for index in sorted(text_columns)
         if any(re.search(r"\d[.,]\d|^[-+]?\d", "".join(texts[index : index + 1])) for texts in body[:100])
     ]
-    return TextTable(real_if_possible(cells), lines[start:], (), labels, worded_numbers=tuple(worded))
+    return NumberTable(real_if_possible(cells), lines[start:], (), labels, worded_numbers=tuple(worded))

@@ -26,10 +26,8 @@ def sheet_texts(content: bytes) -> dict[str, str]:
             size = sum(member.file_size for member in archive.infolist())
         limits.require_at_most(size, _UNPACKED_BYTES, "the unpacked size in bytes")
         with warnings.catch_warnings(action="ignore"):  # about styles and other things that hold no numbers
-            results, formulas = (
-                load_workbook(io.BytesIO(content), read_only=True, data_only=data_only)
-                for data_only in (True, False)
-            )
+            results = load_workbook(io.BytesIO(content), read_only=True, data_only=True)
+            formulas = load_workbook(io.BytesIO(content), read_only=True, data_only=False)
             texts = {sheet.title: _text(sheet, formulas[sheet.title]) for sheet in results.worksheets}
     except InputError:
         raise

@@ -72,11 +72,8 @@ def _with_convolution(job: Job) -> list[str]:
     job.companions[name] = sound
     rows = [block.sos for block in job.chain if isinstance(block, Sections)]
     delay = sum(block.length for block in job.chain if isinstance(block, Delay))
-    return [
-        *muting,
-        f"Convolution: {name}",
-        *_lines(Flat(None, np.concatenate(rows) if rows else None, (), delay)),
-    ]
+    rest = Flat(None, np.concatenate(rows) if rows else None, (), delay)
+    return [*muting, f"Convolution: {name}", *_lines(rest)]
 
 
 def _lines(flat: Flat) -> list[str]:

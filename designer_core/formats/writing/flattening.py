@@ -50,15 +50,10 @@ def flattened(job: Job, loops: bool = True, taps: bool = True, delay: bool = Fal
                 "turning branches or a comb into sections would change their fixed-point behaviour"
             )
         # The zeros of a comb go with its poles, so that the gain stays bounded between sections.
-        joined = (
-            chain
-            if any(isinstance(block, Loop) for block in unsupported) and _has_roots(chain)
-            else unsupported
-        )
-        chain = (
-            *(block for block in chain if not any(block is other for other in joined)),
-            _as_sections(joined),
-        )
+        has_loop = any(isinstance(block, Loop) for block in unsupported)
+        joined = chain if has_loop and _has_roots(chain) else unsupported
+        others = (block for block in chain if not any(block is other for other in joined))
+        chain = (*others, _as_sections(joined))
     firs = [
         b.taps if isinstance(b, Fir) else np.eye(1, b.length + 1, b.length)[0]
         for b in chain
@@ -120,11 +115,9 @@ def expanded(job: Job) -> tuple[Array, Array]:
         )
     if error > 1e-4:
         radius = np.abs(np.roots(a)).max(initial=0.0) if len(a) <= limits.IIR_ORDER + 1 else 0.0
-        effect = (
-            f"it is unstable, with a pole at radius {radius:.5g}"
-            if radius >= 1
-            else f"it is off by {error:.2%} of its peak"
-        )
+        effect = f"it is off by {error:.2%} of its peak"
+        if radius >= 1:
+            effect = f"it is unstable, with a pole at radius {radius:.5g}"
         job.warnings.append(f"as b and a this filter loses accuracy: {effect}. Export it as sections instead")
     return b, a
 

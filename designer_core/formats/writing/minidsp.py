@@ -62,8 +62,6 @@ def _block(job: Job) -> str:
         )
     lines = []
     for index, row in enumerate(added_form(sos), 1):
-        lines += [
-            f"biquad{index}",
-            *(f"{name}={_number(value)}" for name, value in zip(_NAMES, row, strict=True)),
-        ]
+        lines.append(f"biquad{index}")
+        lines += (f"{name}={_number(value)}" for name, value in zip(_NAMES, row, strict=True))
     return ",\n".join(lines) + "\n"

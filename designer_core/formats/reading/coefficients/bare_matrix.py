@@ -57,12 +57,10 @@ def is_a_response(cells: Array) -> bool:
 
 def _is_zpk(rows: Array) -> bool:
     """As pyfda lays it out: zeros, poles, and the gain followed by nothing."""
-    return (
-        len(rows) == 3
-        and rows.shape[1] > 1
-        and bool(np.nan_to_num(rows[2, 0]))
-        and not np.nan_to_num(rows[2, 1:]).any()
-    )
+    if len(rows) != 3 or rows.shape[1] < 2:
+        return False
+    gains = np.nan_to_num(rows[2])
+    return bool(gains[0]) and not gains[1:].any()
 
 
 def counts_up(column: Array) -> bool:

@@ -42,10 +42,8 @@ def read(text: str) -> Reading:
     items = list(re.finditer(r"[^\s,]+", data[1].replace("−", "-")))
     limits.require_taps(len(items))
     radix = _stated_integer(coverage, r"(?:memory_initialization_)?radix\s*=")
-    width, fraction = (
-        _stated_integer(coverage, r"coefficient_width\s*="),
-        _stated_integer(coverage, "; Fraction bits:"),
-    )
+    width = _stated_integer(coverage, r"coefficient_width\s*=")
+    fraction = _stated_integer(coverage, "; Fraction bits:")
     if radix not in (2, 10, 16):
         raise InputError("it needs a line radix=2; radix=10; or radix=16; ahead of the data")
     digits = max((len(item[0].lower().removeprefix("0x")) for item in items), default=1)

@@ -21,11 +21,8 @@ def is_stable(denominator: Array, negated: bool = False) -> bool:
 
 def stable_signs(denominators: Array) -> list[str]:
     """The meanings, of "sections" and "negated", under which every row is stable."""
-    return [
-        meaning
-        for meaning in ("sections", "negated")
-        if all(is_stable(row, meaning == "negated") for row in denominators)
-    ]
+    signs = ("sections", "negated")
+    return [sign for sign in signs if all(is_stable(row, sign == "negated") for row in denominators)]
 
 
 def from_named_ba(b: Array, a: Array, meaning: str | None) -> Parsed:

@@ -97,10 +97,8 @@ def without_unit(entries: list[NamedArray]) -> tuple[list[NamedArray], list[str]
     (unit,) = units
     words = np.concatenate([entry.values.ravel() for entry in compress(entries, is_word)])
     words = np.r_[unit, words[np.isfinite(words)]]
-    if (
-        not np.array_equal(words, np.round(words))
-        or min(unit.real, np.abs(words[1:]).max(initial=0)) <= _LARGEST_PLAIN
-    ):
+    are_large = min(unit.real, np.abs(words[1:]).max(initial=0)) > _LARGEST_PLAIN
+    if not (are_large and np.array_equal(words, np.round(words))):
         return entries, []
     fractions = [
         replace(entry, values=entry.values / unit) if divide else entry

@@ -121,14 +121,10 @@ def _take_singles(groups: Sequence[_Group], meaning: str | None) -> Parsed:
 def _take(groups: Sequence[_Group], meaning: str | None) -> Parsed:
     if all(map(_has_singles_only, groups)):
         return _take_singles(groups, meaning)
-    return parsed.series(
-        [
-            _take_singles([group], meaning)
-            if _has_singles_only(group)
-            else take_filter(group.arrays, meaning)
-            for group in groups
-        ]
-    )
+    filters = [
+        _take([g], meaning) if _has_singles_only(g) else take_filter(g.arrays, meaning) for g in groups
+    ]
+    return parsed.series(filters)
 
 
 def _chosen(

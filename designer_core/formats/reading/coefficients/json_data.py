@@ -63,14 +63,10 @@ def read(data: Any, answers: Answers) -> Reading:
     if pyfda.is_design(data):
         return pyfda.read(data)
     if isinstance(data, dict) and set(data) == {"fs", "channels"} and _are_ours(data["channels"]):
-        blocks = [
-            (
-                field(entry, "name", str),
-                count_field(entry, "input", limits.INPUTS - 1),
-                Reading.of(_filter_from(entry)),
-            )
-            for entry in data["channels"]
-        ]
+        blocks = []
+        for entry in data["channels"]:
+            name, source = field(entry, "name", str), count_field(entry, "input", limits.INPUTS - 1)
+            blocks.append((name, source, Reading.of(_filter_from(entry))))
         return channel_blocks.joined("JSON", blocks, field(data, "fs", float), answers)
     if _is_ours(data):
         filter_ = _filter_from(data)

@@ -170,11 +170,8 @@ class _Scanner:
             label for label in labels if label.re is _ASSIGNED or _is_known(label[1]) or "define" in label[0]
         ]
         if not labels:
-            if (
-                (cell := _CELL.fullmatch(line))
-                and split_name(cell[1])
-                and not split_name(cell[2].strip('" '))
-            ):
+            cell = _CELL.fullmatch(line)
+            if cell and split_name(cell[1]) and not split_name(cell[2].strip('" ')):
                 raise InputError(f"the value of {cell[1]} is not a number", line=number)
             if (title := _HEADING.fullmatch(line[:200])) and _is_known(title[1]):
                 self._start(title[1], number)

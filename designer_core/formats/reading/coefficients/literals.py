@@ -82,12 +82,8 @@ def macros_as_arrays(text: str) -> str:
 def recognises(code: str) -> bool:
     """Whether the code has an array literal of numbers."""
     code = _CAST.sub("", code)
-    return bool(
-        re.search(
-            r"(?:\A|[=:]|\d[ .]*\*|\barray\s*\(|\[\]|&|!)\s*[\[{]\s*[-+.\d\[{(]|=\s*\(\s*[-+.\d][-+.\deE]*\s*,",
-            code,
-        )
-    )
+    bracketed = r"(?:\A|[=:]|\d[ .]*\*|\barray\s*\(|\[\]|&|!)\s*[\[{]\s*[-+.\d\[{(]"
+    return bool(re.search(rf"{bracketed}|=\s*\(\s*[-+.\d][-+.\deE]*\s*,", code))
 
 
 def _number(item: str, bits: int | None) -> complex | None:
@@ -155,12 +151,7 @@ def _is_data(body: str, bracket: str) -> bool:
     """Not a block of statements, a list of names, or an expression in round brackets."""
     items = re.findall(r"[^\s,;\[\]{}()]+", body[:2000])
     numbers = sum(bool(re.match(r"[-+]?\.?\d", item)) for item in items)
-    if (
-        "=" in body
-        or "array" in body
-        or re.search(r":\s*[\[({]", body)
-        or (bracket == "(" and "," not in body)
-    ):
+    if re.search(r"=|array|:\s*[\[({]", body) or (bracket == "(" and "," not in body):
         return False
     return 2 * numbers > len(items) or (not items and bracket == "[")
 
@@ -201,12 +192,6 @@ def find(code: str, coverage: Coverage) -> Iterator[Literal]:
         begin = first + head.start() if head else start
         values = _matrix(code[start + 1 : end], line, bits) * factor
         name = waiting.pop(0) if waiting else name
-        yield Literal(
-            name,
-            values,
-            coverage.line_at(first + head.start("name") if head else start),
-            (begin, last),
-            kind,
-            sizes,
-        )
+        line = coverage.line_at(first + head.start("name") if head else start)
+        yield Literal(name, values, line, (begin, last), kind, sizes)
         position = last_end = last

@@ -8,6 +8,7 @@ import numpy as np
 from designer_core import limits
 from designer_core.errors import InputError
 from designer_core.formats.reading.coefficients import channel_blocks, parsed
+from designer_core.formats.reading.coefficients.one_filter import at_line
 from designer_core.formats.reading.coverage import Coverage
 from designer_core.formats.reading.questions import Answers
 from designer_core.formats.reading.result import Reading
@@ -29,13 +30,11 @@ def recognises(text: str) -> bool:
 def _values(coverage: Coverage, start: int, end: int) -> dict[str, float]:
     values = {}
     for item in _ITEM.finditer(coverage.text, start, end):
-        try:
+        with at_line(coverage.line_at(item.start())):
             if item[1].lower() in values:
                 raise InputError(f"{item[1]} is given twice")
             values[item[1].lower()] = finite_number(item[2])
             limits.require_taps(len(values))
-        except InputError as error:
-            raise InputError(error.cause, line=coverage.line_at(item.start())) from None
         coverage.use(*item.span())
     return values
 
@@ -77,14 +76,10 @@ def read(text: str, answers: Answers) -> Reading:
         if again := list(_FIRST.finditer(text, title.end(), end))[1:]:
             line = text.count("\n", 0, again[0].start()) + 1
             raise InputError("biquad1 comes again; the heading of a channel is missing", line=line)
-    blocks = [
-        (
-            title[1],
-            int(title[2]) - 1,
-            _one_block("\n" * text.count("\n", 0, title.end()) + text[title.end() : end]),
-        )
-        for title, end in zip(titles, ends, strict=True)
-    ]
+    blocks = []
+    for title, end in zip(titles, ends, strict=True):
+        padding = "\n" * text.count("\n", 0, title.end())  # keeps the lines' numbers
+        blocks.append((title[1], int(title[2]) - 1, _one_block(padding + text[title.end() : end])))
     return channel_blocks.joined("miniDSP", blocks, None, answers)
 
 

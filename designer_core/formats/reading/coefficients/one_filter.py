@@ -68,13 +68,8 @@ def _ratios(arrays: ArraysByRole, meaning: str | None) -> Parsed:
     b, a = (np.ones(1) if side is None else side for side in given)
     if given[0] is None and meaning == "taps":
         return arrays.scale(parsed.taps(filled(a.ravel())))
-    if (
-        given[0] is None
-        and meaning is None
-        and a.size > 3
-        and a.flat[0] != 1
-        and not conventions.is_stable(a.ravel())
-    ):
+    may_be_taps = given[0] is None and meaning is None and a.size > 3 and a.flat[0] != 1
+    if may_be_taps and not conventions.is_stable(a.ravel()):
         raise table_question("a has no b beside it, and is unstable as a denominator", "taps", "ba")
     nums, dens = _rows(b), _rows(a)
     count = max(len(nums), len(dens))
@@ -147,10 +142,8 @@ def _most_exact(arrays: ArraysByRole, meaning: str | None) -> Parsed | None:
         return parsed.roots(zeros, poles, gains[:1].prod())
     has_whole_roots = set(arrays) >= _ROOTS and bool({"k", "gain"} & set(arrays))
     if has_whole_roots or (_ROOTS & set(arrays) and not {"b", "ba", "taps"} & set(arrays)):
-        zeros, poles, gains = (
-            np.zeros(0) if values is None else _root_list(values)
-            for values in (arrays.take("zeros"), arrays.take("poles"), arrays.take("k", "gain"))
-        )
+        given = arrays.take("zeros"), arrays.take("poles"), arrays.take("k", "gain")
+        zeros, poles, gains = (np.zeros(0) if values is None else _root_list(values) for values in given)
         if gains[1:].any():
             raise InputError(f"zeros and poles take one gain, not {gains.size}")
         return parsed.roots(zeros, poles, gains[:1].prod())
@@ -167,10 +160,7 @@ def take_filter(arrays: ArraysByRole, meaning: str | None) -> Parsed:
     with at_line(min((array.line for array in arrays.values() if array.line), default=None)):
         steps = [first] if (first := _most_exact(arrays, meaning)) else []
         # Our own exports put taps and loops in series with the sections.
-        steps += (
-            [parsed.taps(arrays.pop("taps").values)]
-            if "taps" in arrays and arrays["taps"].name == "taps"
-            else []
-        )
+        if "taps" in arrays and arrays["taps"].name == "taps":
+            steps.append(parsed.taps(arrays.pop("taps").values))
         steps += [_loops(arrays.pop("loops").values)] if "loops" in arrays else []
     return parsed.series(steps, "part")

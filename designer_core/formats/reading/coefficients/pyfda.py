@@ -20,11 +20,8 @@ def is_design(data: Any) -> bool:
 def _rate(design: dict[str, Any]) -> float | None:
     """A design in normalised frequency has none."""
     rate, unit = design.get("f_S"), str(design.get("freq_specs_unit", "Hz"))
-    if (
-        unit not in _UNITS
-        or not isinstance(rate, int | float)
-        or (rate == 1 and "freq_specs_unit" not in design)
-    ):
+    is_normalised = rate == 1 and "freq_specs_unit" not in design
+    if is_normalised or unit not in _UNITS or not isinstance(rate, int | float):
         return None
     return float(min(rate, 1e300)) * _UNITS[unit]
 

@@ -87,14 +87,8 @@ def _checked_sizes(arrays: list[Literal], values: list[NamedArray], coverage: Co
     used = {word for array in arrays for word in re.findall(r"\w+", array.sizes)}
     lengths = {array.values.size for array in arrays}
     used |= {name for name, value in constants.items() if value in lengths and re.fullmatch(r"\w*L|N", name)}
-    return [
-        entry
-        for entry in values
-        if entry.values.size > 1
-        or not (
-            entry.name in used or _LENGTH.fullmatch(entry.name) or re.search("(?i)post_?shift", entry.name)
-        )
-    ]
+    used |= {e.name for e in values if _LENGTH.fullmatch(e.name) or re.search("(?i)post_?shift", e.name)}
+    return [entry for entry in values if entry.values.size > 1 or entry.name not in used]
 
 
 def _named(arrays: list[Literal], headings: list[int]) -> list[NamedArray]:
@@ -119,12 +113,8 @@ def _states_bits(value: NamedArray, clauses: list[str]) -> bool:
 def _may_be_sections(entry: NamedArray) -> bool:
     role = role_of(entry.name) or "sos"
     is_open = role == "sos" or (role == "taps" and "coef" in entry.name.lower())
-    return (
-        is_open
-        and (entry.values.size > 4 or entry.values.shape == (1, 4))
-        and bool(entry.values.any())
-        and not re.search("(?i)fir|tap", entry.name)
-    )
+    has_size = entry.values.size > 4 or entry.values.shape == (1, 4)
+    return is_open and has_size and bool(entry.values.any()) and not re.search("(?i)fir|tap", entry.name)
 
 
 def _may_list_sections(entry: NamedArray, speaks_of_biquads: bool) -> bool:

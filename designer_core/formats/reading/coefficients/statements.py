@@ -121,7 +121,7 @@ def with_owners(entries: list[NamedArray], code: str, coverage: Coverage) -> lis
 def in_stated_order(entry: NamedArray, comments: str, takes_signs: bool) -> tuple[NamedArray, str]:
     """Reorder sections to b0 b1 b2 a0 a1 a2 if the comments give another order. Also returns a clause on it.
 
-    With `takes_signs`, a name such as -a1 settles the sign of the feedback. A b0 that is not named is 1.
+    With `takes_signs`, a name such as -a1 gives the sign of the feedback. A b0 that is not named is 1.
     """
     orders = {tuple(re.findall(r"-?[ab]\d", text)) for text in _ORDER.findall(comments[:100_000].lower())}
     orders = {order for order in orders if len(order) > 4 or entry.values.shape[1:] == (4,)}

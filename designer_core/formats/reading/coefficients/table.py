@@ -28,7 +28,7 @@ from designer_core.formats.reading.questions import Answers, table_question
 from designer_core.formats.reading.result import Reading
 from designer_core.formats.tables.cells import number_in, plain_name
 from designer_core.formats.tables.lines import shortened
-from designer_core.formats.tables.text_table import TextTable, read_table
+from designer_core.formats.tables.text_table import NumberTable, read_table
 
 _INDEX_NAMES = ("", "n", "i", "index", "no", "nr", "section", "stage", "sample", "biquad")
 _MOST_BLOCKS = 64
@@ -42,7 +42,7 @@ _GAIN_LINE = re.compile(
 )
 
 
-def _listed_roots(table: TextTable) -> Parsed:
+def _listed_roots(table: NumberTable) -> Parsed:
     """Rows of a kind, a real part and an imaginary part."""
     names = [plain_name(heading) for heading in table.header]
     if {"radius", "r", "magnitude", "angle"} & set(names):
@@ -68,19 +68,15 @@ def _listed_roots(table: TextTable) -> Parsed:
     return Parsed(filter_, (parsed.root_counts(len(zeros), len(poles)),), tuple(table.left_out(used)))
 
 
-def _index_columns(table: TextTable) -> tuple[list[int], list[str]]:
+def _index_columns(table: NumberTable) -> tuple[list[int], list[str]]:
     """The columns that number the rows, and a note where one skips."""
     indices, notes = [], []
     for index in table.numeric_columns if table.cells.shape[1] > 1 else ():
         name, column = plain_name(table.heading(index, "?")), table.cells[:, index].real
         is_integer = np.array_equal(column, np.round(column)) and bool(np.isfinite(column).all())
         rises = is_integer and column[0] in (0, 1) and len(column) > 2 and bool((np.diff(column) > 0).all())
-        is_unheaded = (
-            rises
-            and not table.header
-            and table.cells.shape[1] == 2
-            and bool(np.median(np.diff(column, append=0)) == 1)
-        )
+        may_be_index = rises and not table.header and table.cells.shape[1] == 2
+        is_unheaded = may_be_index and np.median(np.diff(column, append=0)) == 1
         if (bool(table.header) and name in _INDEX_NAMES and is_integer) or (
             rises and (name in ("tap", "k") or (is_unheaded and not index))
         ):
@@ -90,7 +86,7 @@ def _index_columns(table: TextTable) -> tuple[list[int], list[str]]:
     return indices, notes
 
 
-def _numbered_columns(table: TextTable, meaning: str | None, indices: list[int]) -> Parsed | None:
+def _numbered_columns(table: NumberTable, meaning: str | None, indices: list[int]) -> Parsed | None:
     """Each row is a b/a filter under headings such as b0 and a1; the rows are in series."""
     names = {index: key for index, text in enumerate(table.header) if (key := numbered.split_name(text))}
     if len(names) < 2:
@@ -114,7 +110,7 @@ def _numbered_columns(table: TextTable, meaning: str | None, indices: list[int])
     return result.with_notes(*empty, *table.left_out([*names, *gains, *indices]))
 
 
-def _lists_roots(table: TextTable) -> bool:
+def _lists_roots(table: NumberTable) -> bool:
     """One root a row; not a row of zeros and a row of poles."""
     labels = [plain_name(label) for label in table.labels]
     has_roots = any(named_arrays.ROLES.get(label) in ("zeros", "poles") for label in labels)
@@ -122,18 +118,15 @@ def _lists_roots(table: TextTable) -> bool:
     return is_headed or bool({"zero", "pole"} & set(labels)) or (has_roots and len(set(labels)) < len(labels))
 
 
-def _named_arrays(table: TextTable, indices: list[int]) -> list[NamedArray]:
+def _named_arrays(table: NumberTable, indices: list[int]) -> list[NamedArray]:
     """Columns under their headings, or rows after their labels."""
     if any(map(split_role, table.labels)):
         rows = zip(table.labels, table.cells[:, table.numeric_columns], table.lines, strict=True)
         entries = []
         for name, row, line in rows:
             with at_line(line):
-                entries += (
-                    []
-                    if plain_name(name) in _INDEX_NAMES[1:]
-                    else [NamedArray(name, bare_matrix.filled(row), line)]
-                )
+                if plain_name(name) not in _INDEX_NAMES[1:]:
+                    entries.append(NamedArray(name, bare_matrix.filled(row), line))
         return entries
     used = [index for index in table.numeric_columns if index not in indices]
     is_plain = any(plain_name(text) in named_arrays.ROLES for text in table.header)
@@ -169,7 +162,7 @@ def _one_of_several(cells: Array, answers: Answers) -> Parsed | None:
     return parsed.taps(lists[int(chosen) - 1]).with_clauses(f"{noun} {chosen} of {len(lists)}")
 
 
-def _blocks(table: TextTable, lines: list[str]) -> list[NamedArray]:
+def _blocks(table: NumberTable, lines: list[str]) -> list[NamedArray]:
     """The runs of rows between comments or blank lines, each named by the comment above it."""
     spacing = np.diff(table.lines)
     is_commented = np.diff(np.searchsorted(table.comment_lines, table.lines)) > 0
@@ -229,7 +222,7 @@ def _from_blocks(blocks: list[NamedArray], answers: Answers) -> Reading | None:
     )
 
 
-def _by_shape(table: TextTable, answers: Answers, indices: list[int]) -> Parsed:
+def _by_shape(table: NumberTable, answers: Answers, indices: list[int]) -> Parsed:
     meaning = answers.table
     has_frequency = any(re.search(r"(?i)freq|\bhz\b", text) for text in table.header)
     is_header = len(table.header) == table.cells.shape[1] or not any(map(number_in, table.header))
@@ -244,17 +237,14 @@ def _by_shape(table: TextTable, answers: Answers, indices: list[int]) -> Parsed:
     if (cells.shape[1] == 1 or (usual in (5, 6) and meaning != "taps")) and widths.min() < cells.shape[1]:
         odd = np.flatnonzero(widths != max(usual, 1))
         if len(odd) and (cells.shape[1] == 1 or widths[-1] >= usual or (cells[:, 3] == 1).any()):
-            cause = (
-                "a number is missing here, or is not finite"
-                if widths[odd[0]] < max(usual, 1)
-                else "this row is too long"
-            )
+            is_short = widths[odd[0]] < max(usual, 1)
+            cause = "a number is missing here, or is not finite" if is_short else "this row is too long"
             raise InputError(cause, line=table.lines[odd[0]])
     result = _one_of_several(cells, answers) or bare_matrix.read(cells, meaning)
     return result.with_notes(*table.left_out(used + indices))
 
 
-def _interpreted(table: TextTable, lines: list[str], answers: Answers) -> Reading:
+def _interpreted(table: NumberTable, lines: list[str], answers: Answers) -> Reading:
     meaning = answers.table
     blocks = _blocks(table, lines)
     # Rows of several numbers tell their meaning by their shape, unless comments name them.

@@ -200,11 +200,8 @@ def _response_rate(commands: Sequence[Command], files: NamedFiles) -> float | No
 
 def _inactive_lines(configuration: Configuration, active: Sequence[Command]) -> list[str]:
     used, clauses = set(active), []
-    inactive = [
-        command
-        for command in flattened(configuration.commands)
-        if command.word in EFFECTS and command not in used
-    ]
+    effects = (command for command in flattened(configuration.commands) if command.word in EFFECTS)
+    inactive = [command for command in effects if command not in used]
     for file in configuration.files:
         if lines := {command.line for command in inactive if command.file is file}:
             clauses += file.named([f"{line_list(lines, 4)} for other devices, stages or rates"])

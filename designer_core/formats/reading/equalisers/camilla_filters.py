@@ -50,10 +50,8 @@ def _type(settings: Setting, *known: str) -> str:
 
 def level_of(settings: Setting, default: float | None = None) -> float:
     """The factor of a Gain filter, or of a mixer's source."""
-    is_linear, gain = (
-        settings.choice("scale", {"dB": False, "linear": True}, "dB"),
-        settings.number("gain", default),
-    )
+    is_linear = settings.choice("scale", {"dB": False, "linear": True}, "dB")
+    gain = settings.number("gain", default)
     sign = -1 if settings.flag("inverted") else 1
     return 0.0 if settings.flag("mute") else sign * (gain if is_linear else 10 ** (gain / 20))
 
@@ -116,10 +114,8 @@ class FilterReader:
             zero = (math.tan(math.pi * fz / fs) / math.tan(math.pi * fp / fs)) ** 2
             num = (1 / zero, 0, 1) if settings.flag("normalize_at_dc") else (1, 0, zero)
             return [bands.fixed(f"Notch {hertz(fz, 4)}", bands.analog(num, (1, 1 / q, 1), fp, fs))]
-        fc, gain = (
-            settings.number("freq"),
-            settings.number("gain") if "shelf" in kind or kind == "Peaking" else 0,
-        )
+        fc = settings.number("freq")
+        gain = settings.number("gain") if "shelf" in kind or kind == "Peaking" else 0
         if kind in _FIRST_ORDER:
             return self._first_order(kind.removesuffix("FO").lower(), fc, gain)
         other = "slope" if "shelf" in kind else "bandwidth"
@@ -156,10 +152,8 @@ class FilterReader:
             ]
             return [bands.band(shape, fc, q, gain, fs) for shape, (fc, q, gain) in points if q]
         gains = settings.numbers("gains")
-        low, high = (
-            bands.require_positive(settings.number(key, default), key)
-            for key, default in (("freq_min", 20), ("freq_max", 20_000))
-        )
+        low = bands.require_positive(settings.number("freq_min", 20), "freq_min")
+        high = bands.require_positive(settings.number("freq_max", 20_000), "freq_max")
         octaves = math.log2(high / low) / len(gains)
         centres = [low * 2 ** ((index + 0.5) * octaves) for index in range(len(gains))]
         return [
@@ -205,11 +199,8 @@ class FilterReader:
             self.note(
                 settings["filename"], f"made for {hertz(rate)}, but run as it is, as CamillaDSP runs it"
             )
-        return [
-            bands.fixed(
-                "Convolution", of_taps(responses[:, settings.index("channel", responses.shape[1], 0)])
-            )
-        ]
+        channel = settings.index("channel", responses.shape[1], 0)
+        return [bands.fixed("Convolution", of_taps(responses[:, channel]))]
 
 
 def _raw(path: Path, settings: Setting) -> Array:

@@ -136,10 +136,8 @@ def read(text: str, fs: float, answers: Answers) -> EqConfig:
     choices = {name: _DIRECTIONS[name] for name in offered}
     chosen = answers.choose("part", "it has an equaliser for each direction", choices)
     root.skip(*(name for name in by_direction if name != chosen))
-    signals, plugins = (
-        inputs("LR"),
-        [_Plugin(settings, fs, notes[chosen]) for settings in by_direction[chosen]],
-    )
+    signals = inputs("LR")
+    plugins = [_Plugin(settings, fs, notes[chosen]) for settings in by_direction[chosen]]
     for plugin in plugins:
         signals = {
             name: through(signals[name], stages) for name, stages in zip("LR", plugin.sides, strict=True)
@@ -148,10 +146,7 @@ def read(text: str, fs: float, answers: Answers) -> EqConfig:
     understood += (
         ["Q converted from the bands' modes"] if any(plugin.converts_q for plugin in plugins) else []
     )
+    notes[chosen] += left_out(root)
     return EqConfig(
-        signals,
-        None,
-        (*notes[chosen], *left_out(root)),
-        tuple(understood),
-        omissions=tuple(omissions[chosen]),
+        signals, None, tuple(notes[chosen]), tuple(understood), omissions=tuple(omissions[chosen])
     )

@@ -9,6 +9,7 @@ from designer_core.errors import InputError
 from designer_core.filters.forms import Taps
 from designer_core.filters.gain import DB_PER_NEPER
 from designer_core.formats.reading.coverage import Coverage
+from designer_core.formats.reading.equalisers.bands import at_line
 from designer_core.formats.tables.cells import finite_number
 
 _LINE = re.compile(r"(?im)^[ \t]*GraphicEQ[ \t]*:([^#\n]*)")
@@ -40,10 +41,8 @@ def graphic_points(text: str) -> tuple[Array, Array, list[str]] | None:
     if not (match := _LINE.search(text)):
         return None
     coverage = Coverage(text)
-    try:
+    with at_line(coverage.line_at(match.start())):
         hertz, decibels = points_of(match[1])
-    except InputError as error:
-        raise InputError(error.cause, line=coverage.line_at(match.start())) from None
     coverage.use(*match.span())
     for comment in re.finditer("#.*", text):
         coverage.mark_comment(*comment.span())

@@ -116,10 +116,8 @@ class BuiltinReader:
         if names == ["/hilbert"]:
             raise NotRead("the built-in Hilbert transformer is not imported")
         if names != ["/dirac"]:
-            by_rate = {
-                rate: samples
-                for samples, rate in (impulse_responses(self.files.locate(name)) for name in names)
-            }
+            sounds = (impulse_responses(self.files.locate(name)) for name in names)
+            by_rate = {rate: samples for samples, rate in sounds}
             if self.fs not in by_rate:
                 rates = " or ".join(map(hertz, by_rate))
                 raise config.error(f"the response is for {rates}; import it into a design of that rate")

@@ -106,11 +106,8 @@ def simplified(chain: StageChain, fs: float) -> StageChain:
             others.append(stage)
         elif not stage.bypass:
             unnamed.append(_filter_of(stage, fs))
-    return (
-        *([decibels(PREAMP, math.fsum(preamps), fs)] if preamps else ()),
-        *others,
-        *(Reading.of(in_series(unnamed)).stages if unnamed else ()),
-    )
+    preamp = [decibels(PREAMP, math.fsum(preamps), fs)] if preamps else []
+    return (*preamp, *others, *(Reading.of(in_series(unnamed)).stages if unnamed else ()))
 
 
 def alike(first: StageChain, second: StageChain) -> bool:

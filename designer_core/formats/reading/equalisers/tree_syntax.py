@@ -85,10 +85,8 @@ def of_yaml(text: str) -> Setting:
                 _merge(node := builder.leave())
                 anchors[pending.pop(node)] = node
     except yaml.YAMLError as error:
-        mark, problem = (
-            getattr(error, "problem_mark", None),
-            getattr(error, "problem", "a character is wrong"),
-        )
+        mark = getattr(error, "problem_mark", None)
+        problem = getattr(error, "problem", "a character is wrong")
         raise InputError(f"the YAML is damaged: {problem}", line=mark and mark.line + 1) from None
     except RecursionError:
         raise InputError("its aliases are nested too deeply") from None
