@@ -5,11 +5,11 @@ from functools import cached_property
 from typing import TypeAlias
 
 from designer_core import limits
-from designer_core.building.arithmetic import FLOAT64, Arithmetic
 from designer_core.designs.target import Target
 from designer_core.document.channels.tree import Channel, below, children_of, free_name, in_order
 from designer_core.document.placed import Placed
 from designer_core.document.sources import Designed, Imported, Scripted
+from designer_core.realisation.arithmetic import FLOAT64, Arithmetic
 
 DEFAULT_RATE = 48_000.0
 StageSource: TypeAlias = Designed | Scripted | Placed | Imported
@@ -75,7 +75,7 @@ class Document:
         object.__setattr__(self, "channels", channels)
         for each in channels:
             what = f"the delay of channel '{each.name}', in samples,"
-            limits.require_at_most(each.delay_at(self.output_fs), limits.FIR_TAPS - 1, what)
+            limits.require_at_most(each.delay_at(self.rate_after(each.key)), limits.FIR_TAPS - 1, what)
 
     def channel(self, key: int | None) -> Channel | None:
         return next((each for each in self.channels if each.key == key), None)
@@ -121,20 +121,27 @@ class Document:
         return next((stage for stage in self.stages if stage.key == key), None)
 
     def rate_at(self, key: int | None) -> float:
-        """The rate that reaches a stage. For None it is the output's, which a new stage would meet."""
-        return self._rates.get(key, self._rates[None])
+        """The rate that reaches a stage. For None it is the output's."""
+        return self._rates[0].get(key, self.output_fs)
+
+    def rate_after(self, channel: int | None) -> float:
+        """The rate at the end of a channel, or of the common stages, which a new stage there would meet."""
+        return self._rates[1][channel]
 
     @property
     def output_fs(self) -> float:
-        return self._rates[None]
+        """The rate of the first output. A design runs only if the others have it too."""
+        return self.rate_after(self.outputs[0].key if self.channels else None)
 
     @cached_property
-    def _rates(self) -> dict[int | None, float]:
-        rates: dict[int | None, float] = {}
-        fs = self.fs
-        for stage in self.stages:
-            rates[stage.key], fs = fs, stage.rate_after(fs)
-        return rates | {None: fs}
+    def _rates(self) -> tuple[dict[int | None, float], dict[int | None, float]]:
+        reaching, leaving = dict[int | None, float](), dict[int | None, float]()
+        for channel in (None, *self.channels):
+            key, fs = (channel.key, leaving[channel.parent]) if channel else (None, self.fs)
+            for stage in self.stages_in(key):
+                reaching[stage.key], fs = fs, stage.rate_after(fs)
+            leaving[key] = fs
+        return reaching, leaving
 
     def with_stage(self, changed: Stage) -> "Document":
         return replace(

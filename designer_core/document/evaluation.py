@@ -6,7 +6,6 @@ from contextlib import nullcontext
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
 
-from designer_core.building.arithmetic import Arithmetic
 from designer_core.designs.result import DesignResult
 from designer_core.document.channels.branching import Branching, all_passes, one_side, splits_of
 from designer_core.document.channels.edits import plain, which_channel
@@ -15,7 +14,7 @@ from designer_core.document.document import Document, Stage, StageSource
 from designer_core.document.sources import Designed, Imported, Scripted, SourceResult
 from designer_core.document.specification import StageSpecification
 from designer_core.errors import InputError, within
-from designer_core.filters.bank import Bank
+from designer_core.filters.bank import Bank, fastest_path
 from designer_core.filters.forms import Filter
 from designer_core.filters.multirate import (
     Multirate,
@@ -27,6 +26,7 @@ from designer_core.filters.multirate import (
     steps_of,
 )
 from designer_core.processes.worker import run_safely
+from designer_core.realisation.arithmetic import Arithmetic
 
 
 def evaluate_source(source: StageSource, fs: float) -> SourceResult:
@@ -98,7 +98,7 @@ class EvaluatedDesign:
         """Those on the way to the focus that belong to no stage."""
         splits = splits_of(self._in_use)
         lineage = self.document.lineage(self.focus.key) if self.focus else []
-        return [each for channel in lineage for each in all_passes(self.document, channel, splits)]
+        return [each for channel in lineage for each in all_passes(self.document, channel, splits).values()]
 
     @property
     def has_channels(self) -> bool:
@@ -184,13 +184,13 @@ class EvaluatedDesign:
     @property
     def output_fs(self) -> float:
         """The document's, unless a change of rate has no outcome yet."""
-        reached = float(self.document.fs * ratio_of(self.bank.front if self.has_channels else self.system))
+        reached = float(self.document.fs * ratio_of(fastest_path(self.whole)))
         return self.document.output_fs if math.isclose(reached, self.document.output_fs) else reached
 
     @property
     def changes_rate(self) -> bool:
         """Anywhere on the way, even if the output is at the input's rate again."""
-        return isinstance(self.bank.front if self.has_channels else self.system, Multirate)
+        return isinstance(fastest_path(self.whole), Multirate)
 
     @property
     def warnings(self) -> list[str]:

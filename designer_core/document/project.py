@@ -9,7 +9,6 @@ from pathlib import Path
 from typing import Any
 
 from designer_core import limits
-from designer_core.building.arithmetic import Arithmetic
 from designer_core.designs.catalogue import CATALOGUE
 from designer_core.designs.parameter import Value, Values
 from designer_core.designs.target import Target
@@ -29,6 +28,7 @@ from designer_core.document.plain_data import (
 from designer_core.document.sources import Designed, Imported, Scripted, ScriptTable
 from designer_core.errors import InputError, suggestion, within
 from designer_core.files import decode, read_bytes, write_atomically
+from designer_core.realisation.arithmetic import Arithmetic
 
 SUFFIX = ".polewright"
 VERSION = 2

@@ -6,16 +6,9 @@ from typing import TypeAlias
 
 import numpy as np
 
-from designer_core.building.arithmetic import Arithmetic
-from designer_core.building.chain import built_system
-from designer_core.building.cost import cost_of
-from designer_core.building.quality import roundoff
-from designer_core.building.quality.assessment import assess, shortest_words
-from designer_core.building.quality.error import whole_error
-from designer_core.building.quality.overload import overload_figures
-from designer_core.building.quality.verdicts import shortest_passing_word
 from designer_core.designs.result import DesignResult
 from designer_core.document.evaluation import EvaluatedDesign
+from designer_core.filters.bank import Bank, all_filters
 from designer_core.filters.forms import Filter, degrees, is_real, is_stable, order, pole_radius
 from designer_core.filters.measure import HALF_POWER_DB, crossings, peak
 from designer_core.filters.multirate import Multirate, System, stage_product
@@ -24,6 +17,13 @@ from designer_core.filters.specification import Verdict
 from designer_core.processes import effort
 from designer_core.processes.worker import run_safely
 from designer_core.quantities import hertz
+from designer_core.realisation.cost import cost_of
+from designer_core.realisation.graph.segments import Realisation
+from designer_core.realisation.quality import roundoff
+from designer_core.realisation.quality.error import output_errors
+from designer_core.realisation.quality.overload import overload_figures
+from designer_core.realisation.quality.rounding import rounding_figures, shortest_words
+from designer_core.realisation.quality.warnings import shortest_passing_word
 
 Rows: TypeAlias = list[tuple[str, str]]
 ARITHMETIC_SECONDS = 60.0
@@ -127,28 +127,48 @@ def target_summary(evaluated: EvaluatedDesign) -> Rows:
     return [("Residual", f"{np.sqrt(np.mean(errors**2)):.3g} dB rms"), ("At worst", worst)]
 
 
-def _limit_cycle(filter_: System, arithmetic: Arithmetic) -> str:
-    if (found := roundoff.limit_cycle(filter_, arithmetic)) is None:
+def _limit_cycle(realisation: Realisation) -> str:
+    if (found := roundoff.limit_cycle(realisation)) is None:
         return "none found"
-    size = f"{found.steps:,} LSB ({20 * math.log10(max(found.steps, 1) / arithmetic.full_scale):.0f} dBFS)"
+    size = f"{found.steps:,} LSB ({20 * math.log10(max(found.steps, 1) / realisation.arithmetic.full_scale):.0f} dBFS)"
     if found.period == 1:
         return f"in silence the output sticks at {size}"
     return f"{size}, with a period of {found.period or 'thousands of'} samples"
 
 
-def arithmetic_summary(filter_: System, arithmetic: Arithmetic) -> Rows:
-    """What the arithmetic costs. It runs the filter, so it belongs in the worker process."""
+def realisation_rows(realisation: Realisation, measures: bool = True) -> Rows:
+    """What rounding does. If it `measures`, also the structure, and the error, for which it runs the design."""
+    design, rows = realisation.design, [("Structure", realisation.summary)] * measures
+    if realisation.arithmetic.is_exact:
+        return rows
+    if measures and realisation.is_stable and is_stable(all_filters(design)):
+        labels = (
+            [f"Error of {name}" for name in design.names] if isinstance(design, Bank) else ["Whole error"]
+        )
+        rows += zip(
+            labels, (f"{error.level_db:.1f} dBFS rms" for error in output_errors(realisation)), strict=True
+        )
+    if not isinstance(design, Bank):
+        rows += rounding_figures(design, realisation.responses[0])
+    return (
+        rows
+        + [("After rounding", "UNSTABLE")] * (isinstance(design, Bank) and not realisation.is_stable)
+        + overload_figures(realisation)
+    )
+
+
+def arithmetic_summary(realisation: Realisation) -> Rows:
+    """All that Info says of the arithmetic. It runs the design many times, so it belongs in the worker process."""
     effort.heavy()
-    found = assess(filter_, arithmetic)
-    build = built_system(filter_, arithmetic)
-    rows = [("Arithmetic", str(arithmetic)), *found.figures(), *overload_figures(build)]
-    rows[1:1] = [("Structure", build.summary), ("Cost", str(cost_of(build)))]
-    if is_stable(stage_product(filter_)):
-        rows.insert(3, ("Whole error", f"{whole_error(filter_, arithmetic).level_db:.1f} dBFS rms"))
-    if found.stable:
-        floor = roundoff.noise_floor_db(filter_, arithmetic)
+    filter_, arithmetic = realisation.design, realisation.arithmetic
+    rows = [("Arithmetic", str(arithmetic)), *realisation_rows(realisation)]
+    rows.insert(2, ("Cost", str(cost_of(realisation))))
+    if isinstance(filter_, Bank):
+        return rows
+    if realisation.is_stable:
+        floor = roundoff.noise_floor_db(realisation)
         rows.append(("Noise floor", f"{floor:.1f} dBFS rms" if math.isfinite(floor) else "none"))
-        rows += [("Limit cycle", _limit_cycle(filter_, arithmetic))] if arithmetic.is_fixed else []
+        rows += [("Limit cycle", _limit_cycle(realisation))] if arithmetic.is_fixed else []
     if not arithmetic.is_direct:
         return rows
     if arithmetic.specifications:
@@ -161,8 +181,10 @@ def _word_text(bits: int | None) -> str:
     return f"{bits} bits (q{bits - 1})" if bits else "over 32 bits"
 
 
-def measured_arithmetic_summary(system: System, arithmetic: Arithmetic) -> Rows:
-    """Waits for the worker. There is nothing to say about float64."""
-    if arithmetic.is_exact:
-        return []
-    return run_safely(partial(arithmetic_summary, system, arithmetic), ARITHMETIC_SECONDS)
+def measured_rows(realisation: Realisation) -> Rows:
+    """`arithmetic_summary`, by way of the worker. There is nothing to say about float64."""
+    return (
+        []
+        if realisation.arithmetic.is_exact
+        else run_safely(partial(arithmetic_summary, realisation), ARITHMETIC_SECONDS)
+    )

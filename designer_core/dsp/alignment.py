@@ -8,7 +8,6 @@ from fractions import Fraction
 import numpy as np
 
 from designer_core.arrays import Array
-from designer_core.building.running.processors import Processor
 from designer_core.dsp.zero_phase import Pass
 from designer_core.errors import InputError
 from designer_core.filters.bank import Bank, all_filters, paths_of
@@ -17,6 +16,7 @@ from designer_core.filters.measure import survey_grid
 from designer_core.filters.multirate import System, ratio_of
 from designer_core.filters.response import group_delay, magnitude_db
 from designer_core.quantities import format_quantity
+from designer_core.realisation.running.processors import Processor
 
 _LONGEST_LEAD_IN = 4096
 _TAIL_BLOCK = 1 << 16

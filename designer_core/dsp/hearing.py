@@ -7,8 +7,7 @@ import numpy as np
 from designer_core.arrays import Array
 from designer_core.dsp.sources import STEREO, as_stereo
 from designer_core.filters.bank import Bank
-from designer_core.filters.forms import Branches
-from designer_core.filters.multirate import System, chained
+from designer_core.filters.multirate import System
 
 SUM, ONE, APART = "sum", "one", "apart"
 
@@ -61,11 +60,7 @@ class Routing:
     @property
     def heard(self) -> list[System]:
         """For each input that is heard, the sum of its channels."""
-        gates, found = self._gates, []
-        for tree in self.bank.trees:
-            if paths := tuple(path for at, path in zip(tree.outputs, tree.paths, strict=True) if gates[at]):
-                found.append(chained([self.bank.front, Branches(paths, (1.0,) * len(paths))]))
-        return found
+        return self.bank.sums(np.flatnonzero(self._gates).tolist())
 
     @property
     def _gates(self) -> Array:

@@ -3,7 +3,7 @@
 import numpy as np
 
 from designer_core.arrays import Array
-from designer_core.building.running.processors import without_gaps
+from designer_core.realisation.running.processors import without_gaps
 
 LOOK_AHEAD = 64
 _RELEASE_DB_PER_SECOND = 60.0

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from designer_core.arrays import Array
-from designer_core.building.running.processors import Processor
+from designer_core.realisation.running.processors import Processor
 
 FADE_SECONDS = 0.02
 

@@ -8,9 +8,9 @@ from fractions import Fraction
 import numpy as np
 
 from designer_core.arrays import Array
-from designer_core.building.running.processors import Processor
 from designer_core.dsp.live import FADE_SECONDS, RingBuffer, raised_cosine
 from designer_core.dsp.resampling import resampler
+from designer_core.realisation.running.processors import Processor
 
 _LOWEST_AUDIBLE_RATE = 40.0
 _RESAMPLER_SETTLING = 128

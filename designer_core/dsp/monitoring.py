@@ -1,26 +1,25 @@
 """What the listener asks to hear, as a processor: the filter, its input, or what it removes."""
 
+import math
 from dataclasses import dataclass, field
 
 import numpy as np
 
 from designer_core.arrays import Array
-from designer_core.building.arithmetic import FLOAT64, Arithmetic
-from designer_core.building.links import Built, BuiltChain
-from designer_core.building.quality.assessment import quantised
-from designer_core.building.quality.banks import rounded_filters
-from designer_core.building.running.banks import bank_processor
-from designer_core.building.running.fast_path import Processor, delay_line
-from designer_core.building.running.rates import chain_processor
-from designer_core.building.trees import BuiltBank
 from designer_core.dsp.hearing import Hearing, Routing
 from designer_core.dsp.live_chain import Leg
 from designer_core.dsp.sources import STEREO
-from designer_core.filters.bank import Bank, all_filters, paths_of
+from designer_core.filters.bank import Bank, all_filters, fastest_path, paths_of
 from designer_core.filters.forms import IDENTITY, degrees, is_stable, pole_radius
 from designer_core.filters.measure import peak, settling_samples
 from designer_core.filters.multirate import Multirate, System, period_of, ratio_of, stage_product
 from designer_core.filters.response import group_delay, magnitude_db
+from designer_core.realisation.arithmetic import FLOAT64, Arithmetic
+from designer_core.realisation.graph.segments import Realisation
+from designer_core.realisation.quality.rounding import quantised
+from designer_core.realisation.realiser import realise
+from designer_core.realisation.running.fast_path import Processor, delay_line
+from designer_core.realisation.running.processors import processor_for
 
 FILTERED, BYPASSED, MATCHED, REMOVED = "filtered", "bypassed", "matched", "removed"
 _WARMING_BUDGET = 1_500_000
@@ -32,7 +31,7 @@ class Monitor:
     filter: System | Bank = IDENTITY
     arithmetic: Arithmetic = FLOAT64
     mode: str = FILTERED
-    built: Built | BuiltBank | None = None
+    realisation: Realisation | None = None
     """Choosing a structure beside the running sound would stall it, so that is done beforehand."""
     hearing: Hearing = field(default_factory=Hearing)
 
@@ -41,18 +40,15 @@ class Monitor:
         """With its coefficients rounded, too."""
         if not is_stable(all_filters(self.filter)):
             return False
-        if self.built:
-            return is_stable(
-                stage_product(self.built.system) if isinstance(self.built, BuiltChain) else self.built.filter
-            )
-        if isinstance(self.filter, Bank):
-            return is_stable(rounded_filters(self.filter, self.arithmetic))
-        return is_stable(stage_product(quantised(self.filter, self.arithmetic)))
+        if self.realisation or (isinstance(self.filter, Bank) and not self.arithmetic.is_exact):
+            return (self.realisation or realise(self.filter, self.arithmetic)).is_stable
+        return isinstance(self.filter, Bank) or is_stable(
+            stage_product(quantised(self.filter, self.arithmetic))
+        )
 
     @property
-    def front(self) -> System:
-        """It holds every change of rate."""
-        return self.filter.front if isinstance(self.filter, Bank) else self.filter
+    def fastest_path(self) -> System:
+        return fastest_path(self.filter)
 
     @property
     def widths(self) -> tuple[int, int]:
@@ -73,10 +69,16 @@ class Monitor:
 
     def legs(self, recent: Array, fs: float) -> list[Leg]:
         """The same, in parts that may each have their own rate."""
-        if self.mode in (BYPASSED, MATCHED) or not isinstance(self.front, Multirate):
+        if self.mode in (BYPASSED, MATCHED) or not isinstance(self.fastest_path, Multirate):
             return [Leg(self.processor(recent, fs))]
         wet, sign = self._wet(), -1 if self.mode == REMOVED else 1
-        legs = [Leg(lambda block: sign * wet(block), ratio_of(self.front), period_of(self.front))]
+        legs = [
+            Leg(
+                lambda block: sign * wet(block),
+                ratio_of(self.fastest_path),
+                math.lcm(*map(period_of, paths_of(self.filter))),
+            )
+        ]
         return legs + [Leg(self._dry())] * (self.mode == REMOVED)
 
     @property
@@ -95,19 +97,19 @@ class Monitor:
 
     @property
     def _heard(self) -> list[System]:
-        return (routing.heard if (routing := self._routing) else []) or [self.front]
+        return (routing.heard if (routing := self._routing) else []) or [self.fastest_path]
 
     @property
     def _bypass(self) -> Array:
         return routing.bypass if (routing := self._routing) else np.eye(STEREO)
 
     def _wet(self) -> Processor:
-        built = self.built
-        if not (routing := self._routing):
-            assert not isinstance(built, BuiltBank)
-            return chain_processor(self.front, STEREO, self.arithmetic, built=built)
-        assert built is None or isinstance(built, BuiltBank)
-        run = bank_processor(routing.bank, self.arithmetic, copies=routing.copies, built=built)
+        routing = self._routing
+        run = processor_for(
+            self.filter, routing.copies if routing else STEREO, self.arithmetic, realisation=self.realisation
+        )
+        if not routing:
+            return run
         feed, mix = routing.feed, routing.mix
         return lambda block: np.asarray(mix @ run(feed @ block))
 

@@ -67,7 +67,7 @@ class Player:
 
     def hear(self, monitor: Monitor) -> None:
         """Change to this monitor's filter, from any thread. An unstable one is ignored."""
-        system = monitor.front
+        system = monitor.fastest_path
         if not monitor.is_stable:
             return
         recent = self.inputs.latest(_HISTORY_FRAMES if monitor.mode == MATCHED else 0)[0]

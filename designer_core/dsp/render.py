@@ -12,10 +12,6 @@ from pathlib import Path
 import numpy as np
 
 from designer_core.arrays import Array
-from designer_core.building.arithmetic import FLOAT64, Arithmetic
-from designer_core.building.running.banks import bank_processor
-from designer_core.building.running.processors import Processor, without_gaps
-from designer_core.building.running.rates import chain_processor
 from designer_core.dsp.alignment import alignment_of
 from designer_core.dsp.resampling import in_pieces, resampler
 from designer_core.dsp.sound_files.faults import reason
@@ -24,10 +20,12 @@ from designer_core.dsp.sound_files.writer import INTEGER_BITS, SoundWriter
 from designer_core.dsp.zero_phase import Pass, forward_and_back, padding_for
 from designer_core.errors import InputError, within
 from designer_core.files import replacing, same_file, start_writing_out
-from designer_core.filters.bank import Bank, all_filters
+from designer_core.filters.bank import Bank, all_filters, fastest_path
 from designer_core.filters.forms import is_real, is_stable
 from designer_core.filters.multirate import Multirate, System, ratio_of
 from designer_core.quantities import counted, hertz
+from designer_core.realisation.arithmetic import FLOAT64, Arithmetic
+from designer_core.realisation.running.processors import Processor, processor_for, without_gaps
 
 _BLOCK_SAMPLES = 1 << 17
 """Small enough to stay in the processor's cache between steps."""
@@ -60,29 +58,29 @@ def render(
         raise InputError(f"{target}: this is the input file; give the output another name")
     if not is_stable(all_filters(system)):
         raise InputError("the filter is unstable, so its output would grow without bound")
-    tally = _Tally()
+    tally, path = _Tally(), fastest_path(system)
     with SoundReader(source) as sound, replacing(target) as scratch, ThreadPoolExecutor(1) as helper:
         rate, width, routed = sound.samplerate, sound.channels, None
         if isinstance(system, Bank):
             _require_fit(system, sound, source)
-            run, front, width = bank_processor(system, arithmetic, settle), system.front, len(system.names)
+            run, width = processor_for(system, 1, arithmetic, settle), len(system.names)
             routed = None if system.sources == list(range(sound.channels)) else width
         else:
-            make = partial(chain_processor, system, arithmetic=arithmetic, settle=settle)
-            run, front = _on_two_threads(make, sound.channels, helper), system
+            make = partial(processor_for, system, arithmetic=arithmetic, settle=settle)
+            run = _on_two_threads(make, sound.channels, helper)
         alignment = alignment_of(system) if align and not zero_phase else None
         if alignment:
             run = alignment.shifted(run, settle)
         if zero_phase:
             process = _without_phase(system, fs, sound, tally)
-        elif isinstance(front, Multirate):
-            rate = _whole_rate(float(fs * ratio_of(front)), tally)
-            process = _to_output_rate(run, fs, ratio_of(front), width, sound, tally, settle)
+        elif isinstance(path, Multirate):
+            rate = _whole_rate(float(fs * ratio_of(path)), tally)
+            process = _to_output_rate(run, fs, ratio_of(path), width, sound, tally, settle)
         else:
             process = _at_rate(run, fs, rate, (sound.channels, width), tally, settle)
         if alignment:
             rate_in = sound.samplerate / Fraction(fs)
-            rate_out = alignment.ratio if isinstance(front, Multirate) else rate_in
+            rate_out = alignment.ratio if isinstance(path, Multirate) else rate_in
             process = alignment.past_the_end(process, settle, (rate_in, rate_out))
         with within(target):
             output = SoundWriter(scratch, target.suffix, sound, rate, routed)
@@ -203,7 +201,7 @@ def _without_phase(system: System | Bank, fs: float, sound: SoundReader, tally: 
     pad = max(padding_for(each, sound.frames) for each in paths)
 
     def one_pass(blocks: Iterator[Array]) -> Iterator[Array]:
-        runs = [chain_processor(each, settle=True) for each in paths]
+        runs = [processor_for(each, settle=True) for each in paths]
 
         def run(block: Array) -> Array:
             return np.concatenate([each(row[None]) for each, row in zip(runs, block, strict=True)])

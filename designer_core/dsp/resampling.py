@@ -6,7 +6,9 @@ from fractions import Fraction
 import numpy as np
 
 from designer_core.arrays import Array
-from designer_core.building.running.processors import Processor, starting_settled
+from designer_core.filters.forms import IDENTITY
+from designer_core.realisation.running.exact import linear
+from designer_core.realisation.running.processors import Processor
 
 
 def resampler(
@@ -22,7 +24,14 @@ def resampler(
     def run(block: Array) -> Array:
         return np.asarray(stream.resample_chunk(np.ascontiguousarray(block.T, dtype=float)).T)
 
-    return starting_settled(run, 1.0) if settle else run
+    def settled(block: Array) -> Array:
+        nonlocal settle
+        if settle and block.size:
+            settle, _ = False, start_from(block[:, :1])
+        return process(block)
+
+    process, start_from = linear(run, IDENTITY)
+    return settled
 
 
 def in_pieces(blocks: Iterable[Array], ratio: Fraction, most: int) -> Iterator[Array]:

@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING, Protocol
 import numpy as np
 
 from designer_core.arrays import Array
-from designer_core.building.running.processors import without_gaps
 from designer_core.errors import InputError
+from designer_core.realisation.running.processors import without_gaps
 
 if TYPE_CHECKING:
     from designer_core.dsp.sound_files.reader import SoundReader

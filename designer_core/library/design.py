@@ -11,10 +11,6 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from designer_core.arrays import Array
-from designer_core.building.quality.banks import settling_warning_for, warning_for
-from designer_core.building.running.banks import bank_processor
-from designer_core.building.running.processors import without_gaps
-from designer_core.building.running.rates import chain_processor
 from designer_core.designs.parameter import Value
 from designer_core.document import edits
 from designer_core.document.channels.edits import output_named, plain
@@ -31,6 +27,8 @@ from designer_core.formats.writing.registry import FORMATS, export
 from designer_core.library import picture, scipy_forms
 from designer_core.library.filtering import aligned, filtered
 from designer_core.quantities import counted, hertz
+from designer_core.realisation.quality.warnings import quantisation_warning, settling_warning
+from designer_core.realisation.running.processors import processor_for, without_gaps
 
 
 class Design:
@@ -144,14 +142,10 @@ class Design:
         )
         whole = self._evaluated.whole
         bank = whole if isinstance(whole, Bank) else None
-        process = (
-            bank_processor(whole, numbers, settle)
-            if isinstance(whole, Bank)
-            else chain_processor(whole, 1, numbers, settle)
-        )
-        if harm := warning_for(whole, numbers):
+        process = processor_for(whole, 1, numbers, settle)
+        if harm := quantisation_warning(whole, numbers):
             warn(harm)
-        if settle and (harm := settling_warning_for(whole, numbers)):
+        if settle and (harm := settling_warning(whole, numbers)):
             warn(harm)
 
         def run(samples: ArrayLike) -> Array:

@@ -9,10 +9,6 @@ from concurrent.futures import ThreadPoolExecutor
 import numpy as np
 
 from designer_core.arrays import Array
-from designer_core.building.network import Sections, is_complex
-from designer_core.building.quantise import network
-from designer_core.building.running.processors import Processor
-from designer_core.building.running.rates import chain_processor
 from designer_core.dsp.alignment import alignment_of
 from designer_core.dsp.zero_phase import padded, padding_for
 from designer_core.errors import InputError
@@ -22,6 +18,9 @@ from designer_core.filters.measure import settling_samples
 from designer_core.filters.multirate import Multirate, System
 from designer_core.library.tiles import TILE_SAMPLES, tiled
 from designer_core.quantities import counted
+from designer_core.realisation.blocks import Sections, is_complex
+from designer_core.realisation.quantise import direct_blocks
+from designer_core.realisation.running.processors import Processor, processor_for
 
 _CHUNK = 1 << 18
 _DECAY_DB = 400.0
@@ -38,7 +37,11 @@ def filtered(system: System | Bank, x: Array, axis: int, zero_phase: bool, remov
     with np.errstate(all="ignore"):
         # Sections carry a NaN on to the end of its chunk, which spares a pass over x.
         is_one_pass = x.size > 0 and not zero_phase
-        if is_one_pass and isinstance(system, Filter) and list(map(type, network(system))) == [Sections]:
+        if (
+            is_one_pass
+            and isinstance(system, Filter)
+            and list(map(type, direct_blocks(system))) == [Sections]
+        ):
             output = _along(system, x, axis, zero_phase)
             samples = output.swapaxes(axis, 0)
             if np.isfinite(samples[-1]).all() and np.isfinite(samples[_CHUNK - 1 :: _CHUNK]).all():
@@ -92,8 +95,8 @@ def _forward(system: System, rows: Array, settle: bool = False) -> Array:
         return _forward(system, rows.real, settle) + 1j * _forward(system, rows.imag, settle)
     if isinstance(system, Multirate):
         nonempty = rows if len(rows) else np.zeros((1, rows.shape[1]))
-        return chain_processor(system, len(nonempty))(nonempty)[: len(rows)]
-    output = np.empty(rows.shape, complex if is_complex(network(system)) else float)
+        return processor_for(system, len(nonempty))(nonempty)[: len(rows)]
+    output = np.empty(rows.shape, complex if is_complex(direct_blocks(system)) else float)
     if not rows.size:
         return output
     run, tasks = tiled(system, rows.shape[1], settle), list(_tasks(system, *rows.shape))

@@ -6,12 +6,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from designer_core.arrays import Array, convolve, real_if_possible
-from designer_core.building.running.processors import impulse_response
 from designer_core.document.evaluation import EvaluatedDesign
 from designer_core.errors import InputError
 from designer_core.filters.forms import Filter, Taps, degrees, parts_of, pole_radius
 from designer_core.formats.writing.flattening import factored, flattened
 from designer_core.formats.writing.job import CannotHold, Job
+from designer_core.realisation.running.processors import impulse_response
 
 _DIMENSIONS = ("one number", "one row of numbers", "rows of six numbers, b0 b1 b2 a0 a1 a2")
 

@@ -7,11 +7,11 @@ from typing import TypeAlias
 import numpy as np
 
 from designer_core.arrays import Array
-from designer_core.building.network import Fir, Sections
-from designer_core.building.quantise import network
-from designer_core.building.running.processors import processor_for
-from designer_core.building.running.recursion import sections_kernel
 from designer_core.filters.forms import Filter, degrees
+from designer_core.realisation.blocks import Fir, Sections
+from designer_core.realisation.quantise import direct_blocks
+from designer_core.realisation.running.processors import processor_for
+from designer_core.realisation.running.recursion import sections_kernel
 
 TILE_SAMPLES = 1 << 15
 _DIRECT_TAPS = 11
@@ -24,7 +24,7 @@ Several rows must fit in one tile.
 
 def tiled(filter_: Filter, length: int, settle: bool) -> Tiled:
     """The fastest function that runs this filter on rows of `length` samples."""
-    match network(filter_):
+    match direct_blocks(filter_):
         case (Sections(sos),):
             return partial(_sections, np.ascontiguousarray(sos), settle)
         case (Fir(taps),) if len(taps) > _DIRECT_TAPS and not np.iscomplexobj(taps):

@@ -10,7 +10,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from designer_core.building.structures.gliding import first_order, second_order
+from designer_core.realisation.structures.gliding import first_order, second_order
 from designer_core.tuning.forms import Gliding, TunedFir, TunedLoop, TunedSection
 from designer_core.tuning.symbols import Number, Symbol, TermGraph, apply, named, sqrt
 

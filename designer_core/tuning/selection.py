@@ -106,11 +106,7 @@ def formula_of(evaluated: EvaluatedDesign, variables: Sequence[Variable]) -> For
     symbols = {each: trace.variable(each.parameter.name, each.value, *each.range) for each in variables}
     if not evaluated.is_active(stage):
         raise Untunable("belongs to a stage that is bypassed", symbols.values())
-    if evaluated.changes_rate:
-        raise Untunable(
-            "belongs to a design that changes its sample rate, which tunable code cannot do", symbols.values()
-        )
-    fs = evaluated.document.fs
+    fs = evaluated.document.rate_at(stage.key)
     try:
         line = gathered(_line(stage, fs, {each.name: each for each in symbols.values()}))
     except ZeroDivisionError:

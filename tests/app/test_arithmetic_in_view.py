@@ -10,11 +10,11 @@ from PySide6.QtCore import QEvent
 from PySide6.QtWidgets import QComboBox
 from scipy import signal
 
-from designer_core.building.arithmetic import FLOAT64, Arithmetic
-from designer_core.building.choosing import choice
-from designer_core.building.running.processors import processor_for
 from designer_core.document.document import Document, Sound
 from designer_core.document.sources import Designed
+from designer_core.realisation.arithmetic import FLOAT64, Arithmetic
+from designer_core.realisation.choosing import choice
+from designer_core.realisation.running.processors import processor_for
 from designer_core.resources import RESOURCES
 from polewright.dialogs.export import ExportDialog
 from polewright.dialogs.render import RenderDialog
@@ -40,7 +40,7 @@ def boxes(window):
 
 @pytest.fixture
 def arrival(window, qtbot):
-    return lambda: qtbot.waitUntil(lambda: window.models.building.inspection is not None, timeout=90_000)
+    return lambda: qtbot.waitUntil(lambda: window.models.realising.inspection is not None, timeout=90_000)
 
 
 def test_each_setting_shows_only_where_it_applies_and_is_undone(window, bench, boxes):
@@ -80,7 +80,7 @@ def test_a_drag_chooses_no_structure_and_shows_nothing_old(user, window, bench, 
     monkeypatch.setattr(choice, "chosen", lambda *_: pytest.fail("chosen in the window's own process"))
     views, playback = window.views, window.models.playback
     bench.open(Document(500, arithmetic=AUTO, sound=Sound("ecg")).appended("Drift", DRIFT))
-    window.models.building._rest.timeout.disconnect()  # the mouse never rests, however busy the machine
+    window.models.realising._rest.timeout.disconnect()  # the mouse never rests, however busy the machine
     for title in ("Signal", "Step", "Phase", "Structure"):
         views.plots.bring_up(title)
         arrival()
@@ -115,7 +115,7 @@ def test_the_tab_shows_the_unit_that_is_clicked_and_the_error(window, boxes, arr
     error, floor = tab.error.traces
     assert floor.y[0] == pytest.approx(-101.1, abs=0.05)
     mean = 10 * np.log10(np.trapezoid(10 ** (error.y / 10), 10**error.x) / 0.5)
-    assert mean == pytest.approx(window.models.building.inspection.error.level_db, abs=0.5)
+    assert mean == pytest.approx(window.models.realising.inspection.error.level_db, abs=0.5)
 
 
 def test_the_export_dialog_offers_the_structure(window, bench):

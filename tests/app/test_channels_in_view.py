@@ -7,10 +7,10 @@ from PySide6.QtCore import QModelIndex, Qt
 from PySide6.QtTest import QTest
 from scipy import signal
 
-from designer_core.building.arithmetic import Arithmetic
 from designer_core.document.sources import Designed
 from designer_core.dsp.hearing import APART, ONE
 from designer_core.dsp.monitoring import BYPASSED, FILTERED
+from designer_core.realisation.arithmetic import Arithmetic
 from polewright.cli.main import main
 from polewright.diagram.sheets import Diagram
 from polewright.panels.stage_rows import switch_boxes
@@ -149,13 +149,13 @@ def test_the_whole_band_never_reaches_the_output_of_a_tweeter(window, bench):
 @pytest.mark.parametrize(("make", "structure"), [(trimmed, "auto"), (decimated, "direct")])
 def test_the_structure_is_that_of_all_channels_together(make, structure, window, bench):
     bench.open(replace(make(), arithmetic=Arithmetic("q15", structure=structure)))
-    window.models.building.find_now()
-    overview = Diagram(window.models.building.inspection.built).overview
+    window.models.realising.find_now()
+    overview = Diagram(window.models.realising.inspection.built).overview
     assert tuple(overview.all[each].text for each in overview.outputs) == bench.design.names
     window.views.structure.switch.setCurrentIndex(1)
     assert set(curves(window, "Structure")) > set(bench.design.names)
     assert "low in q15" in curves(window)
-    assert window.models.playback.request.monitor.built is window.models.building.inspection.built
+    assert window.models.playback.request.monitor.built is window.models.realising.inspection.built
 
 
 def test_a_sensors_signal_is_shown_and_saved_for_each_channel(window, bench, tmp_path):

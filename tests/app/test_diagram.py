@@ -4,14 +4,14 @@ from itertools import combinations, cycle
 
 import numpy as np
 import pytest
+from designer_core.realisation.chain import built_system
 from PySide6.QtCore import QRectF
 from scipy import signal
 
-from designer_core.building.chain import built_system
-from designer_core.building.choosing.choice import built
 from designer_core.document.evaluation import evaluate
 from designer_core.filters.forms import Taps
 from designer_core.filters.ratio import coefficients_of
+from designer_core.realisation.realiser import built
 from polewright.diagram.blocks import DELAY, TERMINAL, blocks_of
 from polewright.diagram.drawing import Drawing
 from polewright.diagram.sheets import Diagram

@@ -122,7 +122,7 @@ class Walker:
             tab.limit.setValue(self.random.randrange(-150, -20))
         tab.switch.setCurrentIndex(self.random.randrange(2))
         if self.random.random() < 0.15:
-            self.window.models.building.find_now()
+            self.window.models.realising.find_now()
 
     def change_channels(self):
         bar = self.views.channels

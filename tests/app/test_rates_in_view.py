@@ -7,8 +7,8 @@ import numpy as np
 import pytest
 from PySide6.QtCore import Qt
 
-from designer_core.building.arithmetic import Arithmetic
 from designer_core.document.sources import Designed
+from designer_core.realisation.arithmetic import Arithmetic
 from polewright.panels.stage_rows import REMARK
 from polewright.state.settings import remember
 from tests.support.rates import CHAINS, at_full_rate, chain_of

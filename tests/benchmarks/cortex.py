@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from designer_core.building.arithmetic import Arithmetic
-from designer_core.building.running.bittrue import words_of
+from designer_core.realisation.arithmetic import Arithmetic
+from designer_core.realisation.quantise import words_of
 from tests.support.cmsis import unpack_library
 from tests.support.cortex import Firmware
 from tests.support.exports import exported

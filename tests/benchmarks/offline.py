@@ -6,11 +6,11 @@ import numpy as np
 import soundfile
 from scipy import signal
 
-from designer_core.building.running.processors import processor_for
 from designer_core.designs.fitting.bands import fit_bands
 from designer_core.designs.fitting.phase_equaliser import equalise
 from designer_core.filters.forms import in_series
 from designer_core.filters.sections import roots_of_sections
+from designer_core.realisation.running.processors import processor_for
 from tests.core.test_limits import OVERSIZED, with_two_gigabytes
 from tests.support.exports import exported, saved
 from tests.support.filters import designed, noise, target_of_random_bands

@@ -3,13 +3,13 @@
 from dataclasses import replace
 
 import numpy as np
-
-from designer_core.building.arithmetic import Arithmetic
-from designer_core.building.running.bittrue import words_of
-from designer_core.document.evaluation import evaluate
 from designer_core.formats.writing.code.c.header import header
 from designer_core.formats.writing.code.c.program import Program
+
+from designer_core.document.evaluation import evaluate
 from designer_core.formats.writing.job import Job
+from designer_core.realisation.arithmetic import Arithmetic
+from designer_core.realisation.quantise import words_of
 from designer_core.tuning.plan import Plan
 from tests.benchmarks.cortex import SIZES, TARGETS
 from tests.support.cortex import Firmware

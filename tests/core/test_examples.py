@@ -1,12 +1,12 @@
 import numpy as np
 import pytest
 
-from designer_core.building.running.processors import processor_for
 from designer_core.document.evaluation import evaluate
 from designer_core.document.project import load_project
 from designer_core.dsp.signals import SIGNALS
 from designer_core.filters.bank import all_filters
 from designer_core.filters.forms import is_stable
+from designer_core.realisation.running.processors import processor_for
 from designer_core.resources import RESOURCES
 from tests.support.sweeping import sweep
 

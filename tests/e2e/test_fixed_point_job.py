@@ -3,7 +3,7 @@ import time
 import numpy as np
 from scipy import signal
 
-from designer_core.building.quality.error import reference_signal
+from designer_core.realisation.quality.error import reference_signal
 from tests.support.cmsis import build_library
 from tests.support.programs import run_c
 

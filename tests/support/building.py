@@ -5,10 +5,10 @@ from pathlib import Path
 
 import numpy as np
 
-from designer_core.building.arithmetic import Arithmetic
-from designer_core.building.graph.nodes import Word
-from designer_core.building.running.bittrue import words_of
 from designer_core.filters.forms import Series, Taps
+from designer_core.realisation.arithmetic import Arithmetic
+from designer_core.realisation.graph.nodes import NumberFormat
+from designer_core.realisation.quantise import words_of
 from tests.support.filters import FORMS, designed, fir, iir, random_filter
 from tests.support.programs import C_TYPES, STRICT, call
 
@@ -58,7 +58,7 @@ def samples_of(signal, arithmetic):
     """In the C type, and the value of one of its steps."""
     if arithmetic.is_fixed:
         return words_of(signal, arithmetic).astype(
-            f"int{8 * Word.sample(arithmetic).bytes}"
+            f"int{8 * NumberFormat.sample(arithmetic).bytes}"
         ), 1 / arithmetic.full_scale
     return signal.astype(arithmetic.name), 1.0
 

@@ -1,11 +1,11 @@
 from dataclasses import replace
 
-from designer_core.building.arithmetic import FLOAT64
 from designer_core.document.evaluation import evaluate
 from designer_core.formats.reading.opening import open_source
 from designer_core.formats.reading.questions import Answers
 from designer_core.formats.writing.job import Job
 from designer_core.formats.writing.registry import FORMATS, export
+from designer_core.realisation.arithmetic import FLOAT64
 from tests.support.filters import document_of, evaluated_filter
 
 HOSTILE = "a */ #error b /* \\\n\"\"\"''' ??/ %{ \r\x0c\u2028 </pre><script> =1+1 coding: utf-7 \u202e\\"

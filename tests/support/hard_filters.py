@@ -3,11 +3,11 @@
 import numpy as np
 from scipy import signal
 
-from designer_core.building.quality.error import reference_signal
-from designer_core.building.running.processors import processor_for
 from designer_core.filters.forms import Roots
 from designer_core.filters.gain import Gain
 from designer_core.filters.rootset import RootSet
+from designer_core.realisation.quality.error import reference_signal
+from designer_core.realisation.running.processors import processor_for
 from tests.support.building import samples_of
 
 LIMITS = {"q15": -95, "q31": -140, "float32": -140}

@@ -4,13 +4,13 @@ import contextlib
 
 import numpy as np
 
-from designer_core.building.network import realise
 from designer_core.document.evaluation import evaluate_source
 from designer_core.document.summary import stage_summary
 from designer_core.errors import InputError
 from designer_core.filters.forms import order
 from designer_core.filters.multirate import stage_product
 from designer_core.filters.response import Response
+from designer_core.realisation.blocks import realise
 
 _SLOW_SIZE = 300
 

@@ -7,9 +7,9 @@ import warnings
 import numpy as np
 
 from designer_core import Design
-from designer_core.building.arithmetic import Arithmetic
-from designer_core.building.running.bittrue import words_of
 from designer_core.document.evaluation import evaluate
+from designer_core.realisation.arithmetic import Arithmetic
+from designer_core.realisation.quantise import words_of
 from designer_core.tuning.selection import Selection
 from tests.support.programs import STRICT, call
 from tests.support.tuning import with_values

@@ -13,7 +13,6 @@ from functools import lru_cache
 from pathlib import Path
 
 from designer_core.arrays import Array
-from designer_core.building.running.recursion import sections_kernel
 from designer_core.document.document import Sound
 from designer_core.dsp.analyser import analyse, analyse_two_rates
 from designer_core.dsp.pdm import PdmSource
@@ -25,6 +24,7 @@ from designer_core.filters.multirate import ratio_of
 from designer_core.formats.logs.roles import Roles
 from designer_core.formats.logs.sensor_log import read_log
 from designer_core.processes.child import Pipe
+from designer_core.realisation.running.recursion import sections_kernel
 from polewright.audio import devices
 from polewright.audio.messages import (
     FILE,
@@ -165,7 +165,7 @@ class Engine:
             rates = (
                 player.rate,
                 player.output_rate,
-                float(player.rate * ratio_of(self._request.monitor.front)),
+                float(player.rate * ratio_of(self._request.monitor.fastest_path)),
             )
             seen = analyse_two_rates(player.inputs, player.outputs, *rates)
         else:

@@ -4,8 +4,8 @@ import argparse
 import re
 from pathlib import Path
 
-from designer_core.building.arithmetic import STRUCTURES
 from designer_core.errors import suggestion
+from designer_core.realisation.arithmetic import STRUCTURES
 from polewright import __version__
 from polewright.cli.temporary_files import path_or_stream
 

@@ -5,37 +5,33 @@ from argparse import Namespace
 from dataclasses import asdict
 from functools import partial
 
-from designer_core.building.arithmetic import Arithmetic
-from designer_core.building.cost import Cost, cost_of
-from designer_core.building.quality.verdicts import verdicts
-from designer_core.building.trees import BuiltBank, built_design
 from designer_core.document import edits
-from designer_core.document.channels.summary import measured_rows, whole_rows
+from designer_core.document.channels.summary import whole_rows
 from designer_core.document.summary import (
     ARITHMETIC_SECONDS,
-    measured_arithmetic_summary,
+    measured_rows,
     stage_summary,
     summary,
 )
 from designer_core.errors import within
 from designer_core.filters.bank import Bank, all_filters
-from designer_core.filters.forms import is_stable, order
-from designer_core.filters.multirate import System, stage_product
-from designer_core.filters.specification import Verdict
+from designer_core.filters.forms import order
+from designer_core.filters.multirate import System
 from designer_core.filters.zeros import findable_roots
+from designer_core.processes import effort
 from designer_core.processes.worker import run_safely
+from designer_core.realisation.arithmetic import Arithmetic
+from designer_core.realisation.cost import cost_of
+from designer_core.realisation.graph.segments import Realisation
+from designer_core.realisation.realiser import realise
 from polewright.cli.loading import chosen_arithmetic, evaluate_and_warn, load_source
 
 _ROOT_SECONDS = 60.0
 
 
-def _as_run(design: System | Bank, arithmetic: Arithmetic) -> tuple[Cost, System, dict[int, Verdict]]:
-    """The cost, the rounded filter (with channels, all in series) and the verdicts."""
-    built = built_design(design, arithmetic)
-    judged = verdicts(built.responses, arithmetic)
-    if isinstance(built, BuiltBank):
-        return built.cost, built.filter, judged
-    return cost_of(built), built.responses[0], judged
+def _realised(design: System | Bank, arithmetic: Arithmetic) -> Realisation:
+    effort.heavy(not arithmetic.is_direct)
+    return realise(design, arithmetic)
 
 
 def run(options: Namespace) -> None:
@@ -44,22 +40,21 @@ def run(options: Namespace) -> None:
     with within(options.source):
         variables = edits.variables(evaluated.document)
         arithmetic = chosen_arithmetic(evaluated, options)
-        rounded, judged = None, dict[int, Verdict]()
+        realisation = None
         if options.json or not arithmetic.is_exact:
-            cost, rounded, judged = run_safely(
-                partial(_as_run, evaluated.whole, arithmetic), ARITHMETIC_SECONDS
-            )
-            rounded = None if arithmetic.is_exact else rounded
+            realisation = run_safely(partial(_realised, evaluated.whole, arithmetic), ARITHMETIC_SECONDS)
         if not options.json:
-            rows = [("Read as", opened.read_as)] if opened.read_as else []
-            if evaluated.has_channels:
-                rows += whole_rows(evaluated, stage_product(rounded) if rounded else None) + measured_rows(
-                    evaluated.bank, arithmetic
-                )
-            else:
-                rows += summary(evaluated, rounded=rounded) + measured_arithmetic_summary(
-                    evaluated.system, arithmetic
-                )
+            rows, judged = (
+                [("Read as", opened.read_as)] if opened.read_as else [],
+                realisation.verdicts if realisation else {},
+            )
+            rounded = realisation.responses[0] if realisation else None
+            rows += (
+                whole_rows(evaluated, realisation)
+                if evaluated.has_channels
+                else summary(evaluated, rounded=rounded)
+            )
+            rows += measured_rows(realisation) if realisation else []
             for stage, outcome in evaluated.active:
                 rows += [
                     (f"{stage.name}: {label}", text)
@@ -71,6 +66,7 @@ def run(options: Namespace) -> None:
             width = max(len(label) for label, _ in rows)
             print("\n".join(f"{label:{width}}  {text}" for label, text in rows))
             return
+        assert realisation
         filter_ = all_filters(evaluated.whole)
         # Roots at different rates, or in different channels, share no plane.
         has_roots = not (evaluated.changes_rate or evaluated.has_channels)
@@ -80,8 +76,8 @@ def run(options: Namespace) -> None:
         "output_fs": evaluated.document.output_fs,
         "channels": [each.name for each in evaluated.document.outputs],
         "order": order(filter_),
-        "stable": is_stable(stage_product(rounded or filter_)),
-        "cost": asdict(cost),
+        "stable": realisation.is_stable,
+        "cost": asdict(cost_of(realisation)),
     }
     listed = {
         kind: roots and [[root.real, root.imag + 0.0] for root in getattr(roots, kind).values.tolist()]

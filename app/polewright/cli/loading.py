@@ -6,7 +6,6 @@ from dataclasses import replace
 from pathlib import Path
 
 from designer_core import limits
-from designer_core.building.arithmetic import Arithmetic
 from designer_core.document import edits
 from designer_core.document.document import DEFAULT_RATE, Document
 from designer_core.document.evaluation import EvaluatedDesign, evaluate
@@ -15,6 +14,7 @@ from designer_core.files import same_file
 from designer_core.formats.reading.opening import Opened, open_source
 from designer_core.formats.reading.questions import Answers
 from designer_core.quantities import hertz, parse_quantity
+from designer_core.realisation.arithmetic import Arithmetic
 
 
 def warn(*texts: str) -> None:

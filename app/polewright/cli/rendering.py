@@ -8,8 +8,6 @@ from pathlib import Path
 
 from tqdm import tqdm
 
-from designer_core.building.arithmetic import FLOAT64, Arithmetic
-from designer_core.building.quality.banks import settling_warning_for, warning_for
 from designer_core.document.document import DEFAULT_RATE
 from designer_core.document.evaluation import EvaluatedDesign
 from designer_core.dsp.alignment import alignment_of
@@ -21,6 +19,8 @@ from designer_core.formats.logs.roles import Roles
 from designer_core.formats.logs.sensor_log import read_log
 from designer_core.formats.logs.text import is_text
 from designer_core.quantities import hertz
+from designer_core.realisation.arithmetic import FLOAT64, Arithmetic
+from designer_core.realisation.quality.warnings import quantisation_warning, settling_warning
 from polewright.cli.loading import chosen_arithmetic, given_rate, load_evaluated, require_other_file, warn
 
 _TABLES = (".csv", ".tsv", ".txt", ".log", ".xlsx", ".xls", ".ods")
@@ -123,9 +123,9 @@ def _design(options: Namespace, default_rate: float) -> tuple[EvaluatedDesign, A
     if options.zero_phase and not arithmetic.is_exact:
         warn(f"zero phase is computed in float64, not in {arithmetic.name}")
         arithmetic = FLOAT64
-    if harm := warning_for(evaluated.whole, arithmetic):
+    if harm := quantisation_warning(evaluated.whole, arithmetic):
         warn(harm)
-    if options.settle and (harm := settling_warning_for(evaluated.whole, arithmetic)):
+    if options.settle and (harm := settling_warning(evaluated.whole, arithmetic)):
         warn(harm)
     return evaluated, arithmetic
 

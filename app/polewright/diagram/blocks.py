@@ -1,12 +1,13 @@
 """From a signal-flow graph to the blocks that a reader expects: sums, delays and quantisers."""
 
+import re
 from collections import Counter
 from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from designer_core.arrays import Array
-from designer_core.building.graph.nodes import Graph, Node, Op, Term, Word
+from designer_core.realisation.graph.nodes import Graph, Node, NumberFormat, Op, Term
 
 SUM, TERMINAL, BOX, DELAY = "sum", "terminal", "box", "delay"
 _TAPS_SHOWN, _PAIRS_SHOWN = 3, 2
@@ -47,7 +48,7 @@ class Blocks:
         return self.add(DELAY, delay_text(length), source, word=word) if length else source
 
 
-def word_text(word: Word) -> str:
+def word_text(word: NumberFormat) -> str:
     return f"f{word.float_bits}" if word.float_bits else str(word.bits)
 
 
@@ -55,21 +56,41 @@ def delay_text(length: int) -> str:
     return "z" + str(-length).translate(_SUPERSCRIPTS)
 
 
+def arrows(node: Node) -> str:
+    """The label of a change of rate."""
+    how = "interleave " if len(node.terms) > 1 else "hold " * (node.op == Op.UP and node.amount)
+    return (how + f"↑{node.up}" * (node.up > 1) + f" ↓{node.down}" * (node.down > 1)).strip()
+
+
 def blocks_of(graph: Graph) -> Blocks:
+    """The drawing of one graph."""
     blocks = Blocks()
-    users = Counter([*graph.output, *(term.node for node in graph.nodes for term in node.terms)])
+    users = Counter([*graph.outputs, *(term.node for node in graph.nodes for term in node.terms)])
     for place, node in enumerate(graph.nodes):
-        word = word_text(node.word)
+        word = word_text(node.format)
         if node.op == Op.INPUT:
             block = Block(TERMINAL, node.name, (), word)
         elif node.op == Op.DELAY:
             block = Block(DELAY, delay_text(node.amount), (Port(node.operand),), word)
         elif node.taps is not None:
-            source = word_text(graph.source_word(node))
-            ports = tapped_line(blocks, node.operand, source, node.taps, node.terms[0].label, node.folded)
-            block = Block(SUM, "", ports, word)
+            source = word_text(graph.operand_format(node))
+            stuffed = (
+                blocks.add(BOX, f"↑{node.up}", node.operand, word=source) if node.up > 1 else node.operand
+            )
+            block = Block(
+                SUM,
+                "",
+                tapped_line(blocks, stuffed, source, node.taps, node.terms[0].label, node.folded),
+                word,
+            )
+            if node.down > 1:
+                block = Block(
+                    BOX, f"↓{node.down}", (Port(blocks.add(SUM, "", *block.ports, word=word)),), word
+                )
+        elif node.op in (Op.UP, Op.DOWN):
+            block = Block(BOX, arrows(node), tuple(Port(term.node) for term in node.terms), word)
         elif node.op == Op.RUNNING:
-            oldest = blocks.delay(node.operand, node.amount, word_text(graph.source_word(node)))
+            oldest = blocks.delay(node.operand, node.amount, word_text(graph.operand_format(node)))
             ports = Port(node.operand), Port(oldest, negated=True), Port(blocks.delay(place, 1, word))
             block = Block(SUM, "", ports, word)
         elif node.op == Op.SUM and not _only_casts(graph, node):
@@ -77,7 +98,7 @@ def blocks_of(graph: Graph) -> Blocks:
         else:
             block = _new_word(node, blocks.all[node.operand], users[node.operand] == 1)
         blocks.all[place] = block
-    for place, part in zip(graph.output, ("_re", "_im") if len(graph.output) > 1 else ("",), strict=True):
+    for place, part in zip(graph.outputs, ("_re", "_im") if len(graph.outputs) > 1 else ("",), strict=True):
         blocks.outputs.append(blocks.add(TERMINAL, f"y{part}", place))
     return blocks
 
@@ -95,8 +116,8 @@ def _port(graph: Graph, node: Node, term: Term) -> Port:
 
 def _new_word(node: Node, before: Block, is_only_user: bool) -> Block:
     """Steps that only change the word are drawn as one."""
-    text, word = {Op.SHIFT: "Q", Op.SATURATE: "sat"}.get(node.op, ""), word_text(node.word)
-    if is_only_user and before.kind == BOX:
+    text, word = {Op.SHIFT: "Q", Op.SATURATE: "sat"}.get(node.op, ""), word_text(node.format)
+    if is_only_user and before.kind == BOX and not re.search("[↑↓]", before.text):
         texts = dict.fromkeys([*before.text.replace("cast", "").split(), *text.split()])
         return replace(before, text=" ".join(texts) or "cast", word=word)
     if is_only_user and before.kind == SUM and not text:
@@ -132,7 +153,7 @@ def tapped_line(
 def coefficient_words(graph: Graph) -> str:
     """The widest, in words. Empty if there is no coefficient."""
     held = [
-        (node.word.float_bits, np.atleast_1d(term.factor if node.taps is None else node.taps))
+        (node.format.float_bits, np.atleast_1d(term.factor if node.taps is None else node.taps))
         for node in graph.nodes
         for term in node.terms
         if term.label
@@ -141,4 +162,6 @@ def coefficient_words(graph: Graph) -> str:
         return ""
     if bits := max(bits for bits, _ in held):
         return f"float{bits}"
-    return str(Word(0, min(int(each.min()) for _, each in held), max(int(each.max()) for _, each in held)))
+    return str(
+        NumberFormat(0, min(int(each.min()) for _, each in held), max(int(each.max()) for _, each in held))
+    )

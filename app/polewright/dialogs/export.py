@@ -19,16 +19,16 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from designer_core.building.arithmetic import NAMES, Arithmetic
 from designer_core.document.evaluation import EvaluatedDesign
 from designer_core.errors import InputError
 from designer_core.files import with_suffix
 from designer_core.formats.writing.job import DEFAULT_NAME, Job, identifier
 from designer_core.formats.writing.registry import Exported, Format, export
 from designer_core.formats.writing.saving import save
+from designer_core.realisation.arithmetic import NAMES, Arithmetic
 from polewright.dialogs.tunable_ticks import TunableTicks
+from polewright.state.models import Models
 from polewright.state.settings import recall, remember
-from polewright.state.workbench import Workbench
 from polewright.widgets.labels import label, sentence, set_role
 from polewright.widgets.layouts import boxed, column, row
 from polewright.widgets.refresher import Refresher
@@ -41,10 +41,11 @@ _PREVIEW_CHARACTERS = 40_000
 class ExportDialog(QDialog):
     """It stays open beside the window, and follows the design."""
 
-    def __init__(self, parent: QWidget, bench: Workbench, formats: Mapping[str, Format]) -> None:
+    def __init__(self, parent: QWidget, models: Models, formats: Mapping[str, Format]) -> None:
         super().__init__(parent)
         self._exported: Exported | None = None
-        self._bench, self._formats = bench, list(formats.values())
+        self._bench = bench = models.bench
+        self._realising, self._formats = models.realising, list(formats.values())
         self._followed: object = None
         self._offered_all = True
         self.setWindowTitle("Export")
@@ -207,7 +208,7 @@ class ExportDialog(QDialog):
             layout = self.layouts.currentData() if self.target.layouts else None
             options = (layout, self.self_test.isChecked(), self.unstable.isChecked())
             design = self._design()
-            self.tunable.offer(design if self.target.write_tunable else None)
+            self.tunable.offer(design if self.target.is_tunable else None)
             exported = export(
                 self.target,
                 Job(
@@ -215,6 +216,7 @@ class ExportDialog(QDialog):
                     arithmetic,
                     self.name.text() if self.target.is_code else "filter",
                     *options,
+                    given=self._realising.realisation,
                     tunable=self.tunable.names,
                 ),
             )
@@ -224,7 +226,7 @@ class ExportDialog(QDialog):
         else:
             self._exported, is_whole = exported, not exported.companions
             notes = [f"this text loads {name}: Save writes both files" for name in exported.companions]
-            if self.tunable.is_ignored and not self.target.write_tunable:
+            if self.tunable.is_ignored and not self.target.is_tunable:
                 notes.append("nothing is tunable in this format; C and Python have setters")
             if self.tunable.names and not self.structure.isHidden() and arithmetic.is_direct:
                 notes.append(

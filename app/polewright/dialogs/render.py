@@ -6,7 +6,6 @@ from pathlib import Path
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QCheckBox, QDialog, QDialogButtonBox, QProgressBar, QWidget
 
-from designer_core.building.quality.banks import warning_for
 from designer_core.document.evaluation import EvaluatedDesign
 from designer_core.dsp.alignment import alignment_of
 from designer_core.dsp.render import render
@@ -14,6 +13,7 @@ from designer_core.errors import InputError
 from designer_core.filters.bank import all_filters
 from designer_core.filters.forms import is_stable
 from designer_core.quantities import format_quantity
+from designer_core.realisation.quality.warnings import quantisation_warning
 from polewright.widgets.labels import label, sentence, set_role
 from polewright.widgets.layouts import column, fit_around
 
@@ -97,7 +97,7 @@ class RenderDialog(QDialog):
     def _run(self, align: bool) -> None:
         whole, document = self._evaluated.whole, self._evaluated.document
         try:
-            harm = warning_for(whole, self._evaluated.arithmetic)
+            harm = quantisation_warning(whole, self._evaluated.arithmetic)
             notes = render(
                 whole,
                 document.fs,

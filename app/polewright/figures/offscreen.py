@@ -60,7 +60,7 @@ def drawing(evaluated: EvaluatedDesign) -> Iterator[Callable[[dict[str, QRect], 
 
     def draw(rects: dict[str, QRect], suffix: str) -> bytes:
         if "error" in rects or evaluated.document.channels or not evaluated.document.arithmetic.is_direct:
-            models.building.find_now()
+            models.realising.find_now()
         if "z-plane" in rects:
             models.roots.find_now()
         placed: list[tuple[Figure, QPoint]] = []

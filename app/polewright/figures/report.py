@@ -6,17 +6,12 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
-from designer_core.building.arithmetic import FLOAT64
-from designer_core.building.chain import built_system, chain_tables
-from designer_core.building.quality.banks import rounded_filters
-from designer_core.building.trees import built_bank
 from designer_core.document.channels.edits import controls
-from designer_core.document.channels.summary import measured_rows, whole_rows
+from designer_core.document.channels.summary import whole_rows
 from designer_core.document.evaluation import EvaluatedDesign
 from designer_core.document.sources import Scripted
-from designer_core.document.summary import Rows, measured_arithmetic_summary, stage_summary, summary
+from designer_core.document.summary import Rows, measured_rows, stage_summary, summary
 from designer_core.errors import InputError
-from designer_core.filters.bank import Bank
 from designer_core.filters.specification import Verdict
 from designer_core.formats.writing.channels import Output, each_channel
 from designer_core.formats.writing.code.templates import fill
@@ -24,6 +19,9 @@ from designer_core.formats.writing.flattening import PLAIN_SIGNS
 from designer_core.formats.writing.job import Job, number_text
 from designer_core.formats.writing.registry import FORMATS, Format
 from designer_core.processes.worker import run_safely
+from designer_core.realisation.arithmetic import FLOAT64
+from designer_core.realisation.graph.segments import Realisation
+from designer_core.realisation.quality.rounding import direct_tables
 
 _SIZES = {
     "magnitude": (900, 340),
@@ -38,7 +36,7 @@ _SIZES = {
 Pictures = list[tuple[str, int, str]]
 
 
-def _pictures(evaluated: EvaluatedDesign) -> tuple[Pictures, Pictures]:
+def _pictures(evaluated: EvaluatedDesign, realisation: Realisation) -> tuple[Pictures, Pictures]:
     """The plots, and the structure."""
     from PySide6.QtCore import QRect
 
@@ -53,10 +51,7 @@ def _pictures(evaluated: EvaluatedDesign) -> tuple[Pictures, Pictures]:
             for name, size in _SIZES.items()
         ]
         if not arithmetic.is_exact:
-            whole = evaluated.whole
-            structure = diagram_pictures(
-                built_bank(whole, arithmetic) if isinstance(whole, Bank) else built_system(whole, arithmetic)
-            )
+            structure = diagram_pictures(realisation)
             structure.append(
                 ("The spectrum of the error", 900, draw({"error": QRect(0, 0, 900, 280)}, ".png"))
             )
@@ -104,33 +99,29 @@ def _formula(job: Job) -> str:
 
 def _described(job: Job) -> dict[str, Any]:
     subject = (job.evaluated.system, job.arithmetic) if job.arithmetic.is_direct else (job.system, FLOAT64)
-    return {"formula": _formula(job), "tables": list(chain_tables(*subject))}
+    return {"formula": _formula(job), "tables": list(direct_tables(*subject))}
 
 
 def write(job: Job) -> str:
     evaluated = EvaluatedDesign(
         replace(job.evaluated.document, arithmetic=job.arithmetic), job.evaluated.outcomes
     )
-    plots, structure = _pictures(evaluated)
+    plots, structure = _pictures(evaluated, job.realisation)
     if evaluated.has_channels:
-        figures = whole_rows(evaluated, rounded_filters(evaluated.bank, job.arithmetic)) + measured_rows(
-            evaluated.bank, job.arithmetic
-        )
+        figures = whole_rows(evaluated, job.realisation)
         outputs = each_channel(
             job, lambda own: _described(own) | {"figures": summary(own.evaluated, rounded=own.system)}
         )
     else:
-        figures = summary(evaluated, rounded=job.system) + measured_arithmetic_summary(
-            evaluated.system, job.arithmetic
-        )
+        figures = summary(evaluated, rounded=job.system)
         outputs = [Output("", 0, _described(job))]
     return fill(
         "report.html.jinja",
         title=", ".join(stage.name for stage, _ in evaluated.active) or "No stages",
         note=evaluated.document.note,
         warnings=job.warnings + evaluated.warnings,
-        figures=figures,
-        stages=_stages(job, job.verdicts),
+        figures=figures + measured_rows(job.realisation),
+        stages=_stages(job, job.realisation.verdicts),
         plots=plots,
         structure=structure,
         is_equivalent=not (job.arithmetic.is_direct or job.arithmetic.is_exact),

@@ -5,8 +5,7 @@ import math
 from PySide6.QtCore import QBuffer
 from PySide6.QtGui import QColor, QImage, QPainter
 
-from designer_core.building.links import Built
-from designer_core.building.trees import BuiltBank
+from designer_core.realisation.graph.segments import Realisation
 from polewright.diagram.blocks import Blocks
 from polewright.diagram.drawing import Drawing
 from polewright.diagram.sheets import Diagram
@@ -30,9 +29,9 @@ def _png(blocks: Blocks) -> tuple[int, bytes]:
     return min(width, _WIDEST), bytes(buffer.data().data())
 
 
-def diagram_pictures(built: Built | BuiltBank) -> list[tuple[str, int, bytes]]:
+def diagram_pictures(realisation: Realisation) -> list[tuple[str, int, bytes]]:
     """Each with its caption and its width."""
-    diagram = Diagram(built)
+    diagram = Diagram(realisation)
     sheets = list(diagram.sheets.values())
     cut = f"; the first {MOST_UNITS} of its {len(sheets)} units follow" * (len(sheets) > MOST_UNITS)
     pictures = [(f"The whole filter{cut}", *_png(diagram.overview))]

@@ -8,11 +8,11 @@ from PySide6.QtCore import QRectF, QSize, Qt, QTimer
 from PySide6.QtGui import QColor, QFontMetrics, QMouseEvent, QPainter, QPaintEvent
 from PySide6.QtWidgets import QMessageBox, QSizePolicy, QWidget
 
-from designer_core.building.quality.banks import warning_for
 from designer_core.document.summary import ARITHMETIC_SECONDS
 from designer_core.errors import InputError
 from designer_core.filters.bank import all_filters
 from designer_core.filters.forms import is_stable
+from designer_core.realisation.quality.warnings import quantisation_warning
 from polewright.state.background import Task
 from polewright.state.models import Models
 from polewright.widgets.actions import plain_tip
@@ -31,7 +31,7 @@ class Banner(QWidget):
         self.text = ""
         self.role = "accent"
         self._bench = bench = models.bench
-        self._analysis = models.analysis
+        self._analysis, self._realising = models.analysis, models.realising
         self._judged: object = None
         self._passing = ("", "accent")
         self._flashed_on = bench.document
@@ -46,6 +46,7 @@ class Banner(QWidget):
         bench.opened.connect(self.dismiss)
         bench.changed.connect(self._edited)
         bench.edit_finished.connect(self._judge_arithmetic)
+        models.realising.arrived.connect(self._judge_arithmetic)
         self._judge_arithmetic()
 
     def sizeHint(self) -> QSize:
@@ -111,14 +112,12 @@ class Banner(QWidget):
         self._refresh()
 
     def _judge_arithmetic(self) -> None:
-        subject = self._bench.design, self._bench.whole.arithmetic
-        if subject != self._judged:
-            self._judged, self._arithmetic_warning = subject, ""
-            if not subject[1].is_exact:
-                task = Task(
-                    partial(warning_for, *subject), partial(self._arrived, subject), ARITHMETIC_SECONDS
-                )
-                self._analysis.submit(self, task)
+        subject = self._realising.realisation
+        if self._bench.gesture is None and (subject is None or subject is not self._judged):
+            self._judged, self._arithmetic_warning = subject, self._realising.problem
+            if subject:
+                work = partial(quantisation_warning, subject.design, subject.arithmetic, subject)
+                self._analysis.submit(self, Task(work, partial(self._arrived, subject), ARITHMETIC_SECONDS))
         self._refresh()
 
     def _arrived(self, subject: object, answer: str | InputError | None) -> None:

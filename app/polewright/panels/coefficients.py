@@ -6,33 +6,33 @@ For a structure other than the direct one, these are the sections that have the 
 import numpy as np
 
 from designer_core.arrays import Array
-from designer_core.building.arithmetic import FLOAT64
-from designer_core.building.chain import chain_tables
 from designer_core.document.summary import PENDING
 from designer_core.errors import InputError
 from designer_core.formats.writing.job import number_text
-from polewright.state.building import Building
+from designer_core.realisation.arithmetic import FLOAT64
+from designer_core.realisation.quality.rounding import direct_tables
+from polewright.state.realising import Realising
 from polewright.state.workbench import Workbench
 from polewright.widgets.refresher import Refresher
 from polewright.widgets.table import TextTable
 
 
 class CoefficientTable(TextTable):
-    def __init__(self, bench: Workbench, building: Building) -> None:
+    def __init__(self, bench: Workbench, realising: Realising) -> None:
         super().__init__("Coefficients")
-        self._bench, self._building = bench, building
+        self._bench, self._realising = bench, realising
         self._tables: list[tuple[str, Array]] = []
         self._starts = np.zeros(1, int)
         self.setToolTip("a0 is 1, and feedback is subtracted, as in SciPy. Copy gives every digit")
-        Refresher(self, self._refresh, bench.changed, building.arrived, milliseconds=120)
+        Refresher(self, self._refresh, bench.changed, realising.arrived, milliseconds=120)
 
     def _refresh(self) -> None:
-        arithmetic = self._building.arithmetic
+        arithmetic = self._realising.arithmetic
         try:
             if arithmetic.is_direct or arithmetic.is_exact:
-                self._tables = list(chain_tables(self._bench.evaluated.system, arithmetic))
-            elif rounded := self._building.rounded():
-                self._tables = list(chain_tables(rounded, FLOAT64))
+                self._tables = list(direct_tables(self._bench.evaluated.system, arithmetic))
+            elif rounded := self._realising.rounded():
+                self._tables = list(direct_tables(rounded, FLOAT64))
             else:
                 self.cells.fill(self.cells.titles or ("Section",), 1, lambda _, at, __: "" if at else PENDING)
                 return

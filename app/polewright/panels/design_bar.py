@@ -6,12 +6,12 @@ from dataclasses import replace
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QComboBox, QSizePolicy, QWidget
 
-from designer_core.building.arithmetic import NAMES
 from designer_core.document import edits
 from designer_core.document.summary import PENDING
 from designer_core.errors import InputError
 from designer_core.quantities import hertz, parse_quantity
-from polewright.state.building import Building
+from designer_core.realisation.arithmetic import NAMES
+from polewright.state.realising import Realising
 from polewright.state.workbench import Workbench
 from polewright.widgets.actions import plain_tip
 from polewright.widgets.labels import Readout, sentence
@@ -73,9 +73,9 @@ class RateBox(QComboBox):
 class ArithmeticBoxes(QWidget):
     """The word length; and unless that is float64, the structure and what comes of it."""
 
-    def __init__(self, bench: Workbench, building: Building) -> None:
+    def __init__(self, bench: Workbench, realising: Realising) -> None:
         super().__init__()
-        self._bench, self._building = bench, building
+        self._bench, self._realising = bench, realising
         self.word, self.structure = QComboBox(), StructureBox()
         self.word.setAccessibleName("Arithmetic")
         self.word.setToolTip("The numbers of the target. q15 has words of 16 bits")
@@ -90,22 +90,22 @@ class ArithmeticBoxes(QWidget):
         self.setLayout(row(self.word, self.structure, self._result, spacing=4))
         self.setSizePolicy(QSizePolicy.Policy.Fixed, QSizePolicy.Policy.Fixed)
         bench.changed.connect(self._refresh)
-        building.arrived.connect(self._refresh)
+        realising.arrived.connect(self._refresh)
         self._refresh()
 
     def _refresh(self) -> None:
-        arithmetic, found = self._building.arithmetic, self._building.inspection
+        arithmetic, found = self._realising.arithmetic, self._realising.inspection
         self.word.setCurrentText(arithmetic.name)
         self.structure.choose(arithmetic.structure)
         self.structure.show_for(arithmetic)
         self._result.setVisible(not arithmetic.is_exact)
-        cost, tip = "", self._building.problem
+        cost, tip = "", self._realising.problem
         if found is None:
             self.error.show_text(*(("Cannot be built", "error") if tip else (f"Error: {PENDING}", "muted")))
         elif found.error is None:
             self.error.show_text("Unstable", "error")
         else:
-            level = max(each.error.level_db for each in self._building.inspections if each.error)
+            level = max(each.error.level_db for each in self._realising.inspections if each.error)
             text = f"Error {level:.0f} dBFS".replace("-", "−") if math.isfinite(level) else "No error"
             self.error.show_text(
                 text, "text" if round(level, 0) <= round(arithmetic.error_limit_db) else "warning"
@@ -114,7 +114,7 @@ class ArithmeticBoxes(QWidget):
             count = f"{found.cost.multiplies:,.{0 if found.cost.multiplies > 100 else 1}f}".removesuffix(".0")
             cost, tip = (
                 f"{count} mult., {found.cost.state_bytes:,} bytes",
-                f"{found.built.summary}: {found.cost}",
+                f"{found.realisation.summary}: {found.cost}",
             )
         self.cost.show_text(cost)
         self._result.setToolTip(plain_tip(sentence(tip)))

@@ -7,7 +7,7 @@ from PySide6.QtCore import QRect, Qt, QTimer
 from PySide6.QtGui import QPainter, QPaintEvent, QRegion, QTextCursor, QTextTable
 from PySide6.QtWidgets import QFrame, QTextBrowser
 
-from designer_core.document.channels.summary import built_rows, channel_rows
+from designer_core.document.channels.summary import channel_rows
 from designer_core.document.summary import (
     ARITHMETIC_SECONDS,
     PENDING,
@@ -18,7 +18,6 @@ from designer_core.document.summary import (
     target_summary,
 )
 from designer_core.errors import InputError
-from designer_core.filters.bank import Bank
 from polewright.state.background import Task
 from polewright.state.models import Models
 from polewright.widgets.refresher import Refresher
@@ -37,7 +36,7 @@ class InfoPanel(QTextBrowser):
         self._bench = bench = models.bench
         self.setAccessibleName("Info")
         self.setFrameShape(QFrame.Shape.NoFrame)
-        self._analysis, self._building = models.analysis, models.building
+        self._analysis, self._realising = models.analysis, models.realising
         self._measured: tuple[object, Rows] = (None, [])
         self.live: Groups = []
         """What is painted into the blanks."""
@@ -52,7 +51,7 @@ class InfoPanel(QTextBrowser):
             bench.edit_finished,
             theme.changed,
             self._rest.timeout,
-            models.building.arrived,
+            models.realising.arrived,
             milliseconds=30,
         )
         Refresher(self, self._follow, bench.changed)
@@ -79,21 +78,23 @@ class InfoPanel(QTextBrowser):
         return self._placed[1]
 
     def _arithmetic_rows(self, quick: bool) -> Rows:
-        design, arithmetic = subject = self._bench.design, self._building.arithmetic
+        arithmetic, realisation = self._realising.arithmetic, self._realising.realisation
         if arithmetic.is_exact:
             return []
-        if self._measured[0] != subject:
+        if problem := self._realising.problem:
+            return [("Figures", problem)]
+        if not realisation or self._measured[0] is not realisation:
             names = [name for name, _ in self._measured[1][1:]] or ["Figures"]
             waiting = [("Arithmetic", str(arithmetic)), *((name, PENDING) for name in names)]
-            if quick or self._bench.gesture is not None:
+            if quick or not realisation or self._bench.gesture is not None:
                 return waiting
-            self._measured = subject, waiting
-            work = (
-                partial(built_rows, design, arithmetic)
-                if isinstance(design, Bank)
-                else partial(arithmetic_summary, design, arithmetic)
+            self._measured = realisation, waiting
+            task = Task(
+                partial(arithmetic_summary, realisation),
+                partial(self._arrived, realisation),
+                ARITHMETIC_SECONDS,
             )
-            self._analysis.submit(self, Task(work, partial(self._arrived, subject), ARITHMETIC_SECONDS))
+            self._analysis.submit(self, task)
         return self._measured[1]
 
     def _arrived(self, subject: object, answer: Rows | InputError) -> None:
@@ -103,9 +104,9 @@ class InfoPanel(QTextBrowser):
 
     def _groups(self, quick: bool) -> Groups:
         evaluated, states = self._bench.evaluated, self._bench.states
-        found = None if quick else self._building.inspection
-        is_waiting = quick or not (found or self._building.arithmetic.is_exact)
-        verdicts = found.verdicts if found else {}
+        found = None if quick else self._realising.inspection
+        is_waiting = quick or not (found or self._realising.arithmetic.is_exact)
+        verdicts = found.realisation.verdicts if found else {}
         stages = [
             (
                 stage.name,

@@ -25,15 +25,15 @@ class ErrorPlot(FrequencyPlot):
         )
 
     def make_traces(self) -> list[Trace]:
-        building, colours = self.models.building, theme.colours
-        if not (found := building.inspection) or not found.error:
-            self.remark = sentence(building.problem or ("it is unstable" if found else PENDING))
+        realising, colours = self.models.realising, theme.colours
+        if not (found := realising.inspection) or not found.error:
+            self.remark = sentence(realising.problem or ("it is unstable" if found else PENDING))
             return []
-        arithmetic, cycles = building.arithmetic, found.error.turns * float(ratio_of(found.rounded))
+        arithmetic, cycles = realising.arithmetic, found.error.turns * float(ratio_of(found.rounded))
         x, levels = self.frequencies.x_of(cycles), np.maximum(found.error.density_db, _DEEPEST_DB)
         traces = [Trace(x, levels, colours.error, f"In {arithmetic.name}", 2.0)]
         if self.bench.evaluated.focus:
-            errors = (each.error for each in building.inspections if each.error)
+            errors = (each.error for each in realising.inspections if each.error)
             traces = channel_traces(self.bench, x, (np.maximum(e.density_db, _DEEPEST_DB) for e in errors))
         if arithmetic.is_fixed:
             floor = np.full(len(x), -20 * math.log10(arithmetic.full_scale * math.sqrt(12)))

@@ -31,7 +31,7 @@ class FrequencyPlot(Plot):
         self.frequencies = models.frequencies
         self._following = False
         self._numbering: object = None
-        super().__init__(models, title, y_label, self.frequencies.changed, models.building.arrived, *signals)
+        super().__init__(models, title, y_label, self.frequencies.changed, models.realising.arrived, *signals)
         self.frequencies.changed.connect(self._follow_axis)
         self.frequencies.cursor_moved.connect(self.redraw)
         self._follow_axis()
@@ -93,7 +93,7 @@ class FrequencyPlot(Plot):
         return traces
 
     def _rounded_trace(self, name: str) -> Trace:
-        if (rounded := self.models.building.rounded()) is None:
+        if (rounded := self.models.realising.rounded()) is None:
             return Trace(np.zeros(0), np.zeros(0), theme.colours.error, f"{name}: {PENDING}", dashed=True)
         response = with_nulls(self.frequencies.sample(rounded))
         return Trace(

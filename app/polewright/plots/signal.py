@@ -24,7 +24,7 @@ class SignalPlot(Plot):
             models,
             "Signal",
             "Value, in the file's unit",
-            models.building.arrived,
+            models.realising.arrived,
             models.signal_start.changed,
         )
         self.settle = QCheckBox("Start settled")
@@ -42,7 +42,7 @@ class SignalPlot(Plot):
         document = self.bench.document
         if not has_sensor_signal(document):
             return []
-        arithmetic, built = self.models.building.runnable()
+        arithmetic, realisation = self.models.realising.runnable()
         name = (
             "Output"
             if arithmetic.name == document.arithmetic.name
@@ -50,7 +50,9 @@ class SignalPlot(Plot):
         )
         try:
             signal = sensor_signal(document)
-            outputs = signal.filtered(self.bench.design, arithmetic, self.models.signal_start.settled, built)
+            outputs = signal.filtered(
+                self.bench.design, arithmetic, self.models.signal_start.settled, realisation
+            )
         except InputError as error:
             self.remark = sentence(str(error))
             return []

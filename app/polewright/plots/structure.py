@@ -6,8 +6,8 @@ from typing import Any
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QComboBox, QSpinBox, QStackedWidget, QTabBar, QWidget
 
-from designer_core.building.arithmetic import OVERFLOWS, ROUNDINGS
 from designer_core.document.summary import PENDING
+from designer_core.realisation.arithmetic import OVERFLOWS, ROUNDINGS
 from polewright.diagram.sheets import Diagram
 from polewright.diagram.view import DiagramView, Page
 from polewright.plots.error import ErrorPlot
@@ -20,7 +20,7 @@ from polewright.widgets.refresher import Refresher
 class StructureTab(QWidget):
     def __init__(self, models: Models) -> None:
         super().__init__()
-        self._bench, self._building = models.bench, models.building
+        self._bench, self._realising = models.bench, models.realising
         self._drawn: object = None
         self.view, self.error, self._pages = DiagramView(), ErrorPlot(models), QStackedWidget()
         for page in (self.view, self.error):
@@ -42,7 +42,7 @@ class StructureTab(QWidget):
         bar = row(self.switch, None, self._chosen, self._direct, spacing=1)
         bar.setContentsMargins(2, 0, 4, 2)
         self.setLayout(column(bar, self._pages, spacing=0))
-        Refresher(self, self._refresh, self._bench.changed, self._building.arrived)
+        Refresher(self, self._refresh, self._bench.changed, self._realising.arrived)
 
     @property
     def figure(self) -> ErrorPlot | Page:
@@ -68,7 +68,7 @@ class StructureTab(QWidget):
 
     def _set_limit(self, level: int) -> None:
         """At its default, the limit goes on following the word length."""
-        usual = round(replace(self._building.arithmetic, max_error=None).error_limit_db)
+        usual = round(replace(self._realising.arithmetic, max_error=None).error_limit_db)
         self._change("error limit", max_error=None if level == usual else float(level))
 
     def _change(self, what: str, **changes: Any) -> None:
@@ -78,7 +78,7 @@ class StructureTab(QWidget):
         )
 
     def _refresh(self) -> None:
-        arithmetic, found = self._building.arithmetic, self._building.inspection
+        arithmetic, found = self._realising.arithmetic, self._realising.inspection
         self._chosen.setVisible(not arithmetic.is_direct)
         self._direct.setVisible(arithmetic.is_direct and arithmetic.is_fixed)
         self.rounding.setCurrentText(arithmetic.rounding)
@@ -88,7 +88,7 @@ class StructureTab(QWidget):
             self.limit.setValue(limit)
             self.limit.blockSignals(False)
         if found is None:
-            self.view.page.show_diagram(None, sentence(self._building.problem or PENDING))
+            self.view.page.show_diagram(None, sentence(self._realising.problem or PENDING))
         elif found is not self._drawn:
-            self.view.page.show_diagram(Diagram(found.built))
+            self.view.page.show_diagram(Diagram(found.realisation))
         self._drawn = found

@@ -7,14 +7,13 @@ from PySide6.QtCore import QEvent, QLineF, QPointF, Qt
 from PySide6.QtGui import QColor, QMouseEvent, QPainter, QPen
 
 from designer_core.arrays import Array
-from designer_core.building.running.processors import impulse_response
-from designer_core.building.running.rates import chain_processor
 from designer_core.errors import InputError
 from designer_core.filters.bank import paths_of
 from designer_core.filters.forms import is_stable
 from designer_core.filters.measure import settling_samples
 from designer_core.filters.multirate import Multirate, System, highest_relative_rate, ratio_of, stage_product
 from designer_core.quantities import format_quantity
+from designer_core.realisation.running.processors import impulse_response, processor_for
 from polewright.plots.axes import padded_range
 from polewright.plots.channel_traces import SUM, channel_traces, summed_indices
 from polewright.plots.plot import Plot, Range, Trace
@@ -125,7 +124,7 @@ class TimePlot(Plot):
             count = math.ceil(self._length / ratio_of(system))
             if count * highest_relative_rate(system) > _MOST_WORK:
                 raise InputError("The rates are too far apart to draw this")
-            values = chain_processor(system)(np.ones((1, count)) if is_step else np.eye(1, count))[
+            values = processor_for(system)(np.ones((1, count)) if is_step else np.eye(1, count))[
                 0, : self._length
             ]
         else:

@@ -2,16 +2,16 @@
 
 from collections.abc import Mapping
 
-from designer_core.building.arithmetic import AUTO, Arithmetic
 from designer_core.designs.result import DesignResult
 from designer_core.document.document import DEFAULT_RATE, Document
 from designer_core.document.sources import Designed
+from designer_core.realisation.arithmetic import AUTO, Arithmetic
 from polewright.state.background import Background
-from polewright.state.building import Building
 from polewright.state.channel_switches import ChannelSwitches
 from polewright.state.frequency_view import FrequencyView
 from polewright.state.plane_frequencies import PlaneFrequencies
 from polewright.state.playback import Playback
+from polewright.state.realising import Realising
 from polewright.state.root_editor import RootEditor
 from polewright.state.sensor_signal import SignalStart
 from polewright.state.target_pen import TargetPen
@@ -31,18 +31,18 @@ class Models:
         self.bench = Workbench(document, known)
         self.analysis = Background(self.bench)
         """For work that only describes the filter, so that it never holds up a design."""
-        self.building = Building(self.bench, self.analysis)
+        self.realising = Realising(self.bench, self.analysis)
         self.signal_start = SignalStart(self.bench)
         self.frequencies = FrequencyView(self.bench)
         self.roots = RootEditor(self.bench, self.analysis)
         self.plane_frequencies = PlaneFrequencies(self.frequencies, self.roots)
         self.switches = ChannelSwitches(self.bench)
-        self.playback = Playback(self.bench, self.building, self.switches)
+        self.playback = Playback(self.bench, self.realising, self.switches)
         self.pen = TargetPen(self.bench)
 
     def close(self) -> None:
         """Stops the sound and the worker processes."""
         self.playback.close()
-        self.building.close()
+        self.realising.close()
         self.analysis.close()
         self.bench.background.close()

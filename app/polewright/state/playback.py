@@ -25,8 +25,8 @@ from polewright.audio.messages import (
     Status,
     Stopped,
 )
-from polewright.state.building import Building
 from polewright.state.channel_switches import ChannelSwitches
+from polewright.state.realising import Realising
 from polewright.state.settings import recall, remember
 from polewright.state.workbench import Workbench
 
@@ -52,9 +52,9 @@ class Playback(QObject):
     reported = Signal()
     _woken = Signal()
 
-    def __init__(self, bench: Workbench, building: Building, switches: ChannelSwitches) -> None:
+    def __init__(self, bench: Workbench, realising: Realising, switches: ChannelSwitches) -> None:
         super().__init__(bench)
-        self._bench, self._building, self._switches = bench, building, switches
+        self._bench, self._realising, self._switches = bench, realising, switches
         self.request = Request(
             output=recall("sound/output", ""),
             input=recall("sound/input", ""),
@@ -80,7 +80,7 @@ class Playback(QObject):
         self._woken.connect(self._poll)
         bench.changed.connect(self.update)
         switches.changed.connect(self.configure)
-        building.arrived.connect(self._take_build)
+        realising.arrived.connect(self._take_build)
         bench.opened.connect(lambda: self.take_snapshot(keep=False))
         bench.opened.connect(lambda: self.configure(mode=FILTERED))
         self.update()
@@ -97,7 +97,7 @@ class Playback(QObject):
     @property
     def _converts(self) -> bool:
         """A bypassed stage counts, so that switching it is faded."""
-        held = (each.front for each in (self._stable, self.snapshot) if each)
+        held = (each.fastest_path for each in (self._stable, self.snapshot) if each)
         stages = self._bench.document.stages
         return any(stage.changes_rate for stage in stages) or any(
             isinstance(each, Multirate) for each in held
@@ -141,12 +141,12 @@ class Playback(QObject):
 
     def _take_build(self) -> None:
         self.update()
-        if self._snapshot_of == (self._stable.filter, self._building.arithmetic) and self.snapshot:
+        if self._snapshot_of == (self._stable.filter, self._realising.arithmetic) and self.snapshot:
             self.snapshot = self._stable  # it was taken while its structure was being chosen
             self.update()
 
     def take_snapshot(self, keep: bool = True) -> None:
-        self._snapshot_of = self._stable.filter, self._building.arithmetic
+        self._snapshot_of = self._stable.filter, self._realising.arithmetic
         self.snapshot, self.hears_snapshot = self._stable if keep else None, False
         self.configure()
 
@@ -163,8 +163,8 @@ class Playback(QObject):
         document, system = self._bench.document, self._bench.design
         could_bypass, self.can_bypass = self.can_bypass, not self._switches.feeds_drivers
         if is_stable(all_filters(system)):
-            arithmetic, built = self._building.runnable()
-            self._stable = Monitor(system, arithmetic, built=built)
+            arithmetic, realisation = self._realising.runnable()
+            self._stable = Monitor(system, arithmetic, realisation=realisation)
         if document.sound.kind == INPUT and self.request.sound.kind != INPUT:
             self.muted = True
             self._bench.notice.emit(_FEEDBACK)

@@ -8,9 +8,6 @@ import numpy as np
 from PySide6.QtCore import QObject, Signal
 
 from designer_core.arrays import Array
-from designer_core.building.arithmetic import Arithmetic
-from designer_core.building.links import Built
-from designer_core.building.trees import BuiltBank
 from designer_core.document.document import Document
 from designer_core.dsp.alignment import alignment_of
 from designer_core.dsp.signals import SIGNALS
@@ -20,6 +17,8 @@ from designer_core.filters.multirate import System
 from designer_core.formats.logs.filtering import SignalFilter
 from designer_core.formats.logs.roles import Roles
 from designer_core.formats.logs.sensor_log import SensorLog, read_log
+from designer_core.realisation.arithmetic import Arithmetic
+from designer_core.realisation.graph.segments import Realisation
 from polewright.audio.messages import TABLE
 
 _HEARTBEAT = "ecg"
@@ -47,12 +46,12 @@ class SensorSignal:
         system: System | Bank,
         arithmetic: Arithmetic,
         settle: bool,
-        built: Built | BuiltBank | None = None,
+        realisation: Realisation | None = None,
         align: bool = False,
     ) -> Array:
         """A row for each output. `align` takes out the design's delay."""
         peaks = np.abs(self.samples).max(keepdims=True)
-        run = SignalFilter(system, arithmetic, peaks, settle, built)
+        run = SignalFilter(system, arithmetic, peaks, settle, realisation)
         if not align:
             return run(self.samples[None])
         alignment = alignment_of(system)

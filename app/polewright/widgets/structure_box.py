@@ -2,7 +2,7 @@
 
 from PySide6.QtWidgets import QComboBox
 
-from designer_core.building.arithmetic import AUTO, DIRECT, STRUCTURES, Arithmetic
+from designer_core.realisation.arithmetic import AUTO, DIRECT, STRUCTURES, Arithmetic
 
 
 class StructureBox(QComboBox):

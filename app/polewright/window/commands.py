@@ -81,7 +81,7 @@ class Commands(QObject):
         from polewright.dialogs.export import ExportDialog
         from polewright.figures.report import ALL_FORMATS
 
-        return ExportDialog(self._window, self._models.bench, ALL_FORMATS)
+        return ExportDialog(self._window, self._models, ALL_FORMATS)
 
     def _name_steps(self) -> None:
         history = self._models.bench.history

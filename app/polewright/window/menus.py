@@ -81,7 +81,7 @@ def tool_bar(models: Models, commands: Commands, banner: Banner) -> QToolBar:
         label(" Sample rate", "muted"),
         RateBox(models.bench),
         label(" Arithmetic", "muted"),
-        ArithmeticBoxes(models.bench, models.building),
+        ArithmeticBoxes(models.bench, models.realising),
         button(commands.undo),
         button(commands.redo),
         banner,

@@ -68,7 +68,7 @@ class Views:
             {
                 "Info": InfoPanel(models),
                 "Roots": RootTable(models),
-                "Coefficients": CoefficientTable(models.bench, models.building),
+                "Coefficients": CoefficientTable(models.bench, models.realising),
                 "Script": self.script,
             },
         )

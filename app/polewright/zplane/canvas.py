@@ -42,8 +42,8 @@ class Canvas(QWidget):
         self.box: QRectF | None = None
         self.pointer: QPointF | None = None
         self._bench, self._editor, self._frequencies = models.bench, models.roots, models.plane_frequencies
-        self._building = models.building
-        self._building.arrived.connect(self._invalidate)
+        self._realising = models.realising
+        self._realising.arrived.connect(self._invalidate)
         self._markers: list[Markers] | None = None
         self._backdrop = CachedBackdrop(self.draw_backdrop)
         self.setAccessibleName("z-plane")
@@ -61,7 +61,7 @@ class Canvas(QWidget):
     @property
     def markers(self) -> list[Markers]:
         if self._markers is None:
-            self._markers = markers_of(self._editor, self._building)
+            self._markers = markers_of(self._editor, self._realising)
         return self._markers
 
     @property

@@ -14,7 +14,7 @@ from designer_core.filters.forms import Roots, in_series
 from designer_core.filters.multirate import with_relative_rates
 from designer_core.filters.zeros import findable_roots
 from designer_core.processes import effort
-from polewright.state.building import Building
+from polewright.state.realising import Realising
 from polewright.state.root_editor import RootEditor
 from polewright.state.workbench import Workbench
 from polewright.widgets.painting import polygon
@@ -45,7 +45,7 @@ def root_colour(bench: Workbench, key: int) -> str:
     return channel_colour(bench.document, focus.key) if focus else theme.colours.stage(key)
 
 
-def markers_of(editor: RootEditor, building: Building) -> list[Markers]:
+def markers_of(editor: RootEditor, realising: Realising) -> list[Markers]:
     """All the markers to draw, from back to front; the selected stage is on top."""
     bench, colours = editor.bench, theme.colours
     groups = _all_pass_markers(editor)
@@ -69,7 +69,7 @@ def markers_of(editor: RootEditor, building: Building) -> list[Markers]:
             poles = poles[~in_b]
         groups.append(Markers(ZERO, roots.zeros.values, colour, key, opacity, size=size))
         groups.append(Markers(POLE, poles, colour, key, opacity))
-    return groups + _quantised_markers(editor, building)
+    return groups + _quantised_markers(editor, realising)
 
 
 def _all_pass_markers(editor: RootEditor) -> list[Markers]:
@@ -86,13 +86,13 @@ def _all_pass_markers(editor: RootEditor) -> list[Markers]:
     ]
 
 
-def _quantised_markers(editor: RootEditor, building: Building) -> list[Markers]:
+def _quantised_markers(editor: RootEditor, realising: Realising) -> list[Markers]:
     evaluated = editor.bench.evaluated
     if evaluated.document.arithmetic.is_exact:
         return []
 
     def rounded_roots() -> Roots | None:
-        if (system := building.rounded()) is None:
+        if (system := realising.rounded()) is None:
             return None
         shown_rate = editor.fs / evaluated.document.fs
         here = (

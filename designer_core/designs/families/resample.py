@@ -5,7 +5,6 @@ from dataclasses import replace
 from designer_core import limits
 from designer_core.designs.design import CatalogueEntry, Preset, choice
 from designer_core.designs.families import classic
-from designer_core.designs.families.cic_registers import register_facts
 from designer_core.designs.families.rates import GROUP
 from designer_core.designs.mask import Mask
 from designer_core.designs.parameter import Parameter
@@ -14,6 +13,7 @@ from designer_core.designs.resampling.routes import StepKind
 from designer_core.designs.resampling.specification import ROUNDING, ResamplingSpecification, specified
 from designer_core.designs.result import DesignResult
 from designer_core.errors import InputError
+from designer_core.filters.cic import register_facts
 from designer_core.filters.forms import IDENTITY, Taps, degrees
 from designer_core.filters.multirate import Multirate, chained, multiplies
 from designer_core.quantities import counted, hertz

@@ -11,10 +11,10 @@ from numpy.polynomial import legendre
 from designer_core import limits
 from designer_core.arrays import convolve
 from designer_core.designs.design import CatalogueEntry, Preset, choice, whole
-from designer_core.designs.families.cic_registers import register_facts
 from designer_core.designs.parameter import Parameter
 from designer_core.designs.result import DesignResult
 from designer_core.errors import InputError
+from designer_core.filters.cic import register_facts
 from designer_core.filters.forms import Taps
 from designer_core.filters.polynomials import roots_of_unity
 from designer_core.filters.rootset import RootSet

@@ -1,100 +1,137 @@
-"""From a document's channels and the outcomes of their stages to a bank."""
+"""From a document's channels and the results of their stages to a block diagram."""
 
+import math
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 from designer_core.designs.result import DesignResult
 from designer_core.document.channels.tree import SIDES, Channel
 from designer_core.document.document import Document, Stage
-from designer_core.filters.bank import THE_INPUT, Bank, Mix, Split, Step, Through, Tree
-from designer_core.filters.forms import IDENTITY, Filter, in_series
-from designer_core.filters.multirate import Multirate, System, at_one_rate, chained
+from designer_core.errors import InputError
+from designer_core.filters.bank import INPUT, Bank, BlockDiagram, DiagramStep, Mix, Split, append_system
+from designer_core.filters.forms import IDENTITY, Filter
+from designer_core.filters.multirate import System, chained
+from designer_core.quantities import hertz
+
+KeyedSystem = tuple[int | None, System]
+"""A system, with the key of the stage that it comes from; None for what no stage states."""
 
 
-def one_side(outcome: DesignResult, side: str) -> DesignResult:
+def one_side(result: DesignResult, side: str) -> DesignResult:
     """What a pair gives to one of its channels."""
-    if outcome.split is None:
-        return outcome
-    return replace(outcome, system=outcome.split.outputs[SIDES.get(side, 0)], split=None)
+    if result.split is None:
+        return result
+    return replace(result, system=result.split.outputs[SIDES.get(side, 0)], split=None)
 
 
 def splits_of(active: Sequence[tuple[Stage, DesignResult]]) -> dict[int | None, Split]:
-    """By the channel that each splits."""
-    return {stage.channel: outcome.split for stage, outcome in active if outcome.split}
+    """The pairs that give both outputs, by the channel that each splits."""
+    return {stage.channel: result.split for stage, result in active if result.split}
 
 
-def all_passes(document: Document, channel: Channel, splits: Mapping[int | None, Split]) -> list[Filter]:
-    """What keeps a channel in phase with the crossovers on its other side."""
+def all_passes(document: Document, channel: Channel, splits: Mapping[int | None, Split]) -> dict[int, Filter]:
+    """What keeps a channel in phase with the crossovers on its other side, by the keys of those."""
     opposite = document.opposite_pairs(channel) if channel.all_pass else []
-    return [each.all_pass for stage in opposite if (each := splits.get(stage.channel)) and each.all_pass]
+    pairs = ((stage, splits.get(stage.channel)) for stage in opposite)
+    return {stage.key: split.all_pass for stage, split in pairs if split and split.all_pass}
+
+
+def require_one_output_rate(document: Document) -> None:
+    """Refuses channels that end at different rates, or whose all-pass is made for another rate."""
+    for channel in document.outputs:
+        if not math.isclose(fs := document.rate_after(channel.key), document.output_fs):
+            raise InputError(
+                f"all outputs must end at one rate, but '{document.outputs[0].name}' ends at "
+                f"{hertz(document.output_fs, 9)} and '{channel.name}' at {hertz(fs, 9)}"
+            )
+    for channel in (channel for channel in document.channels if channel.all_pass):
+        for stage in (stage for stage in document.opposite_pairs(channel) if not stage.bypass):
+            if not math.isclose(document.rate_at(stage.key), document.rate_after(channel.key)):
+                raise InputError(
+                    f"'{stage.name}' runs at another rate than channel '{channel.name}', which cannot take on its "
+                    "phase; set that channel's All-pass to None"
+                )
 
 
 class Branching:
-    def __init__(self, document: Document, active: Sequence[tuple[Stage, DesignResult]]) -> None:
-        self._document = document
-        self._splits = splits_of(active)
-        self._own: dict[int | None, list[System]] = {}
-        # A pair runs after the other stages of its channel, wherever it stands: they then run only once.
-        for stage, outcome in active:
-            if not outcome.split:
-                self._own.setdefault(stage.channel, []).append(outcome.system)
-        self._filters = {each.key: self._filter(each) for each in document.channels}
+    """The wiring of a document's stages. Tunable code overrides how a run of stages becomes steps."""
 
-    def _path(self, channel: Channel) -> System:
-        parts = list(self._own.get(None, ()))
-        for each in self._document.lineage(channel.key):
-            if split := self._splits.get(each.parent):
-                parts.append(split.outputs[SIDES.get(each.side, 0)])
-            parts.append(self._filters[each.key])
-        return chained(each for each in parts if each is not IDENTITY)
+    def __init__(self, document: Document, active: Sequence[tuple[Stage, DesignResult]]) -> None:
+        self.document = document
+        self.steps: list[DiagramStep] = []
+        self._splits = splits_of(active)
+        self._pairs = {stage.channel: stage for stage, result in active if result.split}
+        self._before: dict[int | None, list[KeyedSystem]] = {}
+        self._after: dict[int | None, list[KeyedSystem]] = {}
+        # A pair runs after the other stages of its channel, so that those run once; but not across a change of rate.
+        has_paired = set()
+        for stage, result in active:
+            if result.split:
+                has_paired.add(stage.channel)
+                continue
+            follows = stage.channel in has_paired and (stage.changes_rate or stage.channel in self._after)
+            (self._after if follows else self._before).setdefault(stage.channel, []).append(
+                (stage.key, result.system)
+            )
+
+    def add_run(self, source: int, systems: Sequence[KeyedSystem]) -> int:
+        """Adds the steps of systems in series, and returns the index of their output."""
+        system = chained(system for _, system in systems)
+        return source if system is IDENTITY else append_system(self.steps, source, system)
+
+    def add_branch(self, source: int, pair: Stage, index: int) -> int:
+        """Adds one of the two branches of a pair."""
+        return self.add_run(source, [(None, self._splits[pair.channel].branches[index])])
+
+    def channel_systems(self, channel: Channel) -> list[KeyedSystem]:
+        """A channel's stages, its all-passes, and its gain, polarity and delay."""
+        compensation = all_passes(self.document, channel, self._splits).items()
+        trim = [(None, channel.trim(self.document.rate_after(channel.key)))] if channel.is_trimmed else []
+        return [
+            *self._after.get(channel.parent, ()),
+            *self._before.get(channel.key, ()),
+            *compensation,
+            *trim,
+        ]
+
+    def diagram(self) -> BlockDiagram:
+        """The whole design. Each input passes the common stages on its own."""
+        document, ends = self.document, dict[int, int]()
+
+        def grow(group: int | None, source: int, channels: Sequence[Channel]) -> None:
+            sides = self._sides(source, group) if group in self._splits else [source, source]
+            for channel in channels:
+                end = self.add_run(sides[SIDES.get(channel.side, 0)], self.channel_systems(channel))
+                if channel in document.outputs:
+                    ends[document.outputs.index(channel)] = end
+                grow(channel.key, end, document.children(channel.key))
+
+        for number in sorted({channel.input for channel in document.children(None)}) or [0]:
+            ends.setdefault(0, common := self.add_run(INPUT - number, self._before.get(None, ())))
+            grow(None, common, [channel for channel in document.children(None) if channel.input == number])
+        return BlockDiagram(tuple(self.steps), tuple(ends[index] for index in range(len(ends))))
 
     def bank(self) -> Bank:
-        common, outputs = chained(self._own.get(None, ())), self._document.outputs
-        front, first = (common, IDENTITY) if isinstance(common, Multirate) else (IDENTITY, common)
-        inputs = sorted({each.input for each in self._document.children(None)})
-        trees = tuple(self._tree(each, first) for each in inputs)
-        return Bank(tuple(each.name for each in outputs), tuple(map(self._path, outputs)), trees, front)
-
-    def _filter(self, channel: Channel) -> Filter:
-        document = self._document
-        return in_series(
-            [
-                *map(at_one_rate, self._own.get(channel.key, ())),
-                *all_passes(document, channel, self._splits),
-                *([channel.trim(document.output_fs)] if channel.is_trimmed else []),
-            ]
+        """For a document with channels."""
+        require_one_output_rate(self.document)
+        outputs = self.document.outputs
+        return Bank(
+            tuple(channel.name for channel in outputs), tuple(map(self._path, outputs)), self.diagram()
         )
 
-    def _tree(self, input_: int, common: Filter) -> Tree:
-        steps: list[Step] = []
-        ends: dict[int, int] = {}
+    def _sides(self, source: int, group: int | None) -> list[int]:
+        branches = tuple(self.add_branch(source, self._pairs[group], index) for index in range(2))
+        sides = []
+        for weights in self._splits[group].weights:
+            if sorted(weights) != [0, 1]:
+                self.steps.append(Mix(branches, weights))
+            sides.append(len(self.steps) - 1 if sorted(weights) != [0, 1] else branches[weights.index(1)])
+        return sides
 
-        def through(source: int, filter_: Filter) -> int:
-            if filter_ is IDENTITY:
-                return source
-            steps.append(Through(source, filter_))
-            return len(steps) - 1
-
-        def sides(source: int, split: Split) -> list[int]:
-            branches = tuple(through(source, each) for each in split.branches)
-            found = []
-            for weights in split.weights:
-                if sorted(weights) != [0, 1]:
-                    steps.append(Mix(branches, weights))
-                found.append(len(steps) - 1 if sorted(weights) != [0, 1] else branches[weights.index(1)])
-            return found
-
-        def grow(group: int | None, source: int) -> None:
-            split = self._splits.get(group)
-            feeds = sides(source, split) if split else [source, source]
-            for channel in self._document.children(group):
-                if group is None and channel.input != input_:
-                    continue
-                end = through(feeds[SIDES.get(channel.side, 0)], self._filters[channel.key])
-                if channel in self._document.outputs:
-                    ends[self._document.outputs.index(channel)] = end
-                else:
-                    grow(channel.key, end)
-
-        grow(None, through(THE_INPUT, common))
-        return Tree(input_, tuple(steps), tuple(ends.values()), tuple(ends))
+    def _path(self, output: Channel) -> System:
+        systems = [system for _, system in self._before.get(None, ())]
+        for channel in self.document.lineage(output.key):
+            if split := self._splits.get(channel.parent):
+                systems.append(split.outputs[SIDES.get(channel.side, 0)])
+            systems.append(chained(system for _, system in self.channel_systems(channel)))
+        return chained(system for system in systems if system is not IDENTITY)

@@ -2,28 +2,22 @@
 
 import math
 from collections.abc import Sequence
-from functools import partial
 
 import numpy as np
 
 from designer_core.arrays import Array
-from designer_core.building.arithmetic import Arithmetic
-from designer_core.building.quality.banks import channel_errors
-from designer_core.building.quality.overload import overload_figures
-from designer_core.building.trees import BuiltBank, built_bank
 from designer_core.document.channels.tree import Channel
 from designer_core.document.document import Document
 from designer_core.document.evaluation import EvaluatedDesign
-from designer_core.document.summary import ARITHMETIC_SECONDS, PENDING, Rows, decibels
+from designer_core.document.summary import PENDING, Rows, decibels
 from designer_core.filters import together
-from designer_core.filters.bank import Bank, all_filters
-from designer_core.filters.forms import Filter, is_stable, order
+from designer_core.filters.bank import all_filters
+from designer_core.filters.forms import is_stable, order
 from designer_core.filters.measure import survey_grid
 from designer_core.filters.multirate import ratio_of
 from designer_core.filters.response import Response
-from designer_core.processes import effort
-from designer_core.processes.worker import run_safely
 from designer_core.quantities import counted, hertz
+from designer_core.realisation.graph.segments import Realisation
 
 _USEFUL_IMAGE_DB = -10.0
 
@@ -48,7 +42,7 @@ def _surveyed(evaluated: EvaluatedDesign, channels: Sequence[Channel]) -> tuple[
     omega = np.unique(
         np.concatenate([beside_ends, np.pi - beside_ends, *(survey_grid(each, 300) for each in paths)])
     )
-    omega = omega[omega <= np.pi * min(float(ratio_of(evaluated.bank.front)), 1.0)]
+    omega = omega[omega <= np.pi * min(float(ratio_of(paths[0])), 1.0)]
     return omega, [Response(each, omega).values for each in paths]
 
 
@@ -86,38 +80,22 @@ def channel_rows(evaluated: EvaluatedDesign, quick: bool = False) -> Rows:
         rows += zip(("Image rejection", "Phase difference"), texts, strict=True)
     for each in document.channels:
         if each.delay_ms:
-            rows.append((f"Delay of {each.name}", counted(each.delay_at(document.output_fs), "sample")))
+            rows.append(
+                (f"Delay of {each.name}", counted(each.delay_at(document.rate_after(each.key)), "sample"))
+            )
     return rows
 
 
-def whole_rows(evaluated: EvaluatedDesign, rounded: Filter | None = None) -> Rows:
-    """For the commands, which show no one channel. `rounded` is all its filters as they run."""
+def whole_rows(evaluated: EvaluatedDesign, realisation: Realisation | None = None) -> Rows:
+    """For the commands, which show no one channel."""
     document, filters = evaluated.document, all_filters(evaluated.bank)
     return [
         ("Sample rate", hertz(document.fs, 12)),
         *[("Output rate", hertz(document.output_fs, 12))] * evaluated.changes_rate,
         *channel_rows(evaluated),
         ("Order", f"{order(filters):,} in all"),
-        ("Stability", "stable" if is_stable(rounded or filters) else "UNSTABLE"),
+        (
+            "Stability",
+            "stable" if (realisation.is_stable if realisation else is_stable(filters)) else "UNSTABLE",
+        ),
     ]
-
-
-def built_rows(bank: Bank, arithmetic: Arithmetic, own: BuiltBank | None = None) -> Rows:
-    """It runs the design, so it belongs in the worker process. The cost of a target's `own` build is not known."""
-    effort.heavy()
-    built = own or built_bank(bank, arithmetic)
-    rows = [("Arithmetic", str(arithmetic)), ("Structure", built.summary)]
-    rows += [] if own else [("Cost", str(built.cost))]
-    if not is_stable(built.filter):
-        return [*rows, ("Stability", "UNSTABLE")]
-    if is_stable(all_filters(bank)) and not arithmetic.is_exact:
-        errors = zip(bank.names, channel_errors(bank, arithmetic, built), strict=True)
-        rows += [(f"Error of {name}", f"{each.level_db:.1f} dBFS rms") for name, each in errors]
-    return rows + overload_figures(built)
-
-
-def measured_rows(bank: Bank, arithmetic: Arithmetic) -> Rows:
-    """Waits for the worker. There is nothing to say about float64."""
-    return (
-        [] if arithmetic.is_exact else run_safely(partial(built_rows, bank, arithmetic), ARITHMETIC_SECONDS)
-    )

@@ -175,10 +175,3 @@ def _check(stages: Sequence["Stage"], channels: Sequence[Channel]) -> None:
         DELAY.checked(channel.delay_ms)
         lengths[channel.key] = lengths[channel.parent] + sum(each.channel == channel.key for each in stages)
     limits.require_at_most(max(lengths.values()), limits.STAGES, "the number of stages")
-    has_parted = False
-    for stage in stages:
-        if stage.changes_rate and (has_parted or stage.channel is not None):
-            raise InputError(
-                f"'{stage.name}' changes the rate, which all channels share; put it before they part"
-            )
-        has_parted |= bool(stage.sides) and stage.channel is None

@@ -3,16 +3,13 @@
 import numpy as np
 
 from designer_core.arrays import Array
-from designer_core.building.arithmetic import Arithmetic
-from designer_core.building.links import Built
-from designer_core.building.running.banks import bank_processor
-from designer_core.building.running.processors import Processor
-from designer_core.building.running.rates import chain_processor
-from designer_core.building.trees import BuiltBank
 from designer_core.errors import InputError
-from designer_core.filters.bank import Bank, all_filters
+from designer_core.filters.bank import Bank, all_filters, input_count
 from designer_core.filters.forms import is_stable
 from designer_core.filters.multirate import System
+from designer_core.realisation.arithmetic import Arithmetic
+from designer_core.realisation.graph.segments import Realisation
+from designer_core.realisation.running.processors import Processor, processor_for
 
 _NEGLIGIBLE = 1e-200
 
@@ -29,19 +26,13 @@ class SignalFilter:
         arithmetic: Arithmetic,
         peaks: Array,
         settle: bool = False,
-        built: Built | BuiltBank | None = None,
+        realisation: Realisation | None = None,
     ) -> None:
         if not is_stable(all_filters(system)):
             raise InputError("the filter is unstable, so its output would grow without bound")
         self.scales = 2.0 ** np.minimum(np.frexp(peaks)[1], 1023)[:, None]
-        if isinstance(system, Bank):
-            run = bank_processor(
-                system, arithmetic, settle, built=built if isinstance(built, BuiltBank) else None
-            )
-            self._process: Processor = lambda block: run(np.repeat(block, system.inputs, axis=0))
-        else:
-            assert not isinstance(built, BuiltBank)
-            self._process = chain_processor(system, len(peaks), arithmetic, settle, built)
+        run = processor_for(system, len(peaks), arithmetic, settle, realisation)
+        self._process: Processor = lambda block: run(np.tile(block, (input_count(system), 1)))
 
     def __call__(self, samples: Array) -> Array:
         output = np.asarray(self._process(samples / self.scales).real, dtype=float)

@@ -10,8 +10,6 @@ from typing import TypeVar
 import numpy as np
 
 from designer_core.arrays import Array
-from designer_core.building.arithmetic import Arithmetic
-from designer_core.building.running.processors import Processor
 from designer_core.dsp.alignment import alignment_of
 from designer_core.dsp.resampling import Rechunked, in_pieces
 from designer_core.dsp.zero_phase import Pass, forward_and_back, padding_for
@@ -27,6 +25,8 @@ from designer_core.formats.logs.rows import RowBlock
 from designer_core.formats.logs.sensor_log import SensorLog
 from designer_core.formats.logs.spreadsheet import as_text
 from designer_core.quantities import hertz
+from designer_core.realisation.arithmetic import Arithmetic
+from designer_core.realisation.running.processors import Processor
 
 _ROWS_AT_ONCE = 10_000
 _SAMPLES_AT_ONCE = 1 << 17

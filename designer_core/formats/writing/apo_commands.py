@@ -6,13 +6,13 @@ import numpy as np
 
 from designer_core import limits
 from designer_core.arrays import Array
-from designer_core.building.network import Chain, Delay, Fir, Sections, filter_of
 from designer_core.filters.forms import scaled
 from designer_core.filters.gain import Gain
 from designer_core.formats.writing.flattening import Flat, ba_pairs, flattened
 from designer_core.formats.writing.hazards import cuts_bass
 from designer_core.formats.writing.impulse_wav import wav_of
 from designer_core.formats.writing.job import CannotHold, Job, numbers_text
+from designer_core.realisation.blocks import Cascade, Delay, Fir, Sections, filter_of
 
 # APO drops a line when its regular expression recurses 600 deep: once for a character, and twice for a number.
 _DEEPEST_MATCH = 540
@@ -35,7 +35,7 @@ def _as_they_are(job: Job) -> list[str]:
 
 
 def _as_sections(job: Job) -> list[str]:
-    if any(isinstance(block, Fir) and len(block.taps) > limits.IIR_ORDER + 1 for block in job.chain):
+    if any(isinstance(block, Fir) and len(block.taps) > limits.IIR_ORDER + 1 for block in job.blocks):
         raise CannotHold("there would be too many sections")
     flat = flattened(job, loops=False, taps=False, delay=True)
     if flat.sos is None or not _rounding_noise(flat.sos) < _MOST_ROUNDING_NOISE:
@@ -56,7 +56,7 @@ def _rounding_noise(sos: Array) -> float:
 
 
 def _with_convolution(job: Job) -> list[str]:
-    long: Chain = tuple(block for block in job.chain if not isinstance(block, Sections | Delay))
+    long: Cascade = tuple(block for block in job.blocks if not isinstance(block, Sections | Delay))
     response, muting = filter_of(long), []
     if cuts_bass(response, job.fs):
         # APO skips a Convolution whose file is missing. The WAV undoes this cut, so without it there is silence.
@@ -70,8 +70,8 @@ def _with_convolution(job: Job) -> list[str]:
     # Named after its content, it never takes the place of one that another configuration loads.
     name = f"impulse-{hashlib.sha256(sound).hexdigest()[:10]}.wav"
     job.companions[name] = sound
-    rows = [block.sos for block in job.chain if isinstance(block, Sections)]
-    delay = sum(block.length for block in job.chain if isinstance(block, Delay))
+    rows = [block.sos for block in job.blocks if isinstance(block, Sections)]
+    delay = sum(block.length for block in job.blocks if isinstance(block, Delay))
     rest = Flat(None, np.concatenate(rows) if rows else None, (), delay)
     return [*muting, f"Convolution: {name}", *_lines(rest)]
 

@@ -30,7 +30,11 @@ def each_channel(job: Job, write: Callable[[Job], Written]) -> list[Output[Writt
         zip(job.evaluated.document.outputs, job.evaluated.bank.sources, strict=True), 1
     ):
         single = replace(
-            job, evaluated=job.evaluated.alone(channel), name=f"{job.name[:42]}_ch{number}", warnings=[]
+            job,
+            evaluated=(alone := job.evaluated.alone(channel)),
+            arithmetic=alone.constrained(job.arithmetic),
+            name=f"{job.name[:42]}_ch{number}",
+            warnings=[],
         )
         outputs.append(Output(channel.name, source, write(single)))
         for text in single.warnings:

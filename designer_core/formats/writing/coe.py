@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from designer_core.building.quantise import to_words
 from designer_core.filters.forms import pole_radius
 from designer_core.filters.transforms import taps_of
 from designer_core.formats.writing.flattening import require_real
 from designer_core.formats.writing.job import CannotHold, Job
+from designer_core.realisation.quantise import to_words
 
 
 def write(job: Job) -> str:

@@ -3,11 +3,11 @@
 from collections.abc import Iterable
 from itertools import zip_longest
 
-from designer_core.building.network import Fir
 from designer_core.errors import InputError
 from designer_core.filters.gain import Gain
 from designer_core.formats.writing.flattening import expanded, factored, flattened
 from designer_core.formats.writing.job import CannotHold, Job, number_text
+from designer_core.realisation.blocks import Fir
 
 LAYOUTS = (("sections", "Sections"), ("ba", "b and a"), ("roots", "Roots"), ("taps", "Taps"))
 
@@ -19,7 +19,7 @@ def _lines(header: str, rows: Iterable[Iterable[complex | str]]) -> str:
 
 def write(job: Job) -> str:
     """CSV in the job's layout: by default taps for an FIR, and else sections."""
-    layout = job.layout or ("taps" if all(isinstance(block, Fir) for block in job.chain) else "sections")
+    layout = job.layout or ("taps" if all(isinstance(block, Fir) for block in job.blocks) else "sections")
     if layout == "sections":
         sos = flattened(job, loops=False, taps=False).sos
         return _lines("b0,b1,b2,a0,a1,a2", () if sos is None else sos)

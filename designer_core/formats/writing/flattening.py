@@ -7,7 +7,6 @@ import numpy as np
 
 from designer_core import limits
 from designer_core.arrays import Array, convolve
-from designer_core.building.network import Chain, Delay, Fir, Loop, Parallel, Sections, filter_of
 from designer_core.errors import InputError
 from designer_core.filters.forms import Filter, Roots, Taps, in_series, is_real
 from designer_core.filters.measure import survey_grid
@@ -16,6 +15,7 @@ from designer_core.filters.response import Response, polynomial_values
 from designer_core.filters.sections import sections_of
 from designer_core.filters.zeros import has_findable_roots, roots_of
 from designer_core.formats.writing.job import CannotHold, Job
+from designer_core.realisation.blocks import Cascade, Delay, Fir, Loop, Parallel, Sections, filter_of
 
 _MOST_ROOT_ERROR = 1e-6
 PLAIN_SIGNS = "Each section is (b0 + b1/z + b2/z^2) / (a0 + a1/z + a2/z^2): feedback is subtracted"
@@ -43,7 +43,7 @@ def flattened(job: Job, loops: bool = True, taps: bool = True, delay: bool = Fal
     Whatever it lacks becomes sections, except that a delay joins the taps if there can be any.
     """
     kept = (Sections, *((Loop,) if loops else ()), *((Fir, Delay) if taps else ()))
-    chain = tuple(block for block in job.chain if not (delay and isinstance(block, Delay)))
+    chain = tuple(block for block in job.blocks if not (delay and isinstance(block, Delay)))
     if unsupported := tuple(block for block in chain if not isinstance(block, kept)):
         if job.arithmetic.is_fixed and any(isinstance(block, Parallel | Loop) for block in unsupported):
             raise CannotHold(
@@ -64,15 +64,15 @@ def flattened(job: Job, loops: bool = True, taps: bool = True, delay: bool = Fal
         reduce(convolve, firs) if firs else None,
         np.concatenate(rows) if rows else None,
         tuple(block for block in chain if isinstance(block, Loop)),
-        sum(block.length for block in job.chain if delay and isinstance(block, Delay)),
+        sum(block.length for block in job.blocks if delay and isinstance(block, Delay)),
     )
 
 
-def _has_roots(chain: Chain) -> bool:
+def _has_roots(chain: Cascade) -> bool:
     return all(not isinstance(block, Fir) or len(block.taps) <= limits.IIR_ORDER + 1 for block in chain)
 
 
-def _as_sections(chain: Chain) -> Sections:
+def _as_sections(chain: Cascade) -> Sections:
     original = filter_of(chain)
     roots = factored(original)
     if len(roots.poles) > limits.IIR_ORDER or len(roots.zeros) + roots.delay > 512:
@@ -102,7 +102,7 @@ def _error(values: Array, true: Array) -> float:
 def expanded(job: Job) -> tuple[Array, Array]:
     """The filter as b and a. Adds a warning to the job if that loses accuracy."""
     flat = flattened(job)
-    rest: Chain = (*([Sections(flat.sos)] if flat.sos is not None else []), *flat.loops)
+    rest: Cascade = (*([Sections(flat.sos)] if flat.sos is not None else []), *flat.loops)
     b, a = coefficients_of(
         in_series([filter_of(rest), *([Taps(flat.taps)] if flat.taps is not None else [])])
     )

@@ -4,12 +4,12 @@ import io
 
 import numpy as np
 
-from designer_core.building.running.processors import impulse_response
 from designer_core.filters.forms import Filter, is_stable, pole_radius
 from designer_core.filters.measure import settling_samples
 from designer_core.formats.writing.flattening import require_real
 from designer_core.formats.writing.hazards import warn_of_gain
 from designer_core.formats.writing.job import CannotHold, Job
+from designer_core.realisation.running.processors import impulse_response
 
 _LONGEST = 1 << 21
 _NEGLIGIBLE_TAIL = 1e-7

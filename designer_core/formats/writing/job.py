@@ -2,33 +2,27 @@
 
 import re
 import unicodedata
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
-from designer_core.building.arithmetic import FLOAT64, Arithmetic
-from designer_core.building.build import Build
-from designer_core.building.chain import built_system
-from designer_core.building.choosing.choice import built
-from designer_core.building.links import Built, BuiltChain
-from designer_core.building.network import Chain
-from designer_core.building.quality.assessment import compare, quantised
-from designer_core.building.quality.banks import warning_for
-from designer_core.building.quality.error import whole_error
-from designer_core.building.quality.overload import overload_figures
-from designer_core.building.quality.verdicts import verdicts
-from designer_core.building.quantise import network
-from designer_core.building.trees import BuiltBank, built_design
 from designer_core.designs.result import DesignResult
-from designer_core.document.channels.summary import built_rows
 from designer_core.document.document import Document, Stage
 from designer_core.document.evaluation import EvaluatedDesign
 from designer_core.document.sources import Designed, Imported, Scripted
-from designer_core.document.summary import verdict_text
+from designer_core.document.summary import realisation_rows, verdict_text
 from designer_core.errors import InputError
-from designer_core.filters.forms import Filter, is_stable, order
-from designer_core.filters.multirate import System, stage_product
-from designer_core.filters.specification import Verdict
+from designer_core.filters.bank import all_filters
+from designer_core.filters.forms import Filter, order
+from designer_core.filters.multirate import System, at_one_rate
+from designer_core.realisation.arithmetic import FLOAT64, Arithmetic
+from designer_core.realisation.blocks import Cascade
+from designer_core.realisation.graph.segments import Realisation
+from designer_core.realisation.quality.rounding import quantised
+from designer_core.realisation.quality.warnings import quantisation_warning
+from designer_core.realisation.quantise import direct_blocks
+from designer_core.realisation.realiser import realise
+from designer_core.tuning.plan import TuningPlan
 
 DEFAULT_NAME = "filter"
 
@@ -39,6 +33,8 @@ class CannotHold(InputError):
 
 @dataclass(frozen=True)
 class Job:
+    """What to export, and how. A writer adds to its warnings and companions."""
+
     evaluated: EvaluatedDesign
     arithmetic: Arithmetic = FLOAT64
     name: str = DEFAULT_NAME
@@ -48,10 +44,11 @@ class Job:
     warnings: list[str] = field(default_factory=list)
     companions: dict[str, bytes] = field(default_factory=dict)
     """Files that the export loads from its own folder, by name."""
-    own_build: Built | BuiltBank | None = None
-    """What the target computes, where that is none of our structures."""
+    given: Realisation | None = None
+    """A realisation that is already known. It is used if it is of this design in this arithmetic."""
     tunable: tuple[str, ...] = ()
     """Variables as --set names them, perhaps with commas between; or "all"."""
+    plan: TuningPlan | None = None
 
     def __post_init__(self) -> None:
         assert not self.evaluated.focus, "a view of one channel is no design; export `alone`"
@@ -71,119 +68,77 @@ class Job:
         return replace(
             self,
             evaluated=EvaluatedDesign(document, {0: DesignResult(filter_)}),
-            own_build=None,
             arithmetic=replace(self.arithmetic, specifications=()),
         )
 
-    @property
-    def built_line(self) -> Built | None:
-        """`own_build`, for a design without channels."""
-        return None if isinstance(self.own_build, BuiltBank) else self.own_build
+    @cached_property
+    def realisation(self) -> Realisation:
+        """What the target computes."""
+        design, given = self.evaluated.whole, self.given
+        return (
+            given
+            if given and (given.design, given.arithmetic) == (design, self.arithmetic)
+            else realise(design, self.arithmetic)
+        )
 
     @property
-    def built_bank(self) -> BuiltBank | None:
-        return self.own_build if isinstance(self.own_build, BuiltBank) else None
-
-    @property
-    def build(self) -> Build:
-        return built(self.evaluated.filter, self.arithmetic)
-
-    @property
-    def chain(self) -> Chain:
-        return network(self.evaluated.filter, self.arithmetic)
+    def blocks(self) -> Cascade:
+        """Those of the direct structure, for a design with one rate and one output."""
+        return direct_blocks(self.evaluated.filter, self.arithmetic)
 
     @property
     def filter(self) -> Filter:
-        """With its coefficients rounded for the arithmetic."""
-        return quantised(self.evaluated.filter, self.arithmetic)
+        """Such a design with its coefficients rounded for the arithmetic."""
+        return at_one_rate(quantised(self.evaluated.filter, self.arithmetic))
 
     @property
     def system(self) -> System:
         """As `filter`, for a format that can change the rate."""
-        if isinstance(self.own_build, BuiltChain):
-            return self.own_build.system
-        return self.own_build.filter if self.own_build else quantised(self.evaluated.system, self.arithmetic)
+        return self.evaluated.system if self.arithmetic.is_exact else self.realisation.responses[0]
 
-    @cached_property
-    def built(self) -> Built | BuiltBank:
-        """What the target computes."""
-        return self.own_build or built_design(self.evaluated.whole, self.arithmetic)
-
-    @cached_property
-    def verdicts(self) -> dict[int, Verdict]:
-        return verdicts(self.built.responses, self.arithmetic) if self.arithmetic.specifications else {}
-
-    def description(self, convention: str, figures: Sequence[str] = ()) -> list[str]:
-        """Lines that are safe inside a comment of any language. `figures` take the place of the usual ones."""
-        stages = ", ".join(stage.name for stage, _ in self.evaluated.active) or "No stages"
+    def description(self, convention: str) -> list[str]:
+        """The heading of an export, as lines that are safe inside a comment of any language."""
+        evaluated, arithmetic = self.evaluated, self.arithmetic
+        stages = ", ".join(stage.name for stage, _ in evaluated.active) or "No stages"
         lines = [f"Polewright filter: {stages}", f"Sample rate: {self.fs:.12g} Hz"]
-        lines += [f"Output rate: {self.evaluated.output_fs:.12g} Hz"] * self.evaluated.changes_rate
-        if self.evaluated.has_channels:
+        lines += [f"Output rate: {evaluated.output_fs:.12g} Hz"] * evaluated.changes_rate
+        if evaluated.has_channels:
+            lines.append(f"Channels: {', '.join(name.replace(',', ' ') for name in evaluated.bank.names)}")
             lines.append(
-                f"Channels: {', '.join(each.replace(',', ' ') for each in self.evaluated.bank.names)}"
-            )
-            lines.append(
-                f"Inputs of the channels: {', '.join(str(each + 1) for each in self.evaluated.bank.sources)}"
+                f"Inputs of the channels: {', '.join(str(number + 1) for number in evaluated.bank.sources)}"
             )
         lines += [
-            _settings(stage, self.evaluated.document.rate_at(stage.key))
-            for stage, _ in self.evaluated.active
-            if len(self.evaluated.active) <= 4
+            _settings(stage, evaluated.document.rate_at(stage.key))
+            for stage, _ in evaluated.active
+            if len(evaluated.active) <= 4
         ]
-        lines += figures or (self._channel_figures if self.evaluated.has_channels else self._figures)(
-            convention
-        )
-        lines += [
-            f"Specification of {each.name}: {verdict_text(self.verdicts[each.key])}"
-            for each in self.arithmetic.specifications
-        ]
-        lines += [f"Warning: {text}" for text in self.warnings]
-        lines += [f"Note: {line}" for line in self.evaluated.document.note.splitlines() if line.strip()]
-        return [comment_text(line) for line in lines if line]
-
-    def _channel_figures(self, convention: str) -> list[str]:
-        bank = self.evaluated.bank
-        rows = (
-            [
-                ("Arithmetic", str(self.arithmetic)),
-                *(overload_figures(self.built) if self.arithmetic.is_fixed else ()),
-            ]
-            if self.arithmetic.is_direct
-            else built_rows(bank, self.arithmetic, self.built_bank)
-        )
-        return [*(f"{label}: {text}" for label, text in rows), convention]
-
-    def _figures(self, convention: str) -> list[str]:
-        lines = [
-            f"Order: {order(stage_product(self.evaluated.system))}",
-            f"Arithmetic: {self.arithmetic}",
-            convention,
-        ]
-        if not self.arithmetic.is_direct:
+        lines += [f"Order: {order(all_filters(evaluated.whole))}"] * (not evaluated.has_channels)
+        lines += [f"Arithmetic: {arithmetic.name if self.plan else arithmetic}", convention]
+        if not (arithmetic.is_exact and arithmetic.is_direct):
+            rows = realisation_rows(self.realisation, measures=not arithmetic.is_direct)
             lines += [
-                f"Structure: {(self.own_build or built_system(self.evaluated.system, self.arithmetic)).summary}"
+                f"{label}: {text}{', for an input at -26 dBFS' * (label == 'Whole error')}"
+                for label, text in rows
             ]
-        if not (self.arithmetic.is_direct or self.arithmetic.is_exact) and is_stable(
-            stage_product(self.evaluated.system)
-        ):
-            level = whole_error(self.evaluated.system, self.arithmetic, self.built_line).level_db
-            lines += [f"Whole error: {level:.0f} dBFS rms, for an input at -26 dBFS"]
-        if not self.arithmetic.is_exact:
-            rows = [*compare(self.evaluated.system, self.system).figures(), *overload_figures(self.built)]
-            lines += [f"{label}: {text}" for label, text in rows]
-        return lines
+        for spec in arithmetic.specifications:
+            lines.append(f"Specification of {spec.name}: {verdict_text(self.realisation.verdicts[spec.key])}")
+        lines += [f"Warning: {text}" for text in self.warnings]
+        lines += [f"Note: {line}" for line in evaluated.document.note.splitlines() if line.strip()]
+        return [comment_text(line) for line in lines if line]
 
 
 def as_asked(job: Job) -> tuple[Job, str | None]:
     """For a target that computes just what the job says: the job, and a warning if that spoils the filter."""
-    return job, warning_for(job.evaluated.whole, job.arithmetic)
+    return job, None if job.arithmetic.is_exact else quantisation_warning(
+        job.evaluated.whole, job.arithmetic, job.realisation
+    )
 
 
 def _settings(stage: Stage, fs: float) -> str:
     parameters, values = (
         stage.source.controls(fs) if isinstance(stage.source, Designed | Scripted) else ((), {})
     )
-    listed = ", ".join(f"{each.label} = {each.format(values[each.name])}" for each in parameters)
+    listed = ", ".join(f"{p.label} = {p.format(values[p.name])}" for p in parameters)
     return listed and f"Stage {stage.name}: {listed}"
 
 
@@ -208,4 +163,5 @@ def number_text(value: complex) -> str:
 
 
 def numbers_text(values: Iterable[complex], separator: str = " ") -> str:
+    """Several such texts."""
     return separator.join(map(number_text, values))

@@ -8,10 +8,10 @@ from typing import Any
 import numpy as np
 
 from designer_core.arrays import Array
-from designer_core.building.network import Chain, Delay, Fir, Loop, Parallel, Sections
 from designer_core.formats.writing.channels import each_channel
-from designer_core.formats.writing.code.cmsis.header import Arrays, arrays_of
+from designer_core.formats.writing.code.cmsis.header import ArmArrays, arrays_of
 from designer_core.formats.writing.job import CannotHold, Job
+from designer_core.realisation.blocks import Cascade, Delay, Fir, Loop, Parallel, Sections
 
 
 def _parts(name: str, values: Array) -> dict[str, Any]:
@@ -20,7 +20,7 @@ def _parts(name: str, values: Array) -> dict[str, Any]:
     )
 
 
-def _chain_data(chain: Chain) -> dict[str, Any]:
+def _chain_data(chain: Cascade) -> dict[str, Any]:
     data: dict[str, Any] = {}
     for block in chain:
         match block:
@@ -34,19 +34,19 @@ def _chain_data(chain: Chain) -> dict[str, Any]:
                 data.setdefault("loops", []).append(
                     {"length": length} | _parts("feedback", np.array(coefficient))
                 )
-            case Parallel(chains):
-                data.setdefault("sums", []).append([_chain_data(branch) for branch in chains])
+            case Parallel(branches):
+                data.setdefault("sums", []).append([_chain_data(branch) for branch in branches])
     return data
 
 
-def _cmsis_data(arrays: Arrays) -> dict[str, Any]:
+def _cmsis_data(arrays: ArmArrays) -> dict[str, Any]:
     words, taps = arrays.sections.astype(int).ravel().tolist(), arrays.taps.astype(int).tolist()
     data: dict[str, Any] = {"coefficients": words or taps, "post_shift": arrays.post_shift}
     return data | ({"fir_coefficients": taps} if words and taps else {})
 
 
 def _filter_data(job: Job) -> dict[str, Any]:
-    data = _chain_data(job.chain)
+    data = _chain_data(job.blocks)
     if job.arithmetic.name in ("q15", "q31"):
         with suppress(CannotHold):
             data["cmsis"] = _cmsis_data(arrays_of(job))

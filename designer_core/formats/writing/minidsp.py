@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from designer_core.building.quantise import added_form
 from designer_core.formats.writing.channels import delays_of, each_channel
 from designer_core.formats.writing.flattening import flattened, require_real, short_taps_as_section
 from designer_core.formats.writing.hazards import cuts_bass, warn_of_gain
 from designer_core.formats.writing.job import CannotHold, Job
 from designer_core.quantities import hertz
+from designer_core.realisation.quantise import added_form
 
 _NAMES = ("b0", "b1", "b2", "a1", "a2")
 _FEWEST_TAPS, _USUAL_TAPS, _USUAL_SLOTS = 6, 2048, 10

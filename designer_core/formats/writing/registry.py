@@ -3,11 +3,10 @@
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 
-from designer_core.building.arithmetic import FLOAT64, Arithmetic
-from designer_core.building.quality.banks import rounded_filters
 from designer_core.document.channels.edits import which_channel
 from designer_core.errors import InputError
-from designer_core.filters.forms import is_stable, pole_radius
+from designer_core.filters.bank import paths_of
+from designer_core.filters.forms import in_series, is_stable, pole_radius
 from designer_core.filters.multirate import stage_product
 from designer_core.formats.writing import (
     apo,
@@ -23,18 +22,19 @@ from designer_core.formats.writing import (
 from designer_core.formats.writing.code import (
     filter_script,
     matlab_script,
-    python_module,
+    programs,
 )
-from designer_core.formats.writing.code.c import header
-from designer_core.formats.writing.code.cmsis import channels as cmsis
-from designer_core.formats.writing.code.cmsis.header import adapt as adapt_for_cmsis
-from designer_core.formats.writing.code.tunable import c as tunable_c
-from designer_core.formats.writing.code.tunable import python as tunable_python
+from designer_core.formats.writing.code.cmsis import choice as cmsis_choice
+from designer_core.formats.writing.code.cmsis import header as cmsis
+from designer_core.formats.writing.code.printers import c
 from designer_core.formats.writing.job import CannotHold, Job, as_asked
+from designer_core.realisation.arithmetic import FLOAT64, Arithmetic
 
 
 @dataclass(frozen=True)
 class Format:
+    """An export format: its names, its writer, and what it can hold."""
+
     key: str
     title: str
     suffix: str
@@ -53,25 +53,29 @@ class Format:
     """Whether it can hold a design that changes its rate."""
     has_channels: bool = False
     """Whether it can hold all the channels of a design."""
-    write_tunable: Callable[[Job], str] | None = None
+    is_tunable: bool = False
+    """Whether it can have setters."""
     check_stem: Callable[[str], str] = lambda _: ""
     """A warning, or an error, if the target stumbles over a file of this name."""
 
 
+def _program(key: str, title: str, suffix: str, summary: str, write: Callable[[Job], str]) -> Format:
+    """A format that is printed from the lowered program, and so holds every design."""
+    abilities = dict.fromkeys(
+        ("is_code", "has_structures", "changes_rate", "has_channels", "is_tunable"), True
+    )
+    return Format(key, title, suffix, summary, write, fit=programs.fit, **abilities)  # type: ignore[arg-type]
+
+
 FORMATS = {
-    each.key: each
-    for each in (
-        Format(
+    entry.key: entry
+    for entry in (
+        _program(
             "c",
             "C",
             ".h",
             "One C99 header with no dependencies; valid C++ too",
-            header.write,
-            write_tunable=tunable_c.write,
-            has_channels=True,
-            is_code=True,
-            changes_rate=True,
-            has_structures=True,
+            programs.printed_by(c.write, True),
         ),
         Format(
             "cmsis",
@@ -81,8 +85,8 @@ FORMATS = {
             cmsis.write,
             has_channels=True,
             is_code=True,
-            adapt=adapt_for_cmsis,
-            fit=cmsis.fit,
+            adapt=cmsis.adapt,
+            fit=cmsis_choice.fit,
             changes_rate=True,
             has_structures=True,
         ),
@@ -91,8 +95,9 @@ FORMATS = {
             "Python",
             ".py",
             "A module for NumPy and SciPy",
-            python_module.write,
-            write_tunable=tunable_python.write,
+            programs.write_python,
+            fit=programs.fit_python,
+            is_tunable=True,
             has_channels=True,
             is_code=True,
             changes_rate=True,
@@ -165,6 +170,8 @@ FORMATS = {
 
 @dataclass(frozen=True)
 class Exported:
+    """The content of an export, its warnings, and the files that belong beside it."""
+
     content: str | bytes
     warnings: tuple[str, ...]
     companions: Mapping[str, bytes]
@@ -189,12 +196,8 @@ def _adapted(target: Format, asked: Arithmetic) -> tuple[Arithmetic, str]:
 
 def _fitted(target: Format, asked: Job) -> Job:
     job, harm = target.fit(asked)
-    if job.evaluated.has_channels:
-        rounded = (
-            job.built_bank.filter if job.built_bank else rounded_filters(job.evaluated.bank, job.arithmetic)
-        )
-    else:
-        rounded = stage_product(job.system)
+    paths = paths_of(job.evaluated.whole) if job.arithmetic.is_exact else job.realisation.responses
+    rounded = in_series(map(stage_product, paths))
     if not is_stable(rounded):
         harm = harm or f"the filter is unstable: it has a pole at radius {pole_radius(rounded):.9g}"
         if not job.allow_unstable:
@@ -204,7 +207,13 @@ def _fitted(target: Format, asked: Job) -> Job:
     return job
 
 
+def _listed(ability: str) -> str:
+    *others, last = (key for key, entry in FORMATS.items() if getattr(entry, ability))
+    return f"{', '.join(others)} and {last}"
+
+
 def export(target: Format, request: Job) -> Exported:
+    """Writes a design in a format. Raises an InputError that says why, if the format cannot hold it."""
     arithmetic, change = _adapted(target, request.arithmetic)
     job = replace(
         request,
@@ -214,28 +223,21 @@ def export(target: Format, request: Job) -> Exported:
     )
     if job.layout and not target.layouts:
         raise InputError(f"the {target.key} format has no choice of layout")
-    if job.tunable and not target.write_tunable:
-        able = " and ".join(each.key for each in FORMATS.values() if each.write_tunable)
-        raise InputError(
-            f"the {target.key} format has constant coefficients; {able} can be tunable", field="tunable"
-        )
+    if job.tunable and not target.is_tunable:
+        cause = f"the {target.key} format has constant coefficients; {_listed('is_tunable')} can be tunable"
+        raise InputError(cause, field="tunable")
     if job.evaluated.has_channels and not target.has_channels:
         raise which_channel(
             job.evaluated.document, f"the {target.key} format holds one channel, but the design has more"
         )
     if job.evaluated.changes_rate and not target.changes_rate:
-        *others, last = (each.key for each in FORMATS.values() if each.changes_rate)
-        raise InputError(
-            f"the {target.key} format has one sample rate, but this design changes its rate. "
-            f"The {', '.join(others)} and {last} formats can"
-        )
-    if job.tunable and target.write_tunable:
-        return Exported(target.write_tunable(job), tuple(job.warnings), {})
+        cause = f"the {target.key} format has one sample rate, but this design changes its rate"
+        raise InputError(f"{cause}. The {_listed('changes_rate')} formats can")
     try:
         job = _fitted(target, job)
         return Exported(target.write(job), tuple(job.warnings), job.companions)
     except CannotHold as refusal:
-        able = "python and matlab" if job.evaluated.changes_rate else "c, python and json"
+        able = "c, python and matlab" if job.evaluated.changes_rate else "c, python and json"
         raise InputError(
             f"the {target.key} format cannot hold this filter: {refusal.cause}. The {able} formats can"
         ) from None

@@ -12,13 +12,15 @@ from dataclasses import dataclass
 import numpy as np
 
 from designer_core.arrays import Array
-from designer_core.building.arithmetic import Arithmetic
 from designer_core.errors import InputError
 from designer_core.filters.aliases import sine_peak
 from designer_core.filters.bank import Bank, all_filters, paths_of
 from designer_core.filters.forms import degrees, is_stable
 from designer_core.filters.measure import settling_samples
 from designer_core.filters.multirate import System, period_of, ratio_of
+from designer_core.realisation.arithmetic import Arithmetic
+from designer_core.realisation.graph.segments import Realisation
+from designer_core.realisation.running.processors import processor_for
 
 MODULUS, MULTIPLIER, OFFSET = 65_521, 40_503, 16_384
 _LONGEST_DECAY = 1 << 18
@@ -28,6 +30,8 @@ _SIGMAS = 12
 
 @dataclass(frozen=True)
 class SelfTest:
+    """The input of a test, and the checksums that its output must have."""
+
     frames: int
     inputs: int
     shift: int
@@ -46,8 +50,7 @@ def noise(count: int) -> Array:
 
 
 def _frames(design: System | Bank) -> int:
-    system = paths_of(design)[0]
-    ratio, period = float(ratio_of(system)), period_of(system)
+    ratio, period = float(ratio_of(paths_of(design)[0])), math.lcm(*map(period_of, paths_of(design)))
     if is_stable(all_filters(design)):
         longest = _LONGEST_DECAY + degrees(all_filters(design))[0]
         span = max(
@@ -97,3 +100,13 @@ def self_test(design: System | Bank, arithmetic: Arithmetic, run: Callable[[Arra
     power = np.max([np.mean(np.abs(error) ** 2, axis=1) for error in errors], axis=0) + floor**2
     tolerances = _SIGMAS * np.sqrt(np.tile(power, count // width) * math.ceil(output.size / count))
     return SelfTest(frames, inputs, shift, output.size, peak, checksums, tolerances)
+
+
+def of_realisation(realisation: Realisation) -> SelfTest:
+    """For a target that computes just that. A complex output counts as two."""
+
+    def run(signal: Array) -> Array:
+        output = processor_for(realisation.design, 1, realisation.arithmetic, realisation=realisation)(signal)
+        return np.concatenate([output.real, output.imag]) if realisation.is_complex else output
+
+    return self_test(realisation.design, realisation.arithmetic, run)

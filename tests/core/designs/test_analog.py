@@ -3,11 +3,11 @@ import numpy as np
 import pytest
 from scipy import signal
 
-from designer_core.building.running.processors import impulse_response
 from designer_core.designs.families.pinned import pinned_prototype
 from designer_core.errors import InputError
 from designer_core.filters.measure import HALF_POWER_DB
 from designer_core.filters.ratio import coefficients_of
+from designer_core.realisation.running.processors import impulse_response
 from tests.support.filters import designed, from_call, gain_at, level_at
 
 

@@ -3,10 +3,10 @@ import pytest
 import soundfile
 from scipy import signal
 
-from designer_core.building.running.processors import impulse_response
 from designer_core.filters.forms import is_stable, order
 from designer_core.filters.ratio import coefficients_of
 from designer_core.filters.response import response_at
+from designer_core.realisation.running.processors import impulse_response
 from tests.support.filters import designed, from_call, gain_at, level_at, scripted
 from tests.support.programs import call
 

@@ -6,17 +6,17 @@ import pytest
 from scipy import signal
 
 from designer_core import Design, InputError, from_script, load
-from designer_core.building.arithmetic import Arithmetic
-from designer_core.building.choosing.choice import built
-from designer_core.building.cost import cost_of
-from designer_core.building.quality.banks import channel_errors, warning_for
-from designer_core.building.trees import built_bank, built_tree
 from designer_core.document.channels import edits as channel_edits
 from designer_core.document.document import Document
 from designer_core.document.evaluation import evaluate
 from designer_core.document.project import project_from, project_text
 from designer_core.document.sources import Designed
 from designer_core.filters.response import response_at
+from designer_core.realisation.arithmetic import Arithmetic
+from designer_core.realisation.cost import cost_of
+from designer_core.realisation.graph.segments import built_bank, built_tree
+from designer_core.realisation.quality.warnings import channel_errors, quantisation_warning
+from designer_core.realisation.realiser import built
 from tests.support.channels import DESIGNS, FS, bell, decimated, frames, pair, stereo, three_ways, trimmed
 
 HERTZ = np.geomspace(10, 23_900, 200)
@@ -126,7 +126,7 @@ def test_auto_keeps_each_output_within_the_limit_where_direct_fails(name):
 
 
 def test_a_channel_that_the_arithmetic_spoils_is_named():
-    assert warning_for(evaluate(three_ways(60, 2500)).bank, Arithmetic("q15")).startswith(
+    assert quantisation_warning(evaluate(three_ways(60, 2500)).bank, Arithmetic("q15")).startswith(
         "channel low: in q15"
     )
 

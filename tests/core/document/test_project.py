@@ -10,7 +10,6 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from designer_core.building.arithmetic import Arithmetic
 from designer_core.designs.target import Target
 from designer_core.document import edits, root_edits
 from designer_core.document.document import Document, Sound
@@ -27,6 +26,7 @@ from designer_core.document.sources import Designed, Imported, Scripted, ScriptT
 from designer_core.errors import InputError
 from designer_core.filters.bank import paths_of
 from designer_core.filters.response import response_at
+from designer_core.realisation.arithmetic import Arithmetic
 from tests.support.filters import FORMS, designed, document_of, random_filter
 from tests.support.programs import ONLY_ON_LINUX
 

@@ -4,12 +4,9 @@ import json
 
 import numpy as np
 import pytest
+from designer_core.realisation.chain import built_chain
 
 from designer_core import Design
-from designer_core.building.arithmetic import FLOAT64
-from designer_core.building.chain import built_chain
-from designer_core.building.cost import cost_of
-from designer_core.building.running.processors import processor_for
 from designer_core.document import edits
 from designer_core.document.document import Document
 from designer_core.document.evaluation import evaluate
@@ -18,6 +15,9 @@ from designer_core.document.project import project_from, project_text
 from designer_core.document.sources import Designed, Scripted
 from designer_core.errors import InputError
 from designer_core.filters.multirate import multiplies
+from designer_core.realisation.arithmetic import FLOAT64
+from designer_core.realisation.cost import cost_of
+from designer_core.realisation.running.processors import processor_for
 from tests.support.rates import chain_of
 
 NOTCH = Designed("notch", {"fc": 1000, "width": 50})

@@ -3,7 +3,6 @@ import pytest
 import soundfile
 from scipy import signal
 
-from designer_core.building.running.processors import processor_for
 from designer_core.dsp.limiter import LOOK_AHEAD, Limiter
 from designer_core.dsp.monitoring import BYPASSED, MATCHED, REMOVED, Monitor
 from designer_core.dsp.player import Player
@@ -13,6 +12,7 @@ from designer_core.filters.forms import Roots, Taps
 from designer_core.filters.gain import Gain
 from designer_core.filters.response import response_at
 from designer_core.filters.rootset import RootSet
+from designer_core.realisation.running.processors import processor_for
 from tests.support.desktop import tone_level_db
 from tests.support.filters import designed, noise
 

@@ -8,9 +8,6 @@ import soundfile
 from scipy import signal
 
 from designer_core import Design
-from designer_core.building.arithmetic import FLOAT64, Arithmetic
-from designer_core.building.quality.assessment import assess, quantised
-from designer_core.building.running.rates import chain_processor
 from designer_core.document.evaluation import evaluate
 from designer_core.dsp.monitoring import BYPASSED, REMOVED, Monitor
 from designer_core.dsp.pdm import PdmSource, modulator
@@ -21,6 +18,9 @@ from designer_core.errors import InputError
 from designer_core.filters.aliases import aliases_db
 from designer_core.formats.logs.rendering import render_log
 from designer_core.formats.logs.sensor_log import read_log
+from designer_core.realisation.arithmetic import FLOAT64, Arithmetic
+from designer_core.realisation.quality.rounding import assess, quantised
+from designer_core.realisation.running.processors import processor_for
 from tests.support.filters import designed
 from tests.support.rates import CHAINS, at_full_rate, chain_of, fir, in_pieces, level_at
 from tests.support.tones import worst_levels
@@ -33,7 +33,7 @@ def system_of(*stages, fs=48_000):
 
 
 def run(system, samples, arithmetic=FLOAT64, **options):
-    process = chain_processor(system, 1, arithmetic, **options)
+    process = processor_for(system, 1, arithmetic, **options)
     return in_pieces(lambda piece: process(piece[None])[0], samples)
 
 
@@ -70,7 +70,7 @@ def test_every_kind_of_step_runs_in_every_arithmetic(name, arithmetic, error):
     np.testing.assert_allclose(output, at_full_rate(document, NOISE), atol=error)
     np.testing.assert_allclose(output, run(quantised(system, arithmetic), NOISE), atol=error)
     if arithmetic.is_fixed:
-        assert np.array_equal(output, chain_processor(system, 2, arithmetic)(np.array([NOISE, -NOISE]))[0])
+        assert np.array_equal(output, processor_for(system, 2, arithmetic)(np.array([NOISE, -NOISE]))[0])
 
 
 def test_a_complex_filter_keeps_its_imaginary_part_through_later_steps():

@@ -3,13 +3,13 @@ import numpy as np
 import pytest
 from scipy import signal
 
-from designer_core.building.running.processors import impulse_response
 from designer_core.filters.forms import Roots, Taps, is_stable, order, pole_radius
 from designer_core.filters.grid import frequency_grid
 from designer_core.filters.measure import settling_samples
 from designer_core.filters.response import Response, response_at
 from designer_core.filters.rootset import RootSet
 from designer_core.filters.zeros import roots_of
+from designer_core.realisation.running.processors import impulse_response
 from tests.support import filters
 from tests.support.filters import FORMS, designed, from_call, random_filter
 

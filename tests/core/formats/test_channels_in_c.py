@@ -4,9 +4,6 @@ import numpy as np
 import pytest
 from scipy import signal
 
-from designer_core.building.arithmetic import STRUCTURES
-from designer_core.building.running.banks import bank_processor
-from designer_core.building.trees import built_bank
 from designer_core.document.channels import edits as channel_edits
 from designer_core.document.document import Document
 from designer_core.document.evaluation import evaluate
@@ -14,6 +11,9 @@ from designer_core.document.sources import Designed
 from designer_core.formats.writing.job import Job
 from designer_core.formats.writing.registry import FORMATS, export
 from designer_core.library.design import Design
+from designer_core.realisation.arithmetic import STRUCTURES
+from designer_core.realisation.graph.segments import built_bank
+from designer_core.realisation.running.processors import processor_for
 from tests.support.building import SANITISED, Compiled, samples_of, structured
 from tests.support.channels import DESIGNS, FS, decimated, frames, pair, stereo, three_ways, trimmed
 from tests.support.cmsis import build_library
@@ -93,7 +93,7 @@ def test_the_c_gives_the_frames_of_the_simulation(design, name, structure, tmp_p
         frames(900, bank.inputs), np.sign(frames(99, bank.inputs)) * 0.999, np.zeros((20_000, bank.inputs))
     ]
     for settle in (False, True):
-        expected = bank_processor(bank, arithmetic, settle)(samples.T).T
+        expected = processor_for(bank, arithmetic, settle)(samples.T).T
         if not (settle and document.output_fs != document.fs):
             tolerance = {"float32": 2e-4, "float64": 1e-11}.get(name, 0)
             np.testing.assert_allclose(run(samples, settle), expected, rtol=0, atol=tolerance)
@@ -109,7 +109,7 @@ def test_arms_library_gives_the_frames_of_the_simulation(design, name, structure
         frames(1500, evaluated.bank.inputs),
         FORMATS["cmsis"].fit(Job(evaluated, arithmetic))[0].own_build,
     )
-    expected = bank_processor(evaluated.bank, arithmetic, built=None if structure == "direct" else own)(
+    expected = processor_for(evaluated.bank, arithmetic, built=None if structure == "direct" else own)(
         samples.T
     ).T
     np.testing.assert_allclose(run(samples), expected, rtol=0, atol=2e-4 * (name == "float32"))

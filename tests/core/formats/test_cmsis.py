@@ -3,17 +3,17 @@ import re
 
 import numpy as np
 import pytest
+from designer_core.realisation.arm_wide import build_wide
 from scipy import signal
 
-from designer_core.building.arithmetic import Arithmetic
-from designer_core.building.arm_wide import build_wide
-from designer_core.building.quality.error import reference_signal
-from designer_core.building.running.bittrue import words_of
-from designer_core.building.running.processors import processor_for
 from designer_core.errors import InputError
 from designer_core.filters.forms import Taps
 from designer_core.formats.writing.job import Job
 from designer_core.formats.writing.registry import FORMATS, export
+from designer_core.realisation.arithmetic import Arithmetic
+from designer_core.realisation.quality.error import reference_signal
+from designer_core.realisation.quantise import words_of
+from designer_core.realisation.running.processors import processor_for
 from tests.support import filters
 from tests.support.building import Compiled, samples_of, structured
 from tests.support.cmsis import build_library

@@ -6,15 +6,14 @@ import numpy as np
 import pytest
 from scipy import signal
 
-from designer_core.building.arithmetic import Arithmetic
-from designer_core.building.running.bittrue import words_of
-from designer_core.building.running.processors import processor_for
-from designer_core.building.running.rates import chain_processor
 from designer_core.document.evaluation import evaluate
 from designer_core.filters.forms import Roots, Taps
 from designer_core.filters.rootset import RootSet
 from designer_core.formats.writing.job import Job
 from designer_core.formats.writing.registry import FORMATS, export
+from designer_core.realisation.arithmetic import Arithmetic
+from designer_core.realisation.quantise import words_of
+from designer_core.realisation.running.processors import processor_for
 from tests.support import filters
 from tests.support.building import samples_of, structured
 from tests.support.exports import exported
@@ -79,7 +78,7 @@ def test_any_sequence_of_lengths_is_converted_rightly(chain, name, helium, tmp_p
     evaluated, arithmetic = evaluate(chain_of(48_000, *CHAINS[chain])), Arithmetic.named(name)
     header = export(FORMATS["cmsis"], Job(evaluated, arithmetic, self_test=True)).content
     samples, scale = noise(sum(LENGTHS)), arithmetic.full_scale if arithmetic.is_fixed else 1
-    expected = chain_processor(evaluated.system, 1, arithmetic)(samples[None])[0] * scale
+    expected = processor_for(evaluated.system, 1, arithmetic)(samples[None])[0] * scale
     samples = words_of(samples, arithmetic) if arithmetic.is_fixed else samples
     status, output = helium.run(header, samples.astype(WORDS[name]), LENGTHS, tmp_path, "-DSELF_TEST")
     assert status == 0 and len(expected) - len(output) <= 1

@@ -3,11 +3,11 @@ import runpy
 import numpy as np
 import pytest
 
-from designer_core.building.arithmetic import Arithmetic
-from designer_core.building.running.bittrue import words_of
-from designer_core.building.running.processors import processor_for
 from designer_core.formats.writing.job import Job
 from designer_core.formats.writing.registry import FORMATS, export
+from designer_core.realisation.arithmetic import Arithmetic
+from designer_core.realisation.quantise import words_of
+from designer_core.realisation.running.processors import processor_for
 from tests.support import filters
 from tests.support.exports import exported, hostile_design
 from tests.support.filters import FORMS, noise, random_filter

@@ -4,13 +4,13 @@ import numpy as np
 import pytest
 from scipy import signal
 
-from designer_core.building.arithmetic import FLOAT64
 from designer_core.errors import InputError
 from designer_core.filters.forms import Taps
 from designer_core.filters.sections import roots_of_sections
 from designer_core.formats.logs import text
 from designer_core.formats.logs.rendering import render_log, save_comparison
 from designer_core.formats.logs.sensor_log import read_log
+from designer_core.realisation.arithmetic import FLOAT64
 from tests.core.formats.test_logs import RIGHT, SAMPLES, table_of
 from tests.support.exports import saved
 from tests.support.filters import noise

@@ -6,12 +6,9 @@ from functools import reduce
 
 import numpy as np
 import pytest
+from designer_core.realisation.chain import built_chain
 from scipy import signal
 
-from designer_core.building.arithmetic import STRUCTURES, Arithmetic
-from designer_core.building.chain import built_chain
-from designer_core.building.cost import cost_of
-from designer_core.building.running.rates import chain_processor
 from designer_core.document.evaluation import evaluate
 from designer_core.document.sources import Designed
 from designer_core.dsp.pdm import modulator
@@ -19,6 +16,9 @@ from designer_core.errors import InputError
 from designer_core.filters.forms import Taps
 from designer_core.formats.writing.job import Job
 from designer_core.formats.writing.registry import FORMATS, export
+from designer_core.realisation.arithmetic import STRUCTURES, Arithmetic
+from designer_core.realisation.cost import cost_of
+from designer_core.realisation.running.processors import processor_for
 from tests.support.building import SANITISED, Compiled, samples_of, structured
 from tests.support.cmsis import build_library
 from tests.support.filters import designed, noise
@@ -50,7 +50,7 @@ def _check(chain, arithmetic, folder, flags, key="c", **options):
     header, system = header_of(document, arithmetic, key, self_test=True), evaluate(document).system
     compiled = Compiled(header, samples.dtype, folder, [*flags, "-DSELF_TEST"], **options)
     for settle in (False, True):
-        expected = chain_processor(system, 1, arithmetic, settle)(samples[None] * step)[0]
+        expected = processor_for(system, 1, arithmetic, settle)(samples[None] * step)[0]
         output = compiled(samples, settle) * step
         # Arm's decimator waits for a whole group.
         assert len(expected) - (key == "cmsis") <= len(output) <= len(expected)

@@ -3,8 +3,6 @@
 import numpy as np
 import pytest
 
-from designer_core.building.arithmetic import Arithmetic
-from designer_core.building.quality.assessment import quantised
 from designer_core.document.document import Document
 from designer_core.document.evaluation import evaluate
 from designer_core.document.sources import Designed, Scripted
@@ -15,6 +13,8 @@ from designer_core.filters.rootset import RootSet
 from designer_core.formats.writing.job import Job
 from designer_core.formats.writing.registry import FORMATS, export
 from designer_core.formats.writing.saving import save
+from designer_core.realisation.arithmetic import Arithmetic
+from designer_core.realisation.quality.rounding import quantised
 from tests.support.exports import exported, hostile_design, read_back
 from tests.support.filters import FORMS, REAL_FORMS, designed, evaluated_filter, random_filter
 

@@ -6,12 +6,12 @@ import numpy as np
 import pytest
 
 from designer_core import Design
-from designer_core.building.arithmetic import Arithmetic
 from designer_core.document.evaluation import evaluate
 from designer_core.document.sources import Designed
 from designer_core.errors import InputError
 from designer_core.formats.writing.job import Job
 from designer_core.formats.writing.registry import FORMATS, export
+from designer_core.realisation.arithmetic import Arithmetic
 from tests.support.channels import DESIGNS, pair, three_ways
 from tests.support.exports import HOSTILE
 from tests.support.programs import STRICT, call, polewright, run_c

@@ -8,10 +8,6 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from designer_core.arrays import Array
-from designer_core.building.arithmetic import FLOAT64
-from designer_core.building.network import Chain, Fir, filter_of
-from designer_core.building.quantise import network
-from designer_core.building.running.rates import chain_processor
 from designer_core.filters.forms import is_real
 from designer_core.filters.multirate import Multirate
 from designer_core.filters.response import Response
@@ -20,6 +16,10 @@ from designer_core.formats.writing.channels import Output, each_channel
 from designer_core.formats.writing.code.templates import Named, fill, innermost_first, named
 from designer_core.formats.writing.flattening import PLAIN_SIGNS
 from designer_core.formats.writing.job import Job, number_text
+from designer_core.realisation.arithmetic import FLOAT64
+from designer_core.realisation.blocks import Cascade, Fir, filter_of
+from designer_core.realisation.quantise import direct_blocks
+from designer_core.realisation.running.processors import processor_for
 
 
 def float_test(job: Job) -> dict[str, Any] | None:
@@ -30,7 +30,7 @@ def float_test(job: Job) -> dict[str, Any] | None:
     outputs = each_channel(job, lambda own: own.system) if has_channels else [Output("", 0, job.system)]
 
     def run(signal: Array) -> Array:
-        return np.concatenate([chain_processor(each.written)(signal[[each.input]]) for each in outputs])
+        return np.concatenate([processor_for(each.written)(signal[[each.input]]) for each in outputs])
 
     test = checks.self_test(job.evaluated.whole, FLOAT64, run)
     return asdict(test) | {
@@ -44,7 +44,7 @@ def float_test(job: Job) -> dict[str, Any] | None:
 class Step:
     up: int
     down: int
-    chain: Chain
+    chain: Cascade
 
     @property
     def is_polyphase(self) -> bool:
@@ -62,8 +62,8 @@ class Step:
 def steps_of_job(job: Job) -> list[Step]:
     """With their coefficients rounded for the arithmetic."""
     if not isinstance(system := job.system, Multirate):
-        return [Step(1, 1, job.chain)]
-    return [Step(each.up, each.down, network(each.filter)) for each in system.steps]
+        return [Step(1, 1, job.blocks)]
+    return [Step(each.up, each.down, direct_blocks(each.filter)) for each in system.steps]
 
 
 NamedSteps: TypeAlias = list[tuple[Step, tuple[Named, ...]]]

@@ -1,12 +1,11 @@
 """Filling the code templates."""
 
-import zlib
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from functools import cache
 from typing import TYPE_CHECKING, Any
 
-from designer_core.building.network import Block, Chain, Parallel
+from designer_core.realisation.blocks import Block, Cascade, Parallel
 from designer_core.resources import RESOURCES
 
 if TYPE_CHECKING:
@@ -26,7 +25,6 @@ def _environment() -> "jinja2.Environment":
         keep_trailing_newline=True,
     )
     environment.filters["wrapped"] = wrapped
-    environment.filters["checksum"] = lambda text: hex(zlib.crc32(text.encode()) >> 1 | 1)
     return environment
 
 
@@ -54,14 +52,14 @@ class Named:
     branches: tuple[tuple["Named", ...], ...] = ()
 
 
-def named(chain: Chain, taken: list[str] | None = None) -> tuple[Named, ...]:
+def named(chain: Cascade, taken: list[str] | None = None) -> tuple[Named, ...]:
     taken = [] if taken is None else taken
     result = []
     for block in chain:
         kind = type(block).__name__.lower()
         taken.append(kind)
         name = kind if taken.count(kind) == 1 else f"{kind}{taken.count(kind)}"
-        branches = tuple(named(each, taken) for each in block.chains) if isinstance(block, Parallel) else ()
+        branches = tuple(named(each, taken) for each in block.branches) if isinstance(block, Parallel) else ()
         result.append(Named(name, kind, block, branches))
     return tuple(result)
 

@@ -1,1 +1,0 @@
-"""How a filter is built: its arithmetic, its structures, how it runs and how well."""

@@ -1,0 +1,79 @@
+"""What a program declares, collected as the lowering goes. Equal structs and functions are declared once."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import replace
+from itertools import chain, count
+from typing import TypeVar
+
+from designer_core.arrays import Array
+from designer_core.formats.writing.code.lowering.program import (
+    BOOL,
+    ArrayOf,
+    Constant,
+    Function,
+    Global,
+    Program,
+    Scalar,
+    Struct,
+)
+from designer_core.formats.writing.job import comment_text
+
+Declared = TypeVar("Declared", Struct, Function)
+
+
+class Declarations:
+    """`for_microcontroller` allows what only C prints: `Dot`, `Fence`, copies of structs, and arrays that overlap."""
+
+    def __init__(self, for_microcontroller: bool) -> None:
+        self.for_microcontroller = for_microcontroller
+        self.constants: list[Constant] = []
+        self.structs: list[Struct] = []
+        self.functions: list[Function] = []
+        self._taken, self._known = (
+            {"state", "init", "settle", "step", "process", "glide", "complex"},
+            dict[object, object](),
+        )
+
+    def name(self, wanted: str) -> str:
+        """A name in lower case that nothing else has."""
+        stem = re.sub(r"[^a-z0-9]+", "_", wanted.lower()).strip("_")
+        self._taken.add(
+            name := next(n for n in chain([stem], (f"{stem}{n}" for n in count(2))) if n not in self._taken)
+        )
+        return name
+
+    def add(self, item: Declared) -> Declared:
+        """Declares a struct or a function, unless an equal one is there; and returns the one to use."""
+        key = replace(item, name="") if isinstance(item, Function) else item
+        if not isinstance(known := self._known.get(key), type(item)):
+            is_public = isinstance(item, Function) and item.linkage in ("public", "macro")
+            known = self._known[key] = item if is_public else replace(item, name=self.name(item.name))
+            (self.functions if isinstance(known, Function) else self.structs).append(known)  # type: ignore[arg-type]
+        return known
+
+    def table(self, name: str, values: Array, element: Scalar, doc: str) -> Global:
+        """Declares a list of numbers, or rows of them."""
+        numbers = values.astype(float if element.kind == "float" else "int64").tolist()
+        row = ArrayOf(element, values.shape[-1])
+        var = Global(ArrayOf(row, len(values)) if values.ndim > 1 else row, self.name(name))
+        self.constants.append(
+            Constant(var, tuple(map(tuple, numbers)) if values.ndim > 1 else tuple(numbers), doc)
+        )
+        return var
+
+    def constant(self, name: str, type_: Scalar, value: int, doc: str) -> Global:
+        """Declares a public number, with a name in capitals."""
+        if (constant := Constant(Global(type_, name), value, doc)) not in self.constants:
+            self.constants.append(constant)
+        return constant.var
+
+    def switch(self, name: str, doc: str) -> Global:
+        """Declares a switch that is off unless the user turns it on."""
+        return self.constant(name, BOOL, False, doc)
+
+    def program(self, name: str, heading: Sequence[str], state: Struct, foreign: str = "") -> Program:
+        """All that was declared, with users' text in the comments made harmless."""
+        constants = tuple(replace(item, doc=comment_text(item.doc)) for item in self.constants)
+        functions = tuple(replace(item, doc=comment_text(item.doc)) for item in self.functions)
+        return Program(name, tuple(heading), state, constants, tuple(self.structs), functions, foreign)

@@ -1,0 +1,188 @@
+"""A block through a single-rate segment at the most speed on a microcontroller.
+
+The block passes through a few subgraphs at a time, whose states and coefficients then stay in registers.
+"""
+
+from collections.abc import Callable, Sequence
+
+from designer_core.filters.bank import INPUT
+from designer_core.formats.writing.code.lowering.nodes import stored_type, working_type
+from designer_core.formats.writing.code.lowering.program import (
+    BOOL,
+    INDEX,
+    UINT32,
+    ArrayOf,
+    Body,
+    Do,
+    Expr,
+    Function,
+    Global,
+    If,
+    Intrinsic,
+    Let,
+    Slice,
+    Statement,
+    Store,
+    Var,
+    While,
+    binary,
+    call,
+    cast,
+    let,
+    loop,
+    offset,
+    select,
+    store,
+)
+from designer_core.formats.writing.code.lowering.segments import I, N, SegmentLowering
+from designer_core.formats.writing.code.lowering.subgraphs import SubgraphLowering
+from designer_core.realisation.graph.nodes import Node
+from designer_core.realisation.graph.segments import Wire
+from designer_core.realisation.storage import outputs_at_once, ring_length
+
+_FLOAT_REGISTERS = 29
+_MOST_UNROLLED = 8
+_DONE = Var(INDEX, "done")
+PAIRS = Global(BOOL, "PAIRS")
+"""A switch that the printer turns on where the core multiplies two pairs of 16 bits at once."""
+
+
+def in_passes(lowering: SegmentLowering, state: Expr, source: Expr, target: Expr) -> Body:
+    """A block of n samples, for a segment with one input and one output. The two arrays may be one."""
+    silence = lowering.segment.silence
+    count, body = Var(INDEX, "count") if silence else N, list[Statement]()
+    first, rest = (offset(array, _DONE) if silence else array for array in (source, target))
+    for indices in _groups(lowering):
+        function, arguments = _pass(lowering, indices, state)
+        body.append(Do(call(function, *arguments, rest if body else first, rest, count)))
+    if not silence:
+        return tuple(body)
+    counter, zeros = state[lowering.zeros], Var(INDEX, "zeros")
+    room = lowering.silence - counter
+    is_zero = binary("&&", zeros < count, binary("==", source[_DONE + count - 1 - zeros], 0))
+    stretch = (
+        Let(count, Intrinsic(INDEX, "min", (N - _DONE, room))),
+        Let(zeros, cast(0, INDEX), mutable=True),
+        While(is_zero, (store(zeros, zeros + 1),)),
+        store(counter, cast(zeros, UINT32) + select(binary("==", zeros, count), counter, 0)),
+        *body,
+        lowering.cleared_if_silent(state),
+        store(_DONE, _DONE + count),
+    )
+    return Let(_DONE, cast(0, INDEX), mutable=True), While(_DONE < N, stretch)
+
+
+def _groups(lowering: SegmentLowering) -> list[list[int]]:
+    """The subgraphs of each pass. One can end where a single wire, in the output's format, leads on."""
+    segment, groups = lowering.segment, [list[int]()]
+    form = segment.format_of(segment.outputs[0])
+    for index, subgraph in enumerate(segment.subgraphs):
+        groups[-1].append(index)
+        later = (wire.source for other in segment.subgraphs[index + 1 :] for wire in other.sources)
+        if subgraph.graph.output_format == form and min(later, default=index) == index:
+            groups.append([])
+    merged: list[list[int]] = []
+    for group in filter(None, groups):
+        if merged and _fit_registers([lowering.subgraphs[index] for index in merged[-1] + group]):
+            merged[-1] += group
+        else:
+            merged.append(group)
+    return merged
+
+
+def _fit_registers(subgraphs: Sequence[SubgraphLowering]) -> bool:
+    """Whether several do. Only a floating-point unit has enough."""
+    needed = sum(len(part.graph.coefficients()) + len(list(part.graph.memories())) for part in subgraphs)
+    return needed <= _FLOAT_REGISTERS and all(
+        part.fits_registers and part.graph.output_format.float_bits for part in subgraphs
+    )
+
+
+def _pass(lowering: SegmentLowering, indices: Sequence[int], state: Expr) -> tuple[Function, list[Expr]]:
+    """Declares the function of a pass, and gives its first arguments."""
+    subgraphs, segment = [lowering.subgraphs[index] for index in indices], lowering.segment
+    entry, end = Wire(indices[0] - 1 if indices[0] else INPUT), Wire(indices[-1])
+    source, target = (
+        Var(Slice(stored_type(segment.format_of(wire))), name)
+        for wire, name in ((entry, "input"), (end, "output"))
+    )
+    is_lone = len(indices) == 1
+    parameters = subgraphs[0].parameters if is_lone else (Var(state.type, "state"),)
+    arguments: list[list[Expr]] = (
+        [list(parameters)] if is_lone else [part.arguments(state) for part in subgraphs]
+    )
+
+    def sample(frame: Expr) -> Body:
+        if is_lone:  # with no name of its own, so that equal subgraphs share the pass
+            return (
+                store(
+                    target[frame], call(subgraphs[0].function(lowering.inlines), *arguments[0], source[frame])
+                ),
+            )
+        values = {entry: source[frame]}
+        return *lowering.wired(indices, arguments, values), store(target[frame], values[end])
+
+    if is_lone and (fir := subgraphs[0].lone_fir):
+        body = _fir_in_groups(subgraphs[0], fir, source, target, sample)
+    elif subgraphs[0].fits_registers and subgraphs[0].struct if is_lone else _fit_registers(subgraphs):
+        loads, stores = list[Statement](), list[Statement]()
+        for number, own in enumerate(arguments, 1):
+            for position, value in enumerate(own):
+                is_table = isinstance(value.type, ArrayOf)
+                if not is_table or is_lone or subgraphs[number - 1].subgraph.is_tunable:
+                    own[position] = copy = Var(value.type, f"{'k' if is_table else 'held'}{number}")
+                    loads.append(Let(copy, value, mutable=not is_table))
+                    stores += [] if is_table else [Store(value, copy)]
+        is_float, is_long = (
+            subgraphs[0].graph.output_format.float_bits,
+            len(lowering.subgraphs) > _MOST_UNROLLED,
+        )
+        body = (
+            *loads,
+            *_unrolled(sample, (16 if is_float else 8) if is_lone else 4 if is_long else 8),
+            *stores,
+        )
+    else:
+        body = (loop(I, N, *sample(I)),)
+    name = f"block_{subgraphs[0].stem}" if is_lone else f"{lowering.name}_pass"
+    function = Function(
+        name, (*parameters, source, target, N), body, written=("s", "state", "output"), linkage="apart"
+    )
+    return lowering.declarations.add(function), subgraphs[0].arguments(state) if is_lone else [state]
+
+
+def _unrolled(sample: Callable[[Expr], Body], times: int) -> Body:
+    (declared, odd), k = let("odd", binary("%", N, times)), Var(INDEX, "k")
+    turn = loop(k, times, *sample(_DONE + k), unroll=True), store(_DONE, _DONE + times)
+    return (
+        declared,
+        loop(I, odd, *sample(I)),
+        Let(_DONE, odd, mutable=True),
+        While(binary("!=", _DONE, N), turn),
+    )
+
+
+def _fir_in_groups(
+    subgraph: SubgraphLowering, fir: Node, source: Expr, target: Expr, single: Callable[[Expr], Body]
+) -> Body:
+    """Several outputs at once, which share each load, wherever they fit before the line wraps."""
+    graph, count = subgraph.graph, outputs_at_once(fir)
+    nodes, index = subgraph.nodes(subgraph.parameters[0].__getitem__), graph.nodes.index(fir)
+    sums = [Var(working_type(fir.format), f"sum_{n}") for n in range(count)]
+    group = [*nodes.push(fir, [source[_DONE + (count - 1 - n)] for n in range(count)]), *nodes.dot(fir, sums)]
+    for n, total in enumerate(sums):
+        nodes.values[index] = total
+        group += nodes.sample(range(index + 1, len(graph.nodes)), f"_{n}")
+        group.append(store(target[_DONE + (count - 1 - n)], nodes.values[graph.outputs[0]]))
+    position = nodes.ring(fir)[0]
+    fits = binary(
+        "&&",
+        binary(">=", select(binary("==", position, 0), cast(ring_length(fir), INDEX), position), count),
+        binary(">=", N - _DONE, count),
+    )
+    if graph.operand_format(fir).bytes == 2 and subgraph.taps["h"].type == ArrayOf(
+        stored_type(graph.operand_format(fir)), fir.length
+    ):
+        fits = binary("&&", PAIRS, fits)  # without those, a small core has too few registers
+    turn = If(fits, (*group, store(_DONE, _DONE + count)), (*single(_DONE), store(_DONE, _DONE + 1)))
+    return Let(_DONE, cast(0, INDEX), mutable=True), While(_DONE < N, (turn,))

@@ -1,0 +1,190 @@
+"""One segment as the statements for one sample, a function for a block of them, and the statements that settle it."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import reduce
+
+from designer_core.filters.bank import INPUT
+from designer_core.formats.writing.code.lowering.declarations import Declarations
+from designer_core.formats.writing.code.lowering.nodes import stored_type, working_type
+from designer_core.formats.writing.code.lowering.program import (
+    INDEX,
+    INT64,
+    UINT32,
+    ArrayOf,
+    Body,
+    Clear,
+    Do,
+    Expr,
+    Function,
+    If,
+    Intrinsic,
+    Member,
+    Return,
+    Scalar,
+    Statement,
+    Var,
+    binary,
+    call,
+    cast,
+    let,
+    loop,
+    select,
+    store,
+)
+from designer_core.formats.writing.code.lowering.subgraphs import SubgraphLowering
+from designer_core.realisation.graph.nodes import NumberFormat
+from designer_core.realisation.graph.segments import Segment, Wire
+from designer_core.realisation.settling import SteadyState, steady_states
+from designer_core.realisation.storage import storage_of
+
+I, N = Var(INDEX, "i"), Var(INDEX, "n")  # noqa: E741
+_MOST_INLINED = 12
+
+
+@dataclass(frozen=True)
+class Buffer:
+    """Where the samples of a wire lie: in one column of an array of frames."""
+
+    array: Var
+    stride: int = 1
+    column: int = 0
+
+    @property
+    def element(self) -> Scalar:
+        type_ = self.array[0].type
+        assert isinstance(type_, Scalar)
+        return type_
+
+    def __getitem__(self, frame: Expr) -> Expr:
+        return self.array[frame * self.stride + self.column]
+
+
+def steady_value(state: SteadyState, level: Expr, source: NumberFormat, declarations: Declarations) -> Expr:
+    """What a memory holds for a constant `level` in the format `source`."""
+    if (state.factor, state.shift) == (1, 0) and state.format.holds(source):
+        return level
+    if state.format.float_bits:
+        return cast(state.factor, stored_type(state.format)) * level
+    value, factor, shift, rounding, low, high = parameters = tuple(
+        Var(INT64, name) for name in ("value", "factor", "shift", "rounding", "low", "high")
+    )
+    declared, scaled = let("scaled", binary(">>", value * factor + rounding, shift))
+    body = declared, Return(Intrinsic(INT64, "saturate", (scaled, low, high)))
+    function = declarations.add(
+        Function("scaled", parameters, body, INT64, doc="A level times a gain, rounded and saturated.")
+    )
+    return call(
+        function, level, state.factor, state.shift, 1 << state.shift >> 1, state.format.low, state.format.high
+    )
+
+
+class SegmentLowering:
+    """`name` starts the names of its functions and fields. It is empty for a design that is one segment."""
+
+    def __init__(
+        self, segment: Segment, subgraphs: Sequence[SubgraphLowering], name: str, declarations: Declarations
+    ) -> None:
+        self.segment, self.subgraphs, self.name, self.declarations = segment, subgraphs, name, declarations
+        self.inlines = len(subgraphs) <= _MOST_INLINED
+        self.zeros = f"{name}_zeros".lstrip("_")
+
+    @property
+    def members(self) -> list[Member]:
+        """Its fields in the whole state."""
+        members = [member for subgraph in self.subgraphs for member in subgraph.members]
+        return members + [Member(self.zeros, UINT32)] * bool(self.segment.silence)
+
+    @property
+    def silence(self) -> Expr:
+        """The constant after which many zeros it is cleared."""
+        doc = (
+            "After this many zeros the exact output has died away. The state is cleared, to end limit cycles."
+        )
+        return self.declarations.constant(
+            f"{self.name}_SILENCE".lstrip("_").upper(), UINT32, self.segment.silence, doc
+        )
+
+    def wired(
+        self, indices: Sequence[int], arguments: Sequence[Sequence[Expr]], values: dict[Wire, Expr]
+    ) -> list[Statement]:
+        """One sample through some of its subgraphs. `values` has the wires that feed them, and gains their outputs."""
+        body = []
+        for index, own in zip(indices, arguments, strict=True):
+            subgraph = self.subgraphs[index]
+            inputs = [values[wire] for wire in subgraph.subgraph.sources]
+            statement, outputs = subgraph.run(own, inputs, f"y{index + 1}", self.inlines)
+            body.append(statement)
+            values |= {Wire(index, port): value for port, value in enumerate(outputs)}
+        return body
+
+    def sample(self, state: Expr, inputs: Sequence[Expr]) -> tuple[list[Statement], list[Expr]]:
+        """The statements for one sample, and then its outputs."""
+        values = {Wire(INPUT, port): value for port, value in enumerate(inputs)}
+        body = self.wired(
+            range(len(self.subgraphs)), [subgraph.arguments(state) for subgraph in self.subgraphs], values
+        )
+        outputs = [values[wire] for wire in self.segment.outputs]
+        if not self.segment.silence:
+            return body, outputs
+        kept = {
+            port: let(f"out{port + 1}", value)
+            for port, value in enumerate(outputs)
+            if not isinstance(value, Var)
+        }
+        is_silent = reduce(lambda a, b: binary("&&", a, b), (binary("==", value, 0) for value in inputs))
+        counted = store(state[self.zeros], select(is_silent, state[self.zeros] + 1, 0))
+        outputs = [kept[port][1] if port in kept else value for port, value in enumerate(outputs)]
+        return [
+            *body,
+            *(declared for declared, _ in kept.values()),
+            counted,
+            self.cleared_if_silent(state),
+        ], outputs
+
+    def cleared_if_silent(self, state: Expr) -> Statement:
+        """Clears its state once the input has been 0 for long enough."""
+        memories = (Clear(state[subgraph.member]) for subgraph in self.subgraphs if subgraph.struct)
+        whole = Var(state.type, "state")
+        clear = Function(
+            f"clear_{self.name}",
+            (whole,),
+            (*memories, store(whole[self.zeros], 0)),
+            written=("state",),
+            linkage="apart",
+        )
+        return If(
+            binary("==", state[self.zeros], self.silence), (Do(call(self.declarations.add(clear), state)),)
+        )
+
+    def sample_by_sample(self, state: Expr, inputs: Sequence[Buffer], outputs: Sequence[Buffer]) -> Body:
+        """A block of n samples, each through all its subgraphs."""
+        formats = zip(inputs, self.segment.input_formats, strict=True)
+        loads = [
+            let(f"x{port + 1}" if len(inputs) > 1 else "x", cast(buffer[I], working_type(form)))
+            for port, (buffer, form) in enumerate(formats)
+        ]
+        body, values = self.sample(state, [var for _, var in loads])
+        stores = (store(buffer[I], value) for buffer, value in zip(outputs, values, strict=True))
+        return (loop(I, N, *(declared for declared, _ in loads), *body, *stores),)
+
+    def settling(self, state: Expr, levels: Sequence[Expr]) -> list[Statement]:
+        """Puts a state at rest where a constant input would have left it."""
+        body: list[Statement] = []
+        for (index, memory, port), steady in steady_states(self.segment).items():
+            graph, own = self.subgraphs[index].graph, state[self.subgraphs[index].member]
+            node, source = graph.nodes[memory], self.segment.input_formats[port]
+            value = steady_value(steady, levels[port], source, self.declarations)
+            first, cells = (own[storage_of(graph, node)[end].name] for end in (0, -1))
+            targets = cells[I] if isinstance(cells.type, ArrayOf) else cells
+            stored = store(targets, cast(targets, value.type) + value if port else value)
+            body.append(loop(I, cells.type.length, stored) if isinstance(cells.type, ArrayOf) else stored)
+            if isinstance(cells.type, ArrayOf) and first.type != INDEX:  # a running sum
+                body.append(
+                    store(
+                        first,
+                        cast(cells[0], working_type(graph.operand_format(node).times(node.length)))
+                        * node.length,
+                    )
+                )
+        return body

@@ -1,1 +1,0 @@
-"""Code with a setter for each tuned variable."""

@@ -1,0 +1,1 @@
+"""How each block of a filter gets its structure: by its position, and the error predicted there."""
