@@ -120,7 +120,7 @@ def test_the_tab_shows_the_unit_that_is_clicked_and_the_error(window, boxes, arr
 
 def test_the_export_dialog_offers_the_structure(window, bench):
     bench.open(Document(500, arithmetic=AUTO).appended("Drift", DRIFT))
-    dialog = ExportDialog(window, bench, ALL_FORMATS)
+    dialog = ExportDialog(window, window.models, ALL_FORMATS)
     dialog.show()
     assert "Whole error: -101 dBFS" in dialog.content
     pick(dialog.structure, "Direct")

@@ -150,12 +150,14 @@ def test_the_whole_band_never_reaches_the_output_of_a_tweeter(window, bench):
 def test_the_structure_is_that_of_all_channels_together(make, structure, window, bench):
     bench.open(replace(make(), arithmetic=Arithmetic("q15", structure=structure)))
     window.models.realising.find_now()
-    overview = Diagram(window.models.realising.inspection.built).overview
+    overview = Diagram(window.models.realising.inspection.realisation).overview
     assert tuple(overview.all[each].text for each in overview.outputs) == bench.design.names
     window.views.structure.switch.setCurrentIndex(1)
     assert set(curves(window, "Structure")) > set(bench.design.names)
     assert "low in q15" in curves(window)
-    assert window.models.playback.request.monitor.built is window.models.realising.inspection.built
+    assert (
+        window.models.playback.request.monitor.realisation is window.models.realising.inspection.realisation
+    )
 
 
 def test_a_sensors_signal_is_shown_and_saved_for_each_channel(window, bench, tmp_path):

@@ -4,14 +4,13 @@ from itertools import combinations, cycle
 
 import numpy as np
 import pytest
-from designer_core.realisation.chain import built_system
 from PySide6.QtCore import QRectF
 from scipy import signal
 
 from designer_core.document.evaluation import evaluate
 from designer_core.filters.forms import Taps
 from designer_core.filters.ratio import coefficients_of
-from designer_core.realisation.realiser import built
+from designer_core.realisation.realiser import realise
 from polewright.diagram.blocks import DELAY, TERMINAL, blocks_of
 from polewright.diagram.drawing import Drawing
 from polewright.diagram.sheets import Diagram
@@ -52,17 +51,18 @@ def response_as_drawn(blocks, gains, z):
     ],
 )
 def test_the_blocks_as_drawn_have_the_filters_response(filter_, name, structure, limit):
-    (unit,) = built(filter_, structured(name, structure, limit)).units
+    (segment,) = realise(filter_, structured(name, structure, limit)).segments
+    (subgraph,) = segment.subgraphs
     gains = {}
-    for node in unit.graph.nodes:
+    for node in subgraph.graph.nodes:
         for term in (each for each in node.terms if each.label):
-            scale = unit.graph.scale(node, term)
+            scale = subgraph.graph.scale(node, term)
             if node.taps is None:
                 gains[term.label] = term.factor * scale
             else:
                 gains |= {f"h{place}": tap * scale for place, tap in enumerate(node.taps)}
     omega = np.linspace(0.1, 3, 7)
-    drawn = [response_as_drawn(blocks_of(unit.graph), gains, z) for z in np.exp(1j * omega)]
+    drawn = [response_as_drawn(blocks_of(subgraph.graph), gains, z) for z in np.exp(1j * omega)]
     np.testing.assert_allclose(drawn, signal.freqz(*coefficients_of(filter_), omega)[1], atol=2e-3)
 
 
@@ -87,12 +87,12 @@ def assert_readable(diagram):
 
 @pytest.mark.parametrize(("form", "structure"), [*zip(ALL_FORMS, cycle(["auto", "svf", "direct"]))])
 def test_no_wire_runs_through_a_block_or_along_another(form, structure, qapp):
-    assert_readable(Diagram(built(filter_for(form), structured("q15", structure))))
+    assert_readable(Diagram(realise(filter_for(form), structured("q15", structure))))
 
 
 @pytest.mark.parametrize("chain", CHAINS)
 def test_nor_where_the_rate_changes(chain, qapp):
     system = evaluate(chain_of(48_000, *CHAINS[chain])).system
-    diagram = Diagram(built_system(system, structured("q15")))
+    diagram = Diagram(realise(system, structured("q15")))
     assert_readable(diagram)
     assert any("↑" in block.text or "↓" in block.text for block in diagram.overview.all.values())

@@ -10,7 +10,7 @@ from designer_core.errors import InputError
 from designer_core.filters.forms import order
 from designer_core.filters.multirate import stage_product
 from designer_core.filters.response import Response
-from designer_core.realisation.blocks import realise
+from designer_core.realisation.blocks import blocks_of
 
 _SLOW_SIZE = 300
 
@@ -46,7 +46,7 @@ def is_usable(result, fs):
         stage_summary(result.outcome, fs)
         with contextlib.suppress(InputError):
             for step in result.outcome.steps:
-                realise(step.filter)
+                blocks_of(step.filter)
     return True
 
 

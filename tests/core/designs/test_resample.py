@@ -3,11 +3,11 @@ import pytest
 from scipy import signal
 
 from designer_core.designs.catalogue import CATALOGUE
-from designer_core.designs.families import cic_registers
 from designer_core.designs.resampling import planner
 from designer_core.designs.resampling.measuring import measure
 from designer_core.designs.resampling.specification import specified
 from designer_core.errors import InputError
+from designer_core.filters import cic
 from designer_core.filters.forms import IDENTITY, Taps
 from designer_core.filters.multirate import RateChange, all_pass_phases, is_running_sum, multiplies
 from designer_core.processes import effort
@@ -103,7 +103,7 @@ def test_an_interpolators_registers_hold_the_worst_input():
         gains.append(max(np.abs(response[phase::factor]).sum() for phase in range(factor)))
     needed = np.ceil(np.log2(gains))
     needed[stages - 1] -= 1  # the integrator after the last comb undoes it, so that comb may wrap
-    given = cic_registers.interpolator_growth(factor, stages)
+    given = cic.interpolator_growth(factor, stages)
     assert (given >= needed).all() and given[-1] == needed[-1]
 
 

@@ -14,9 +14,9 @@ from designer_core.document.sources import Designed
 from designer_core.filters.response import response_at
 from designer_core.realisation.arithmetic import Arithmetic
 from designer_core.realisation.cost import cost_of
-from designer_core.realisation.graph.segments import built_bank, built_tree
-from designer_core.realisation.quality.warnings import channel_errors, quantisation_warning
-from designer_core.realisation.realiser import built
+from designer_core.realisation.quality.error import output_errors
+from designer_core.realisation.quality.warnings import quantisation_warning
+from designer_core.realisation.realiser import realise
 from tests.support.channels import DESIGNS, FS, bell, decimated, frames, pair, stereo, three_ways, trimmed
 
 HERTZ = np.geomspace(10, 23_900, 200)
@@ -87,16 +87,16 @@ def test_the_all_pass_keeps_three_and_four_ways_flat(second):
 @pytest.mark.parametrize("design", ["allpasspair", "crossoveropt", "halfband"])
 def test_both_outputs_cost_at_most_two_multiplies_more_than_one(design, name, structure):
     arithmetic, evaluated = replace(Arithmetic.named(name), structure=structure), evaluate(pair(design))
-    one = cost_of(built(evaluated.bank.paths[0], arithmetic))
-    assert built_bank(evaluated.bank, arithmetic).cost.multiplies <= one.multiplies + 2
+    one = cost_of(realise(evaluated.bank.paths[0], arithmetic))
+    assert cost_of(realise(evaluated.bank, arithmetic)).multiplies <= one.multiplies + 2
 
 
 @pytest.mark.parametrize("order", [2, 4, 8])
 @pytest.mark.parametrize("name", ["float64", "q15"])
 def test_the_second_output_of_a_linkwitz_riley_costs_only_its_all_pass(name, order):
     arithmetic, bank = Arithmetic.named(name), evaluate(pair(order=order)).bank
-    one = cost_of(built(bank.paths[0], arithmetic))
-    assert built_bank(bank, arithmetic).cost.multiplies == one.multiplies + order // 2
+    one = cost_of(realise(bank.paths[0], arithmetic))
+    assert cost_of(realise(bank, arithmetic)).multiplies == one.multiplies + order // 2
 
 
 def test_four_ways_get_plain_names():
@@ -109,9 +109,9 @@ def test_four_ways_get_plain_names():
     "arithmetic", [Arithmetic("q9"), Arithmetic("q15"), Arithmetic("q15", structure="auto")], ids=str
 )
 def test_an_all_pass_pair_stays_power_complementary_when_rounded(arithmetic):
-    (tree,) = evaluate(pair("crossoveropt", sections=4)).bank.trees
-    low, high = (response_at(each, HERTZ, FS).values for each in built_tree(tree, arithmetic).paths)
-    assert not np.array_equal(low, response_at(tree.paths[0], HERTZ, FS).values)
+    bank = evaluate(pair("crossoveropt", sections=4)).bank
+    low, high = (response_at(each, HERTZ, FS).values for each in realise(bank, arithmetic).responses)
+    assert not np.array_equal(low, response_at(bank.paths[0], HERTZ, FS).values)
     np.testing.assert_allclose(abs(low) ** 2 + abs(high) ** 2, 1, atol=1e-9)
 
 
@@ -119,13 +119,13 @@ def test_an_all_pass_pair_stays_power_complementary_when_rounded(arithmetic):
 def test_auto_keeps_each_output_within_the_limit_where_direct_fails(name):
     bank, direct = evaluate(three_ways(60, 2500)).bank, Arithmetic.named(name)
     assert (
-        max(each.level_db for each in channel_errors(bank, replace(direct, structure="auto")))
+        max(each.level_db for each in output_errors(realise(bank, replace(direct, structure="auto"))))
         <= direct.error_limit_db
     )
-    assert max(each.level_db for each in channel_errors(bank, direct)) > direct.error_limit_db + 20
+    assert max(each.level_db for each in output_errors(realise(bank, direct))) > direct.error_limit_db + 20
 
 
-def test_a_channel_that_the_arithmetic_spoils_is_named():
+def test_a_channel_with_a_quantisation_warning_is_named():
     assert quantisation_warning(evaluate(three_ways(60, 2500)).bank, Arithmetic("q15")).startswith(
         "channel low: in q15"
     )

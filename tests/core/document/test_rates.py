@@ -4,7 +4,6 @@ import json
 
 import numpy as np
 import pytest
-from designer_core.realisation.chain import built_chain
 
 from designer_core import Design
 from designer_core.document import edits
@@ -17,6 +16,7 @@ from designer_core.errors import InputError
 from designer_core.filters.multirate import multiplies
 from designer_core.realisation.arithmetic import FLOAT64
 from designer_core.realisation.cost import cost_of
+from designer_core.realisation.realiser import realise
 from designer_core.realisation.running.processors import processor_for
 from tests.support.rates import chain_of
 
@@ -81,4 +81,4 @@ def test_an_opened_plan_is_the_same_chain_at_the_same_cost(method):
     assert opened.system == evaluated.system
     assert [each.key for each in opened.document.stages[:: len(opened.document.stages) - 1]] == [0, 2]
     assert not any(is_plan(*each) for each in opened.active)
-    assert cost_of(built_chain(plan.system, FLOAT64)).multiplies == pytest.approx(multiplies(plan.steps))
+    assert cost_of(realise(plan.system, FLOAT64)).multiplies == pytest.approx(multiplies(plan.steps))

@@ -19,7 +19,7 @@ from designer_core.filters.aliases import aliases_db
 from designer_core.formats.logs.rendering import render_log
 from designer_core.formats.logs.sensor_log import read_log
 from designer_core.realisation.arithmetic import FLOAT64, Arithmetic
-from designer_core.realisation.quality.rounding import assess, quantised
+from designer_core.realisation.quality.rounding import quantised, rounding_figures
 from designer_core.realisation.running.processors import processor_for
 from tests.support.filters import designed
 from tests.support.rates import CHAINS, at_full_rate, chain_of, fir, in_pieces, level_at
@@ -230,4 +230,5 @@ def test_what_rounding_adds_to_a_tones_images_counts_them_together():
     rounded = quantised(system, arithmetic)
     assert worst_levels(system.steps, 48_000, 9000, 24_000)[2] < -80
     measured = worst_levels(rounded.steps, 48_000, 9000, 24_000, 300)[2]
-    assert assess(system, arithmetic).leak_db == pytest.approx(measured, abs=1.5)
+    stated = dict(rounding_figures(system, rounded))["Rounding adds to aliases"]
+    assert float(stated.split()[2]) == pytest.approx(measured, abs=1.5)

@@ -12,7 +12,8 @@ from designer_core.formats.writing.job import Job
 from designer_core.formats.writing.registry import FORMATS, export
 from designer_core.library.design import Design
 from designer_core.realisation.arithmetic import STRUCTURES
-from designer_core.realisation.graph.segments import built_bank
+from designer_core.realisation.cost import cost_of
+from designer_core.realisation.realiser import realise
 from designer_core.realisation.running.processors import processor_for
 from tests.support.building import SANITISED, Compiled, samples_of, structured
 from tests.support.channels import DESIGNS, FS, decimated, frames, pair, stereo, three_ways, trimmed
@@ -93,12 +94,12 @@ def test_the_c_gives_the_frames_of_the_simulation(design, name, structure, tmp_p
         frames(900, bank.inputs), np.sign(frames(99, bank.inputs)) * 0.999, np.zeros((20_000, bank.inputs))
     ]
     for settle in (False, True):
-        expected = processor_for(bank, arithmetic, settle)(samples.T).T
+        expected = processor_for(bank, 1, arithmetic, settle)(samples.T).T
         if not (settle and document.output_fs != document.fs):
             tolerance = {"float32": 2e-4, "float64": 1e-11}.get(name, 0)
             np.testing.assert_allclose(run(samples, settle), expected, rtol=0, atol=tolerance)
     check_settling(run, document, arithmetic)
-    assert run.program.state_bytes == built_bank(bank, arithmetic).cost.state_bytes
+    assert run.program.state_bytes == cost_of(realise(bank, arithmetic)).state_bytes
 
 
 @pytest.mark.parametrize(("design", "name", "structure"), cases([*NUMBERS, ("q15", "wide")]))
@@ -107,11 +108,11 @@ def test_arms_library_gives_the_frames_of_the_simulation(design, name, structure
     run = compiled(document, arithmetic, tmp_path, "cmsis", [*arm, "-O2", *SANITISED])
     samples, own = (
         frames(1500, evaluated.bank.inputs),
-        FORMATS["cmsis"].fit(Job(evaluated, arithmetic))[0].own_build,
+        FORMATS["cmsis"].fit(Job(evaluated, arithmetic))[0].realisation,
     )
-    expected = processor_for(evaluated.bank, arithmetic, built=None if structure == "direct" else own)(
-        samples.T
-    ).T
+    expected = processor_for(
+        evaluated.bank, 1, arithmetic, realisation=None if structure == "direct" else own
+    )(samples.T).T
     np.testing.assert_allclose(run(samples), expected, rtol=0, atol=2e-4 * (name == "float32"))
     check_settling(run, document, arithmetic)
     assert ("_biquad_" in run.header or "arm_fir" in run.header) != (

@@ -3,7 +3,6 @@ import re
 
 import numpy as np
 import pytest
-from designer_core.realisation.arm_wide import build_wide
 from scipy import signal
 
 from designer_core.errors import InputError
@@ -106,7 +105,8 @@ def test_arms_wide_biquad_matches_the_simulation_bit_for_bit(form, name, arm, tm
     header = exported("cmsis", filter_, arithmetic, self_test=True)
     assert "arm_biquad_cas_df1_32x64_q31(" in header
     output = run_c(header, samples, tmp_path, flags=[*arm, "-Dfilter_BLOCK=16"], self_test=True)
-    simulated = processor_for(filter_, 1, arithmetic, build=build_wide(filter_, arithmetic))
+    job, _ = FORMATS["cmsis"].fit(Job(evaluated_filter(filter_), arithmetic))
+    simulated = processor_for(filter_, 1, arithmetic, realisation=job.realisation)
     assert np.array_equal(output * step, simulated(samples[None] * step)[0])
 
 

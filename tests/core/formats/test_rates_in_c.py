@@ -6,7 +6,6 @@ from functools import reduce
 
 import numpy as np
 import pytest
-from designer_core.realisation.chain import built_chain
 from scipy import signal
 
 from designer_core.document.evaluation import evaluate
@@ -18,6 +17,7 @@ from designer_core.formats.writing.job import Job
 from designer_core.formats.writing.registry import FORMATS, export
 from designer_core.realisation.arithmetic import STRUCTURES, Arithmetic
 from designer_core.realisation.cost import cost_of
+from designer_core.realisation.realiser import realise
 from designer_core.realisation.running.processors import processor_for
 from tests.support.building import SANITISED, Compiled, samples_of, structured
 from tests.support.cmsis import build_library
@@ -56,7 +56,7 @@ def _check(chain, arithmetic, folder, flags, key="c", **options):
         assert len(expected) - (key == "cmsis") <= len(output) <= len(expected)
         tolerance = {"float64": 1e-11, "float32": 2e-5}.get(arithmetic.name, 0)
         np.testing.assert_allclose(output, expected[: len(output)], rtol=0, atol=tolerance)
-    assert key == "cmsis" or compiled.state_bytes == cost_of(built_chain(system, arithmetic)).state_bytes
+    assert key == "cmsis" or compiled.state_bytes == cost_of(realise(system, arithmetic)).state_bytes
 
 
 @pytest.mark.parametrize(("chain", "name", "structure"), SOME_CASES)

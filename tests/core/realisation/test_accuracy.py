@@ -5,9 +5,9 @@ import pytest
 from scipy import signal
 
 from designer_core.realisation.cost import cost_of
-from designer_core.realisation.quality.error import whole_error
-from designer_core.realisation.quality.warnings import warning
-from designer_core.realisation.realiser import built
+from designer_core.realisation.quality.error import output_errors
+from designer_core.realisation.quality.warnings import quantisation_warning
+from designer_core.realisation.realiser import realise
 from designer_core.realisation.running.processors import processor_for
 from tests.support.building import samples_of, structured
 from tests.support.filters import noise
@@ -19,7 +19,7 @@ from tests.support.hard_filters import HARD, LIMITS, error_db, exact, filter_of
 def test_auto_meets_the_limit_and_states_its_error(design, name):
     measured = error_db(HARD[design], structured(name))
     assert measured <= LIMITS[name]
-    stated = whole_error(filter_of(*HARD[design]), structured(name)).level_db
+    stated = output_errors(realise(filter_of(*HARD[design]), structured(name)))[0].level_db
     assert stated == pytest.approx(measured, abs=0.5) or max(stated, measured) < -160
 
 
@@ -72,8 +72,8 @@ def test_a_high_pass_leaves_no_offset(name):
 
 def test_a_looser_limit_buys_a_cheaper_filter():
     zpk = signal.butter(4, 0.1, output="zpk")
-    costs = [cost_of(built(filter_of(*zpk), structured("q15", "auto", limit))) for limit in (-60, -100)]
-    assert built(filter_of(*zpk), structured("q15", "auto", -60)).summary == "2 × direct form I"
+    costs = [cost_of(realise(filter_of(*zpk), structured("q15", "auto", limit))) for limit in (-60, -100)]
+    assert realise(filter_of(*zpk), structured("q15", "auto", -60)).summary == "2 × direct form I"
     assert costs[0].multiplies <= costs[1].multiplies
     assert (
         error_db(zpk, structured("q15", "auto", -100))
@@ -86,18 +86,22 @@ def test_a_looser_limit_buys_a_cheaper_filter():
 def test_a_word_that_is_too_short_does_its_best_and_names_one_that_is_enough():
     short = structured("q15", "auto", -120)
     assert error_db(HARD["drift"], short) < -100.5
-    assert warning(filter_of(*HARD["drift"]), short).endswith("above the limit of -120; q19 would be enough")
+    assert quantisation_warning(filter_of(*HARD["drift"]), short).endswith(
+        "above the limit of -120; q19 would be enough"
+    )
     assert error_db(HARD["drift"], structured("q19", "auto", -120)) < -120
 
 
 def test_a_structure_that_will_not_do_points_to_auto():
-    said = warning(filter_of(*HARD["rumble"]), structured("q15", "feedback"))
+    said = quantisation_warning(filter_of(*HARD["rumble"]), structured("q15", "feedback"))
     assert said.endswith("the structure auto would be enough")
-    assert "no part of this filter" in warning(filter_of(*HARD["rumble"]), structured("q15", "folded"))
+    assert "no part of this filter" in quantisation_warning(
+        filter_of(*HARD["rumble"]), structured("q15", "folded")
+    )
 
 
 def test_a_gain_that_clips_every_input_is_said():
     zeros, poles, gain = HARD["hum"]
     loud = filter_of(zeros, poles, 1e5 * gain)
-    assert "gain peaks at 100 dB, so next to any input clips" in warning(loud, structured("q15"))
-    assert warning(loud, structured("float32", "auto", -100)) is None
+    assert "gain peaks at 100 dB, so next to any input clips" in quantisation_warning(loud, structured("q15"))
+    assert quantisation_warning(loud, structured("float32", "auto", -100)) is None

@@ -8,7 +8,7 @@ import pytest
 
 from designer_core.realisation.arithmetic import STRUCTURES
 from designer_core.realisation.cost import cost_of
-from designer_core.realisation.realiser import built
+from designer_core.realisation.realiser import realise
 from designer_core.realisation.running.processors import processor_for
 from tests.support.building import ALL_FORMS, SANITISED, Compiled, filter_for, samples_of, structured
 from tests.support.cortex import CORES, Firmware
@@ -44,7 +44,7 @@ def _some_cases():
 
 def _case(form, name, structure, limit):
     filter_, arithmetic = filter_for(form, seed=3), structured(name, structure, limit)
-    silence = np.zeros(min(built(filter_, arithmetic).clears_after + 40, 3000))
+    silence = np.zeros(min(realise(filter_, arithmetic).segments[0].silence + 40, 3000))
     signal = np.r_[0.4, noise(700), np.sign(noise(300)), silence, noise(300, 0.01)]
     return (
         filter_,
@@ -67,7 +67,7 @@ def _check(case, folder):
     compiled = Compiled(header, samples.dtype, folder, SANITISED)
     for settle in (False, True):
         _assert_simulated(compiled(samples, settle) * step, filter_, arithmetic, samples * step, settle)
-    assert compiled.state_bytes == max(cost_of(built(filter_, arithmetic)).state_bytes, 1)
+    assert compiled.state_bytes == max(cost_of(realise(filter_, arithmetic)).state_bytes, 1)
 
 
 @pytest.mark.parametrize("case", _some_cases(), ids=str)

@@ -9,7 +9,7 @@ from designer_core.filters.rootset import RootSet
 from designer_core.filters.sections import roots_of_sections
 from designer_core.realisation.arithmetic import STRUCTURES
 from designer_core.realisation.cost import cost_of
-from designer_core.realisation.realiser import built
+from designer_core.realisation.realiser import realise
 from designer_core.realisation.running.processors import processor_for
 from tests.support import filters
 from tests.support.building import ALL_FORMS, filter_for, samples_of, structured
@@ -35,7 +35,9 @@ def test_the_rounded_filter_is_the_one_that_runs(form):
     filter_, arithmetic = filter_for(form, seed=1), structured("q23", "auto", -70)
     impulse = np.eye(1, 400) / 4
     output = processor_for(filter_, 1, arithmetic)(impulse)
-    np.testing.assert_allclose(output, processor_for(built(filter_, arithmetic).filter)(impulse), atol=2e-4)
+    np.testing.assert_allclose(
+        output, processor_for(realise(filter_, arithmetic).responses[0])(impulse), atol=2e-4
+    )
 
 
 @pytest.mark.parametrize("name", ["q7", "q15", "q31", "float32"])
@@ -46,14 +48,14 @@ def test_rounded_all_pass_pairs_stay_power_complementary(name):
     ]
     arithmetic = structured(name, "allpass", -40)
     low, high, branch = (
-        np.abs(Response(built(each, arithmetic).filter, OMEGA / 20).values) for each in sides
+        np.abs(Response(realise(each, arithmetic).responses[0], OMEGA / 20).values) for each in sides
     )
     np.testing.assert_allclose([low**2 + high**2, branch], 1, atol=1e-9)
 
 
 def test_a_structure_without_that_symmetry_does_not():
     branch = designed("crossoveropt", sections=5, fc=400.0, transition=100.0, output="a").filter
-    levels = np.abs(Response(built(branch, structured("float32", "svf")).filter, OMEGA / 20).values)
+    levels = np.abs(Response(realise(branch, structured("float32", "svf")).responses[0], OMEGA / 20).values)
     assert np.abs(levels - 1).max() > 1e-8
 
 
@@ -72,7 +74,7 @@ def test_a_structure_without_that_symmetry_does_not():
     ],
 )
 def test_multiplies_are_counted_as_matlab_does(filter_, structure, multiplies):
-    assert cost_of(built(filter_, structured("float32", structure))).multiplies == multiplies
+    assert cost_of(realise(filter_, structured("float32", structure))).multiplies == multiplies
 
 
 def test_running_sums_are_exact_after_a_long_loud_input():
@@ -109,9 +111,9 @@ def test_a_settled_filter_does_not_move(form, name):
     assert np.abs(output - level).max() < (1e-4 if name == "q15" else 1e-6)
 
 
-def test_an_unstable_filter_is_built_directly_and_says_so():
-    build = built(Roots(poles=RootSet(np.ones(1))), structured("q15"))
-    assert (build.summary, build.notes) == (
+def test_an_unstable_filter_is_realised_directly_and_says_so():
+    realisation = realise(Roots(poles=RootSet(np.ones(1))), structured("q15"))
+    assert (realisation.summary, realisation.notes) == (
         "direct form I",
         ("only the direct structure builds an unstable filter",),
     )
