@@ -27,6 +27,7 @@ from designer_core.formats.writing.code.lowering.program import (
     cast,
     let,
     loop,
+    offset,
     select,
     store,
 )
@@ -109,12 +110,12 @@ class NodeLowering:
         (index, line), length = self.ring(node), ring_length(node)
         moved = select(binary("==", index, 0), cast(length, INDEX), index) - len(newest_first)
         declared, start = let(f"{node.name}_start", moved)
-        stores = (
-            store(line[start + (n + twice)], value)
-            for n, value in enumerate(newest_first)
-            for twice in (0, length)
-        )
-        return [declared, store(index, start), *stores]
+        body: list[Statement] = [declared, store(index, start)]
+        cells = [(n + twice, value) for n, value in enumerate(newest_first) for twice in (0, length)]
+        if not self._has_dot:
+            return [*body, *(store(line[start + cell], value) for cell, value in cells)]
+        pointer, window = let(f"{node.name}_window", offset(line, start), mutable=True)
+        return [*body, pointer, *(store(window[cell], value) for cell, value in cells)]
 
     def dot(self, node: Node, results: Sequence[Var], phase: int | Expr | None = None) -> Body:
         """Declares an FIR's sums for the newest samples. A polyphase one takes the taps of one `phase`."""
@@ -125,6 +126,8 @@ class NodeLowering:
             values = rows[phase] if isinstance(phase, int) else _as_large_as(rows)
         (index, line), wraps = self.ring(node), node.format.low == _LONG.low
         start = index if node.up * node.down > 1 else Var(INDEX, f"{node.name}_start")
+        if self._has_dot and start is not index:
+            line, start = Var(offset(line, start).type, f"{node.name}_window"), cast(0, INDEX)
         if form.float_bits:
             fold = symmetry(values) * node.folded
         else:  # whole numbers fold at no change in the result, if the sum of two fits 32 bits
@@ -132,7 +135,7 @@ class NodeLowering:
                 (sign for sign in (1, -1) if form.bits < 32 and np.array_equal(values, sign * values[::-1])),
                 0,
             )
-        dot = Dot(tuple(results), taps, values, line, start, form.bits, wraps, fold)
+        dot = Dot(tuple(results), taps, tuple(values.tolist()), line, start, form.bits, wraps, fold)
         return (dot,) if self._has_dot else _as_loop(dot)
 
     def _cell(self, delay: Node) -> Expr:

@@ -10,8 +10,10 @@ from designer_core.formats.writing.code.lowering.nodes import stored_type, worki
 from designer_core.formats.writing.code.lowering.program import (
     BOOL,
     INDEX,
+    INT32,
     UINT32,
     ArrayOf,
+    Binary,
     Body,
     Do,
     Expr,
@@ -28,7 +30,6 @@ from designer_core.formats.writing.code.lowering.program import (
     binary,
     call,
     cast,
-    let,
     loop,
     offset,
     select,
@@ -42,7 +43,7 @@ from designer_core.realisation.storage import outputs_at_once, ring_length
 
 _FLOAT_REGISTERS = 29
 _MOST_UNROLLED = 8
-_DONE = Var(INDEX, "done")
+_DONE, _FIRST = Var(INDEX, "done"), cast(0, INDEX)
 PAIRS = Global(BOOL, "PAIRS")
 """A switch that the printer turns on where the core multiplies two pairs of 16 bits at once."""
 
@@ -139,7 +140,7 @@ def _pass(lowering: SegmentLowering, indices: Sequence[int], state: Expr) -> tup
         )
         body = (
             *loads,
-            *_unrolled(sample, (16 if is_float else 8) if is_lone else 4 if is_long else 8),
+            *_unrolled(sample, source, target, (16 if is_float else 8) if is_lone else 4 if is_long else 8),
             *stores,
         )
     else:
@@ -151,15 +152,26 @@ def _pass(lowering: SegmentLowering, indices: Sequence[int], state: Expr) -> tup
     return lowering.declarations.add(function), subgraphs[0].arguments(state) if is_lone else [state]
 
 
-def _unrolled(sample: Callable[[Expr], Body], times: int) -> Body:
-    (declared, odd), k = let("odd", binary("%", N, times)), Var(INDEX, "k")
-    turn = loop(k, times, *sample(_DONE + k), unroll=True), store(_DONE, _DONE + times)
-    return (
-        declared,
-        loop(I, odd, *sample(I)),
-        Let(_DONE, odd, mutable=True),
-        While(binary("!=", _DONE, N), turn),
+def _until_the_end(source: Expr, *turn: Statement) -> Body:
+    """A loop whose turns move both pointers on, which takes fewer registers than an index."""
+    return Let(_end(source), offset(source, N)), While(Binary(BOOL, "!=", source, _end(source)), turn)
+
+
+def _end(source: Expr) -> Var:
+    return Var(source.type, "end")
+
+
+def _advanced(source: Expr, target: Expr, count: int) -> Body:
+    return tuple(Store(array, offset(array, cast(count, INDEX))) for array in (source, target))
+
+
+def _unrolled(sample: Callable[[Expr], Body], source: Expr, target: Expr, times: int) -> Body:
+    odd = While(
+        binary("!=", binary("%", N, times), 0),
+        (*sample(_FIRST), *_advanced(source, target, 1), store(N, N - 1)),
     )
+    turn = loop(I, times, *sample(I), unroll=True), *_advanced(source, target, times)
+    return odd, *_until_the_end(source, *turn)
 
 
 def _fir_in_groups(
@@ -169,20 +181,20 @@ def _fir_in_groups(
     graph, count = subgraph.graph, outputs_at_once(fir)
     nodes, index = subgraph.nodes(subgraph.parameters[0].__getitem__), graph.nodes.index(fir)
     sums = [Var(working_type(fir.format), f"sum_{n}") for n in range(count)]
-    group = [*nodes.push(fir, [source[_DONE + (count - 1 - n)] for n in range(count)]), *nodes.dot(fir, sums)]
+    group = [*nodes.push(fir, [source[count - 1 - n] for n in range(count)]), *nodes.dot(fir, sums)]
     for n, total in enumerate(sums):
         nodes.values[index] = total
         group += nodes.sample(range(index + 1, len(graph.nodes)), f"_{n}")
-        group.append(store(target[_DONE + (count - 1 - n)], nodes.values[graph.outputs[0]]))
+        group.append(store(target[count - 1 - n], nodes.values[graph.outputs[0]]))
     position = nodes.ring(fir)[0]
     fits = binary(
         "&&",
         binary(">=", select(binary("==", position, 0), cast(ring_length(fir), INDEX), position), count),
-        binary(">=", N - _DONE, count),
+        binary(">=", Binary(INT32, "-", _end(source), source), count),
     )
     if graph.operand_format(fir).bytes == 2 and subgraph.taps["h"].type == ArrayOf(
         stored_type(graph.operand_format(fir)), fir.length
     ):
         fits = binary("&&", PAIRS, fits)  # without those, a small core has too few registers
-    turn = If(fits, (*group, store(_DONE, _DONE + count)), (*single(_DONE), store(_DONE, _DONE + 1)))
-    return Let(_DONE, cast(0, INDEX), mutable=True), While(_DONE < N, (turn,))
+    one = *single(_FIRST), *_advanced(source, target, 1)
+    return _until_the_end(source, If(fits, (*group, *_advanced(source, target, count)), one))

@@ -8,8 +8,6 @@ from collections.abc import Iterator
 from dataclasses import dataclass, fields, is_dataclass
 from typing import Any, Literal, TypeAlias
 
-from designer_core.arrays import Array
-
 
 @dataclass(frozen=True)
 class Scalar:
@@ -131,7 +129,7 @@ class Index(Expr):
 
 @dataclass(frozen=True)
 class Offset(Expr):
-    """An array or slice from `start` on. It is only ever the argument of a call."""
+    """An array or slice from `start` on, as an argument. For a microcontroller, a variable may hold it too."""
 
     base: Expr
     start: Expr
@@ -268,7 +266,7 @@ class Fence:
     """Keeps the accesses to shared fields in order. Only for a microcontroller."""
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True)
 class Dot:
     """Declares results[j] = Σ taps[k] · samples[start + j + k]. Only for a microcontroller.
 
@@ -277,7 +275,7 @@ class Dot:
 
     results: tuple[Var, ...]
     taps: Expr
-    values: Array
+    values: tuple[float, ...]
     samples: Expr
     start: Expr
     sample_bits: int

@@ -302,6 +302,8 @@ class CPrinter(Printer):
         declared = self._declared(type_, item.var.name)
         if value is None:  # a test's arrays and states stay off a small stack
             return [f"{'static ' * (not self._function.parameters)}{declared};"]
+        if isinstance(type_, Slice):
+            return [f"{'const ' * (not item.mutable)}{declared.replace(' ', ' *')} = {self.text(value)};"]
         if isinstance(type_, ArrayOf):
             return [f"const {declared} = {{{', '.join(self.text(value[n]) for n in range(type_.length))}}};"]
         if isinstance(type_, Struct):
@@ -314,6 +316,8 @@ class CPrinter(Printer):
             return [
                 f"{'*' * isinstance(item.target, ir.Var)}{self.text(item.target)} = {self.text(item.value)};"
             ]
+        if isinstance(item.value, ir.Offset):
+            return [f"{self.text(item.target)} += {self.text(item.value.start)};"]
         value = item.value.operand if isinstance(item.value, ir.Cast) and _widens(item.value) else item.value
         return super().print_store(replace(item, value=value))
 
@@ -333,7 +337,9 @@ class CPrinter(Printer):
 
     def print_dot(self, item: ir.Dot) -> list[str]:
         types = (scalar_name(expr.type) for expr in (item.results[0], item.taps, item.samples))
-        window = f"{self.text(item.samples, ATOM)} + {self.text(item.start, 9)}"
+        window = self.text(
+            item.samples if item.start == ir.Const(INDEX, 0) else ir.offset(item.samples, item.start)
+        )
         return DotPrinter(item, self._name, *types).lines(self.text(item.taps), window)
 
 

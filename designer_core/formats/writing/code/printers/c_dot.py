@@ -23,13 +23,8 @@ class DotPrinter:
     """`macros` is the prefix of the header's helpers. The types are C's, of the sum, the taps and the samples."""
 
     def __init__(self, dot: Dot, macros: str, sum_type: str, tap_type: str, sample_type: str) -> None:
-        self.dot, self.macros, self.taps, self.wraps, self._fold = (
-            dot,
-            macros,
-            dot.values,
-            dot.wraps,
-            dot.fold,
-        )
+        self.dot, self.macros, self.taps = dot, macros, np.array(dot.values)
+        self.wraps, self._fold = dot.wraps, dot.fold
         self._sum_type, self._tap_type, self._sample_type = sum_type, tap_type, sample_type
         self._is_float, self._is_short = sum_type in ("float", "double"), sum_type == "int32_t"
         # A compiler reorders an unsigned sum until it has no registers left, so that sum is a type of its own.
