@@ -44,11 +44,13 @@ DESKTOP = {
     "pulseaudio": "pulseaudio",
     "pulseaudio-utils": "parec",
 }
-BENCHMARKS = {
-    "libxcb-xinerama0": "libxcb-xinerama.so.0",
+TARGETS = {
     "gcc-arm-none-eabi": "arm-none-eabi-gcc",
     "libnewlib-arm-none-eabi": "",
+    "qemu-system-arm": "qemu-system-arm",
+    "octave": "octave",
 }
+BENCHMARKS = {"libxcb-xinerama0": "libxcb-xinerama.so.0"}
 LINUX = sys.platform == "linux"
 
 

@@ -6,7 +6,7 @@ import subprocess
 import sys
 
 from environment import PACKAGING, ROOT, WINDOWS, Environment
-from system_packages import BENCHMARKS, DESKTOP, LINUX, TOOLS, WINDOW, install, say
+from system_packages import BENCHMARKS, DESKTOP, LINUX, TARGETS, TOOLS, WINDOW, install, say
 
 
 def _become(*command):
@@ -28,7 +28,7 @@ def _for_the_program(name):
 
 
 def _for_the_tests():
-    if not install({**WINDOW, **TOOLS, **(DESKTOP if LINUX else {})}):
+    if not install({**WINDOW, **TOOLS, **TARGETS, **(DESKTOP if LINUX else {})}):
         say("going on; the tests that need them will fail")
     environment = Environment(".venv-test")
     if not environment.is_ready():
@@ -51,7 +51,7 @@ def test(*words):
     for check in () if words else ("ruff check .", "ruff format --check .", "mypy", "lint-imports"):
         program, *options = check.split()
         subprocess.check_call([programs / program, *options])
-    _become(programs / "pytest", *words)
+    _become(programs / "pytest", "-n", "auto", "--dist", "loadgroup", *words)
 
 
 def benchmark(*words):

@@ -173,7 +173,9 @@ class Walker:
         QApplication.processEvents()
 
 
-@pytest.mark.parametrize(("steps", "seed"), [(300, 0), pytest.param(5000, 1, marks=pytest.mark.slow)])
+@pytest.mark.parametrize(
+    ("steps", "seed"), [(300, 0), pytest.param(5000, 1, marks=pytest.mark.slow(never_sampled=True))]
+)
 def test_a_random_walk_raises_nothing_and_undoes_to_the_start(steps, seed, user, bench, tmp_path):
     first, walker = bench.document, Walker(user, seed, tmp_path)
     widths = set()

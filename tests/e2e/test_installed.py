@@ -96,7 +96,7 @@ def test_the_wheel_works_away_from_the_checkout(wheel, desktop, tone_file, tmp_p
     use(target / "bin" / "polewright", desktop, tone_file, PYTHONPATH=str(target))
 
 
-@pytest.mark.slow
+@pytest.mark.slow(never_sampled=True)
 @pytest.mark.parametrize("origin", ["wheel", "git"])
 def test_an_install_into_a_clean_environment(origin, wheel, desktop, tone_file, tmp_path):
     call(sys.executable, "-m", "venv", tmp_path / "clean")
@@ -109,7 +109,7 @@ def test_an_install_into_a_clean_environment(origin, wheel, desktop, tone_file, 
     use(tmp_path / "clean/bin/polewright", desktop, tone_file)
 
 
-@pytest.mark.slow
+@pytest.mark.slow(never_sampled=True)
 def test_the_frozen_program(desktop, tone_file):
     call(ROOT / "packaging" / "freeze")
     folder = ROOT / "dist" / "polewright"

@@ -5,7 +5,7 @@ import pytest
 
 from tests.support.desktop import running, tone_level_db, wait_until
 
-pytestmark = pytest.mark.slow
+pytestmark = pytest.mark.slow(never_sampled=True)
 MIDDLE = np.array([800, 500])
 POINTER = "[(place := window.cursor().pos()).x(), place.y()]"
 

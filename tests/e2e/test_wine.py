@@ -12,7 +12,7 @@ from tests.support.desktop import Desktop, tone_level_db, wait_until
 from tests.support.programs import AWKWARD
 from tests.support.wine import NO_DESKTOP_COLOURS, Wine
 
-pytestmark = pytest.mark.slow
+pytestmark = pytest.mark.slow(never_sampled=True)
 
 
 @pytest.fixture(scope="module")

@@ -21,7 +21,7 @@ from tests.support.filters import designed, noise, random_filter
 from tests.support.helium import CRASHED, OVERRAN, SELF_TEST_FAILED, Board
 from tests.support.rates import CHAINS, chain_of
 
-pytestmark = pytest.mark.slow
+pytestmark = [pytest.mark.slow, pytest.mark.xdist_group("helium")]  # so that the library is compiled once
 
 WORDS = {"q15": "int16", "q31": "int32", "float32": "float32"}
 PLAIN = "-DARM_MATH_AUTOVECTORIZE"
