@@ -33,11 +33,9 @@ def direct_segment(
     diagram: BlockDiagram, arithmetic: Arithmetic, keeps_all_passes: bool
 ) -> tuple[Segment, list[Filter]]:
     """The segment of a single-rate diagram, and the rounded filter of each step."""
-    wiring, ends, rounded = (
-        _Wiring(arithmetic, 1 if is_real(diagram.stage_product) else 2),
-        {INPUT: INPUT},
-        [],
-    )
+    wiring = _Wiring(arithmetic, 1 if is_real(diagram.stage_product) else 2)
+    ends = {INPUT: INPUT}
+    rounded = []
     for index, step in enumerate(diagram.steps):
         sources, blocks = [ends[source] for source in step.sources], Cascade()
         if isinstance(step, FilterStep):

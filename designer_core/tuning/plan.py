@@ -63,11 +63,9 @@ class TuningPlan:
     @property
     def warnings(self) -> list[str]:
         """The variables that are left out, and what fixed point does at the ends of the ranges."""
-        texts, ends, arithmetic = (
-            list(self._left_out),
-            "at the far ends of the ranges",
-            self.realisation.arithmetic,
-        )
+        texts = list(self._left_out)
+        ends = "at the far ends of the ranges"
+        arithmetic = self.realisation.arithmetic
         if not arithmetic.is_fixed:
             return texts
         if any(headroom.can_clip for headroom in headroom_of(self.diagram)):

@@ -113,11 +113,9 @@ class TunedRealiser(Realiser):
         tuned: dict[Subgraph, TunedStep],
     ) -> None:
         super().__init__(design, arithmetic, diagram)
-        self._error_feedback, self._double, self._tuned = (
-            needs[0],
-            needs[1] and not arithmetic.is_exact,
-            tuned,
-        )
+        self._error_feedback = needs[0]
+        self._double = needs[1] and not arithmetic.is_exact
+        self._tuned = tuned
 
     def peak_at(self, index: int) -> float:
         is_tuned = any(isinstance(step, TunedStep) for step in self.diagram.steps[: index + 1])
@@ -134,10 +132,8 @@ class TunedRealiser(Realiser):
         )
         subgraphs, ends, rounded = list[Subgraph](), {INPUT: Wire(INPUT)}, list[Filter]()
         for index, (step, room) in enumerate(zip(part.steps, headroom, strict=True)):
-            sources, output = (
-                tuple(ends[s] for s in step.sources),
-                dict(zip(part.outputs, leaving, strict=True)).get(index),
-            )
+            sources = tuple(ends[s] for s in step.sources)
+            output = dict(zip(part.outputs, leaving, strict=True)).get(index)
             inputs = [
                 entering if wire.source == INPUT else subgraphs[wire.source].graph.output_format
                 for wire in sources
@@ -181,10 +177,8 @@ class TunedRealiser(Realiser):
         """The kind of subgraph, its title, and its output."""
         block, bounds = step.block, _bounds(step.block, step.formula, b.is_fixed)
         if isinstance(block, TunedFir):
-            kind, taps = (
-                "gain" if len(block.taps) == 1 else "fir",
-                {int(label[1:]): tap for label, tap in bounds.items()},
-            )
+            kind = "gain" if len(block.taps) == 1 else "fir"
+            taps = {int(label[1:]): tap for label, tap in bounds.items()}
             return (
                 kind,
                 "gliding gain" if kind == "gain" else "gliding FIR",

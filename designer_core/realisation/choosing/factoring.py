@@ -53,10 +53,8 @@ def _factored(filter_: Filter, running_sums: bool) -> tuple[Cascade, Gain]:
         part for part in rest if isinstance(part, Roots) and not len(part.reduced.zeros + part.reduced.poles)
     ]
     if len(bare) == len(rest):
-        gain, delay = (
-            reduce(Gain.__mul__, (part.gain for part in bare), UNITY),
-            sum(part.delay for part in bare),
-        )
+        gain = reduce(Gain.__mul__, (part.gain for part in bare), UNITY)
+        delay = sum(part.delay for part in bare)
         return (*([Delay(delay)] if delay else []), *special), gain
     singly = (
         [Sections(row[None]) for row in block.sos] if isinstance(block, Sections) else [block]

@@ -28,10 +28,8 @@ def inspect(design: System | Bank, arithmetic: Arithmetic) -> list[Inspection]:
     """One for each output."""
     effort.heavy()
     realisation = realise(design, arithmetic)
-    _, cost = (
-        realisation.verdicts,
-        cost_of(realisation),
-    )  # the verdicts are kept, and so reach the window with it
+    _ = realisation.verdicts
+    cost = cost_of(realisation)  # the verdicts are kept, and so reach the window with it
     is_bounded = is_stable(all_filters(design)) and realisation.is_stable
     errors = output_errors(realisation) if is_bounded else [None] * len(realisation.responses)
     return [

@@ -110,10 +110,8 @@ class BitTrue:
         if factor := segment.zeros_inserted:
             return (levels / factor).astype(levels.dtype)
         for (subgraph, index, port), state in steady_states(segment).items():
-            node, start = (
-                segment.subgraphs[subgraph].graph.nodes[index],
-                self._tables[0].starts[subgraph, index],
-            )
+            node = segment.subgraphs[subgraph].graph.nodes[index]
+            start = self._tables[0].starts[subgraph, index]
             value: Array = np.array(state.value(levels[port].item()), memory.dtype)
             memory[start + _HEAD :][: node.length * (2 if node.op == Op.FIR else 1)] += value
             memory[start + 1] += value * node.amount if node.op == Op.RUNNING else 0

@@ -145,10 +145,8 @@ def fit(job: Job) -> tuple[Job, str | None]:
         return _with_routines(job, is_wide=False), quantisation_warning(design, job.arithmetic)
     if asked.structure not in (AUTO, "wide") and not job.evaluated.changes_rate:
         job.warnings.append(f"CMSIS-DSP has no structure {asked.structure}, so the choice is automatic")
-    limit, has_wide = (
-        round(asked.error_limit_db),
-        asked.is_fixed and (job.evaluated.has_channels or not job.evaluated.changes_rate),
-    )
+    limit = round(asked.error_limit_db)
+    has_wide = asked.is_fixed and (job.evaluated.has_channels or not job.evaluated.changes_rate)
     try:
         chosen = _with_routines(job, is_wide=False)
         level, passes = error_db(chosen.realisation), chosen.realisation.passes

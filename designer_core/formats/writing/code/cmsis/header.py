@@ -99,11 +99,9 @@ def write(job: Job) -> str:
 
 def _one_filter(job: Job, segment: Segment) -> str:
     """Here Arm's calls have the header's own names, and the program is only the self-test."""
-    declarations, state, form = (
-        Declarations(True),
-        Var(Struct("state"), "state"),
-        NumberFormat.sample(job.arithmetic),
-    )
+    declarations = Declarations(True)
+    state = Var(Struct("state"), "state")
+    form = NumberFormat.sample(job.arithmetic)
     text = _filter(job, segment, job.name)
     if job.self_test:
         block = Var(Slice(stored_type(form)), "block")
@@ -123,11 +121,9 @@ def _one_filter(job: Job, segment: Segment) -> str:
 def _filter(job: Job, segment: Segment, name: str) -> str:
     wide = None if segment.is_direct else segment.subgraphs[0].graph.output_format
     inner, sample = Q31 if wide else job.arithmetic.direct, NumberFormat.sample(job.arithmetic)
-    arrays, form, kind = (
-        arrays_of(replace(job, arithmetic=inner)),
-        NumberFormat.sample(inner),
-        _KINDS[inner.name],
-    )
+    arrays = arrays_of(replace(job, arithmetic=inner))
+    form = NumberFormat.sample(inner)
+    kind = _KINDS[inner.name]
     rows = np.delete(arrays.sections, 1, axis=1) if kind == "q15" else arrays.sections
     return fill(
         "cmsis_filter.jinja",

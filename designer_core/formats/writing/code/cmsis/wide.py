@@ -32,11 +32,9 @@ def _biquad(b: Builder, row: Array, post_shift: int) -> Signal:
     """The library multiplies the two halves of its state apart, and truncates each product of the lower."""
     x, form, dropped = b.inputs[0], b.format(b.inputs[0]), 31 - post_shift
     fraction = form.fraction + dropped
-    x1, y1, e1 = (
-        b.delay("x1", x),
-        b.state("y1", form),
-        b.state("e1", NumberFormat(fraction, 0, (1 << dropped) - 1)),
-    )
+    x1 = b.delay("x1", x)
+    y1 = b.state("y1", form)
+    e1 = b.state("e1", NumberFormat(fraction, 0, (1 << dropped) - 1))
     signals = x, x1, b.delay("x2", x1), y1, b.delay("y2", y1)
     lower = [
         b.sum(f"low{n}", [(f"k{n}", row[2 + n], rest)], fraction=fraction + dropped)

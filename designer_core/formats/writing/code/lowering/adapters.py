@@ -4,33 +4,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from designer_core.formats.writing.code.lowering import program as ir
 from designer_core.formats.writing.code.lowering.design import DONE, WRITTEN, DesignLowering
-from designer_core.formats.writing.code.lowering.program import (
-    INDEX,
-    INT32,
-    ArrayOf,
-    Body,
-    Do,
-    Expr,
-    Framing,
-    Function,
-    Intrinsic,
-    Let,
-    Return,
-    Scalar,
-    Slice,
-    Statement,
-    Var,
-    While,
-    binary,
-    call,
-    cast,
-    let,
-    loop,
-    offset,
-    select,
-    store,
-)
+from designer_core.formats.writing.code.lowering.program import INDEX, Expr, Var, cast, let, store
 from designer_core.formats.writing.code.lowering.segments import I, N
 from designer_core.realisation.graph.nodes import NumberFormat
 
@@ -42,34 +18,39 @@ def _in_chunks(
     lowering: DesignLowering,
     chunk: int,
     arrays: Sequence[Var],
-    before: Statement,
+    before: ir.Statement,
     run: Expr,
-    *after: Statement,
-) -> Body:
+    *after: ir.Statement,
+) -> ir.Body:
     returns = lowering.realisation.changes_rate
     turn = (
-        Let(_COUNT, Intrinsic(INDEX, "min", (N - DONE, cast(chunk, INDEX)))),
+        ir.Let(_COUNT, ir.Intrinsic(INDEX, "min", (N - DONE, cast(chunk, INDEX)))),
         before,
-        *([Let(_FRAMES, run)] if returns else [Do(run), Let(_FRAMES, _COUNT)]),
+        *([ir.Let(_FRAMES, run)] if returns else [ir.Do(run), ir.Let(_FRAMES, _COUNT)]),
         *after,
         store(WRITTEN, WRITTEN + _FRAMES),
         store(DONE, DONE + _COUNT),
     )
-    starts = (Let(var, cast(0, INDEX), mutable=True) for var in (DONE, WRITTEN))
-    return *map(Let, arrays), *starts, While(DONE < N, turn), *[Return(WRITTEN)] * returns
+    starts = (ir.Let(var, cast(0, INDEX), mutable=True) for var in (DONE, WRITTEN))
+    return *map(ir.Let, arrays), *starts, ir.While(DONE < N, turn), *[ir.Return(WRITTEN)] * returns
 
 
-def real_part(lowering: DesignLowering, process: Function) -> None:
+def real_part(lowering: DesignLowering, process: ir.Function) -> None:
     """Declares process for a complex filter."""
     chunk = _COMPLEX_FRAMES if lowering.most_frames(_COMPLEX_FRAMES) <= 2 * _COMPLEX_FRAMES else 1
     pairs, results = (
-        Var(ArrayOf(lowering.sample_type, 2 * n), name)
+        Var(ir.ArrayOf(lowering.sample_type, 2 * n), name)
         for n, name in ((chunk, "pairs"), (lowering.most_frames(chunk), "results"))
     )
-    fill = loop(I, _COUNT, store(pairs[I * 2], lowering.input[DONE + I]), store(pairs[I * 2 + 1], 0))
-    keep = loop(I, _FRAMES, store(lowering.output[WRITTEN + I], results[I * 2]))
+    fill = ir.loop(I, _COUNT, store(pairs[I * 2], lowering.input[DONE + I]), store(pairs[I * 2 + 1], 0))
+    keep = ir.loop(I, _FRAMES, store(lowering.output[WRITTEN + I], results[I * 2]))
     body = _in_chunks(
-        lowering, chunk, [pairs, results], fill, call(process, lowering.state, pairs, results, _COUNT), keep
+        lowering,
+        chunk,
+        [pairs, results],
+        fill,
+        ir.call(process, lowering.state, pairs, results, _COUNT),
+        keep,
     )
     doc = "Filters n real samples, and gives the real part of the output."
     lowering.method(
@@ -79,11 +60,11 @@ def real_part(lowering: DesignLowering, process: Function) -> None:
         result=process.result,
         doc=doc,
         linkage="public",
-        framing=Framing(1, 1),
+        framing=ir.Framing(1, 1),
     )
 
 
-def pdm_input(lowering: DesignLowering, process: Function) -> None:
+def pdm_input(lowering: DesignLowering, process: ir.Function) -> None:
     """Declares process_pdm."""
     form, declarations = NumberFormat.sample(lowering.realisation.arithmetic), lowering.declarations
     one = 1.0 if form.float_bits else form.high
@@ -96,14 +77,14 @@ def pdm_input(lowering: DesignLowering, process: Function) -> None:
     lsb_first = declarations.switch(
         "PDM_LSB_FIRST", "Turn this on if the oldest bit of each byte of PDM is the lowest."
     )
-    packed, samples = (
-        Var(Slice(Scalar("unsigned", 8)), "input"),
-        Var(ArrayOf(lowering.sample_type, 8 * _PDM_BYTES), "samples"),
+    packed = Var(ir.Slice(ir.Scalar("unsigned", 8)), "input")
+    samples = Var(ir.ArrayOf(lowering.sample_type, 8 * _PDM_BYTES), "samples")
+    (declared, byte), bit = let("packed", cast(packed[DONE + I], ir.INT32)), Var(INDEX, "bit")
+    value = (byte >> ir.select(lsb_first, bit, cast(7, INDEX) - bit)) & 1
+    fill = ir.loop(
+        I, _COUNT, declared, ir.loop(bit, 8, store(samples[I * 8 + bit], levels[value]), unroll=True)
     )
-    (declared, byte), bit = let("packed", cast(packed[DONE + I], INT32)), Var(INDEX, "bit")
-    value = binary("&", binary(">>", byte, select(lsb_first, bit, cast(7, INDEX) - bit)), 1)
-    fill = loop(I, _COUNT, declared, loop(bit, 8, store(samples[I * 8 + bit], levels[value]), unroll=True))
-    run = call(process, lowering.state, samples, offset(lowering.output, WRITTEN), _COUNT * 8)
+    run = ir.call(process, lowering.state, samples, ir.offset(lowering.output, WRITTEN), _COUNT * 8)
     doc = "For a PDM microphone: filters n bytes of eight samples each, the oldest in the top bit. "
     doc += "Returns how many samples it wrote."
     body = _in_chunks(lowering, _PDM_BYTES, [samples], fill, run)
@@ -114,5 +95,5 @@ def pdm_input(lowering: DesignLowering, process: Function) -> None:
         result=INDEX,
         doc=doc,
         linkage="public",
-        framing=Framing(1, 1, 8),
+        framing=ir.Framing(1, 1, 8),
     )

@@ -7,19 +7,10 @@ from itertools import chain, count
 from typing import TypeVar
 
 from designer_core.arrays import Array
-from designer_core.formats.writing.code.lowering.program import (
-    BOOL,
-    ArrayOf,
-    Constant,
-    Function,
-    Global,
-    Program,
-    Scalar,
-    Struct,
-)
+from designer_core.formats.writing.code.lowering import program as ir
 from designer_core.formats.writing.job import comment_text
 
-Declared = TypeVar("Declared", Struct, Function)
+Declared = TypeVar("Declared", ir.Struct, ir.Function)
 
 
 class Declarations:
@@ -27,13 +18,11 @@ class Declarations:
 
     def __init__(self, for_microcontroller: bool) -> None:
         self.for_microcontroller = for_microcontroller
-        self.constants: list[Constant] = []
-        self.structs: list[Struct] = []
-        self.functions: list[Function] = []
-        self._taken, self._known = (
-            {"state", "init", "settle", "step", "process", "glide", "complex"},
-            dict[object, object](),
-        )
+        self.constants: list[ir.Constant] = []
+        self.structs: list[ir.Struct] = []
+        self.functions: list[ir.Function] = []
+        self._taken = {"state", "init", "settle", "step", "process", "glide", "complex"}
+        self._known = dict[object, object]()
 
     def name(self, wanted: str) -> str:
         """A name in lower case that nothing else has."""
@@ -45,35 +34,35 @@ class Declarations:
 
     def add(self, item: Declared) -> Declared:
         """Declares a struct or a function, unless an equal one is there; and returns the one to use."""
-        key = replace(item, name="") if isinstance(item, Function) else item
+        key = replace(item, name="") if isinstance(item, ir.Function) else item
         if not isinstance(known := self._known.get(key), type(item)):
-            is_public = isinstance(item, Function) and item.linkage in ("public", "macro")
+            is_public = isinstance(item, ir.Function) and item.linkage in ("public", "macro")
             known = self._known[key] = item if is_public else replace(item, name=self.name(item.name))
-            (self.functions if isinstance(known, Function) else self.structs).append(known)  # type: ignore[arg-type]
+            (self.functions if isinstance(known, ir.Function) else self.structs).append(known)  # type: ignore[arg-type]
         return known
 
-    def table(self, name: str, values: Array, element: Scalar, doc: str) -> Global:
+    def table(self, name: str, values: Array, element: ir.Scalar, doc: str) -> ir.Global:
         """Declares a list of numbers, or rows of them."""
         numbers = values.astype(float if element.kind == "float" else "int64").tolist()
-        row = ArrayOf(element, values.shape[-1])
-        var = Global(ArrayOf(row, len(values)) if values.ndim > 1 else row, self.name(name))
+        row = ir.ArrayOf(element, values.shape[-1])
+        var = ir.Global(ir.ArrayOf(row, len(values)) if values.ndim > 1 else row, self.name(name))
         self.constants.append(
-            Constant(var, tuple(map(tuple, numbers)) if values.ndim > 1 else tuple(numbers), doc)
+            ir.Constant(var, tuple(map(tuple, numbers)) if values.ndim > 1 else tuple(numbers), doc)
         )
         return var
 
-    def constant(self, name: str, type_: Scalar, value: int, doc: str) -> Global:
+    def constant(self, name: str, type_: ir.Scalar, value: int, doc: str) -> ir.Global:
         """Declares a public number, with a name in capitals."""
-        if (constant := Constant(Global(type_, name), value, doc)) not in self.constants:
+        if (constant := ir.Constant(ir.Global(type_, name), value, doc)) not in self.constants:
             self.constants.append(constant)
         return constant.var
 
-    def switch(self, name: str, doc: str) -> Global:
+    def switch(self, name: str, doc: str) -> ir.Global:
         """Declares a switch that is off unless the user turns it on."""
-        return self.constant(name, BOOL, False, doc)
+        return self.constant(name, ir.BOOL, False, doc)
 
-    def program(self, name: str, heading: Sequence[str], state: Struct, foreign: str = "") -> Program:
+    def program(self, name: str, heading: Sequence[str], state: ir.Struct, foreign: str = "") -> ir.Program:
         """All that was declared, with users' text in the comments made harmless."""
         constants = tuple(replace(item, doc=comment_text(item.doc)) for item in self.constants)
         functions = tuple(replace(item, doc=comment_text(item.doc)) for item in self.functions)
-        return Program(name, tuple(heading), state, constants, tuple(self.structs), functions, foreign)
+        return ir.Program(name, tuple(heading), state, constants, tuple(self.structs), functions, foreign)

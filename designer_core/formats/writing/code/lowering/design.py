@@ -6,41 +6,11 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
 from designer_core.filters.bank import INPUT, Bank, input_count
+from designer_core.formats.writing.code.lowering import program as ir
 from designer_core.formats.writing.code.lowering.declarations import Declarations
 from designer_core.formats.writing.code.lowering.nodes import stored_type
 from designer_core.formats.writing.code.lowering.passes import in_passes
-from designer_core.formats.writing.code.lowering.program import (
-    INDEX,
-    INT32,
-    INT64,
-    ArrayOf,
-    Body,
-    Call,
-    Clear,
-    Comment,
-    Do,
-    Expr,
-    Framing,
-    Function,
-    If,
-    Intrinsic,
-    Let,
-    Member,
-    Return,
-    Scalar,
-    Slice,
-    Statement,
-    Struct,
-    Var,
-    While,
-    binary,
-    call,
-    cast,
-    let,
-    loop,
-    offset,
-    store,
-)
+from designer_core.formats.writing.code.lowering.program import INDEX, Expr, Var, cast, let, store
 from designer_core.formats.writing.code.lowering.rates import rate_change
 from designer_core.formats.writing.code.lowering.segments import Buffer, I, N, SegmentLowering
 from designer_core.formats.writing.code.lowering.subgraphs import SubgraphLowering
@@ -74,35 +44,31 @@ class DesignLowering:
     ) -> None:
         self.realisation, self.declarations, self._foreign = realisation, declarations, foreign
         self.sample_type = stored_type(NumberFormat.sample(realisation.arithmetic))
-        self.inputs, self.outputs = (
-            input_count(realisation.design) + realisation.is_complex,
-            len(realisation.outputs),
-        )
-        self.input, self.output = (Var(Slice(self.sample_type), name) for name in ("input", "output"))
-        self._queues, self._blocks = queue_lengths(realisation), dict[int, Function]()
+        self.inputs = input_count(realisation.design) + realisation.is_complex
+        self.outputs = len(realisation.outputs)
+        self.input, self.output = (Var(ir.Slice(self.sample_type), name) for name in ("input", "output"))
+        self._queues, self._blocks = queue_lengths(realisation), dict[int, ir.Function]()
         self.segments = self._lowered_segments(stages)
         members = [
             member
             for index, segment in enumerate(self.segments)
             for member in (
-                [Member(foreign[index].name, Struct(f"{foreign[index].name}_state"))]
+                [ir.Member(foreign[index].name, ir.Struct(f"{foreign[index].name}_state"))]
                 if index in foreign
                 else segment.members
             )
         ]
         for number, length in enumerate(self._queues, 1):
             members += [
-                Member(f"waiting{number}", INDEX),
-                Member(f"queue{number}", ArrayOf(self.sample_type, length)),
+                ir.Member(f"waiting{number}", INDEX),
+                ir.Member(f"queue{number}", ir.ArrayOf(self.sample_type, length)),
             ]
-        self.state = Var(Struct("state", tuple(members)), "state")
+        self.state = Var(ir.Struct("state", tuple(members)), "state")
 
     def _lowered_segments(self, stages: Mapping[Subgraph, Sequence[str]]) -> list[SegmentLowering]:
         segments, tables = self.realisation.segments, dict[Table, Expr]()
-        totals, seen = (
-            Counter(part.kind for segment in segments for part in segment.subgraphs),
-            Counter[str](),
-        )
+        totals = Counter(part.kind for segment in segments for part in segment.subgraphs)
+        seen = Counter[str]()
 
         def lowered(subgraph: Subgraph) -> SubgraphLowering:
             seen[kind := subgraph.kind] += 1
@@ -122,16 +88,16 @@ class DesignLowering:
             for index, segment in enumerate(segments)
         ]
 
-    def add_members(self, members: Sequence[Member]) -> None:
+    def add_members(self, members: Sequence[ir.Member]) -> None:
         """Adds fields to the state. Call it before any function is made."""
-        assert isinstance(self.state.type, Struct)
+        assert isinstance(self.state.type, ir.Struct)
         self.state = Var(replace(self.state.type, members=(*self.state.type.members, *members)), "state")
 
     def method(
-        self, name: str, parameters: Sequence[Var], body: Sequence[Statement], **more: object
-    ) -> Function:
+        self, name: str, parameters: Sequence[Var], body: Sequence[ir.Statement], **more: object
+    ) -> ir.Function:
         """Declares a function of the state."""
-        function = Function(
+        function = ir.Function(
             name,
             (self.state, *parameters),
             tuple(body),
@@ -139,57 +105,56 @@ class DesignLowering:
         )
         return self.declarations.add(replace(function, **more))  # type: ignore[arg-type]
 
-    def init(self, more: Sequence[Statement] = ()) -> Function:
+    def init(self, more: Sequence[ir.Statement] = ()) -> ir.Function:
         """Declares init."""
-        body: list[Statement] = [Clear(self.state)]
+        body: list[ir.Statement] = [ir.Clear(self.state)]
         body += [
-            Do(Call(INDEX, f"{own.name}_init", (self.state[own.name],))) for own in self._foreign.values()
+            ir.Do(ir.Call(INDEX, f"{own.name}_init", (self.state[own.name],)))
+            for own in self._foreign.values()
         ]
         for part in (
             part for segment in self.segments for part in segment.subgraphs if part.subgraph.is_tunable
         ):
-            assert part.table and isinstance(part.table.type, ArrayOf)
+            assert part.table and isinstance(part.table.type, ir.ArrayOf)
             body.append(
-                loop(I, part.table.type.length, store(self.state[f"{part.member}_c"][I], part.table[I]))
+                ir.loop(I, part.table.type.length, store(self.state[f"{part.member}_c"][I], part.table[I]))
             )
         return self.method("init", (), [*body, *more], linkage="public", doc="Puts the filter at rest.")
 
-    def settle(self, init: Function) -> None:
+    def settle(self, init: ir.Function) -> None:
         """Declares settle, and for a design with channels settle_frame."""
-        value, frame = Var(self.sample_type, "value"), Var(Slice(self.sample_type), "frame")
-        has_channels, doc = (
-            isinstance(self.realisation.design, Bank),
-            "Starts as if the input had always been this",
-        )
+        value, frame = Var(self.sample_type, "value"), Var(ir.Slice(self.sample_type), "frame")
+        has_channels = isinstance(self.realisation.design, Bank)
+        doc = "Starts as if the input had always been this"
         levels = {
             Wire(INPUT, n): frame[n] if has_channels else cast(0 if n else value, value.type)
             for n in range(self.inputs)
         }
-        body: list[Statement] = [Do(call(init, self.state))]
+        body: list[ir.Statement] = [ir.Do(ir.call(init, self.state))]
         for index, sources in enumerate(self.realisation.sources):
             body += self._settled(index, [levels[wire] for wire in sources], levels)
         if has_channels:
             by_frame = self.method("settle_frame", [frame], body, linkage="public", doc=f"{doc} frame.")
-            values = Var(ArrayOf(self.sample_type, self.inputs), "frame")
+            values = Var(ir.ArrayOf(self.sample_type, self.inputs), "frame")
             body = [
-                Let(values),
-                loop(I, self.inputs, store(values[I], value)),
-                Do(call(by_frame, self.state, values)),
+                ir.Let(values),
+                ir.loop(I, self.inputs, store(values[I], value)),
+                ir.Do(ir.call(by_frame, self.state, values)),
             ]
         self.method(
             "settle", [value], body, linkage="public", doc=f"{doc} value. It does all that init does."
         )
 
-    def _settled(self, index: int, inputs: Sequence[Expr], levels: dict[Wire, Expr]) -> list[Statement]:
+    def _settled(self, index: int, inputs: Sequence[Expr], levels: dict[Wire, Expr]) -> list[ir.Statement]:
         """Settles a segment on constant inputs, and adds its constant outputs to `levels`."""
         segment, foreign = self.realisation.segments[index], self._foreign.get(index)
         if factor := segment.zeros_inserted:
-            working = inputs[0].type if segment.input_formats[0].float_bits else INT64
-            levels[Wire(index)] = cast(binary("/", cast(inputs[0], working), factor), inputs[0].type)
-            return [Comment("After inserted zeros, what follows settles on the mean.")]
+            working = inputs[0].type if segment.input_formats[0].float_bits else ir.INT64
+            levels[Wire(index)] = cast(cast(inputs[0], working) / factor, inputs[0].type)
+            return [ir.Comment("After inserted zeros, what follows settles on the mean.")]
         if foreign:
-            body: list[Statement] = [
-                Do(Call(INDEX, f"{foreign.name}_settle", (self.state[foreign.name], *inputs)))
+            body: list[ir.Statement] = [
+                ir.Do(ir.Call(INDEX, f"{foreign.name}_settle", (self.state[foreign.name], *inputs)))
             ] * foreign.settles
         else:
             body = self.segments[index].settling(self.state, inputs)
@@ -199,21 +164,21 @@ class DesignLowering:
         room = math.ceil(segment.ratio) + _SPARE * bool(foreign)
         arrays = {
             buffer.array: Var(
-                ArrayOf(buffer.element, buffer.stride * room), f"{buffer.array.name}_{index + 1}"
+                ir.ArrayOf(buffer.element, buffer.stride * room), f"{buffer.array.name}_{index + 1}"
             )
             for buffer in (*sources, *targets)
         }
-        run, zero = call(self._block(index), self.state, *arrays.values(), 1), cast(0, INDEX)
-        body += [Let(array) for array in arrays.values()]
+        run, zero = ir.call(self._block(index), self.state, *arrays.values(), 1), cast(0, INDEX)
+        body += [ir.Let(array) for array in arrays.values()]
         body += [
             store(replace(buffer, array=arrays[buffer.array])[zero], level)
             for buffer, level in zip(sources, inputs, strict=True)
         ]
-        (declared, count), results = let("count", run), list[Statement]()
+        (declared, count), results = let("count", run), list[ir.Statement]()
         for port, buffer in enumerate(targets):
             if any(Wire(index, port) in wires for wires in self.realisation.sources):
                 levels[Wire(index, port)] = level = Var(buffer.element, f"level{index + 1}_{port + 1}")
-                body.append(Let(level, cast(0, level.type), mutable=True))
+                body.append(ir.Let(level, cast(0, level.type), mutable=True))
                 results.append(
                     store(
                         level,
@@ -223,11 +188,11 @@ class DesignLowering:
                     )
                 )
         turn = (
-            (declared, If(count > 0, tuple(results)))
+            (declared, ir.If(count > 0, tuple(results)))
             if segment.rate_change and results
-            else (Do(run), *results)
+            else (ir.Do(run), *results)
         )
-        return [*body, loop(I, segment.warm_up, *turn)]
+        return [*body, ir.loop(I, segment.warm_up, *turn)]
 
     def _is_in_frames(self, wire: Wire) -> bool:
         """Whether a segment reads or writes a wire in the caller's frames. With several inputs, they could overlap."""
@@ -246,24 +211,26 @@ class DesignLowering:
             sources.append(
                 Buffer(self.input, self.inputs, wire.port)
                 if is_framed
-                else Buffer(Var(Slice(stored_type(form)), f"input{port + 1}"))
+                else Buffer(Var(ir.Slice(stored_type(form)), f"input{port + 1}"))
             )
         for port, end in enumerate(segment.outputs):
             if self._is_in_frames(wire := Wire(index, port)):
                 targets.append(Buffer(self.output, self.outputs, self.realisation.outputs.index(wire)))
             else:
-                targets.append(Buffer(Var(Slice(stored_type(segment.format_of(end))), f"output{port + 1}")))
+                targets.append(
+                    Buffer(Var(ir.Slice(stored_type(segment.format_of(end))), f"output{port + 1}"))
+                )
         return sources, targets
 
-    def _block_body(self, index: int) -> Body:
+    def _block_body(self, index: int) -> ir.Body:
         lowering, (sources, targets) = self.segments[index], self._buffers(index)
         if foreign := self._foreign.get(index):
-            run = Call(
+            run = ir.Call(
                 INDEX,
                 f"{foreign.name}_process",
                 (self.state[foreign.name], sources[0].array, targets[0].array, N),
             )
-            return (Return(run) if lowering.segment.rate_change else Do(run),)
+            return (ir.Return(run) if lowering.segment.rate_change else ir.Do(run),)
         if lowering.segment.rate_change:
             return rate_change(lowering.subgraphs[0], self.state, sources, targets[0])
         if self.declarations.for_microcontroller and [buffer.stride for buffer in (*sources, *targets)] == [
@@ -273,7 +240,7 @@ class DesignLowering:
             return in_passes(lowering, self.state, sources[0].array, targets[0].array)
         return lowering.sample_by_sample(self.state, sources, targets)
 
-    def _block(self, index: int) -> Function:
+    def _block(self, index: int) -> ir.Function:
         """Declares the function that takes n samples through a segment."""
         if index not in self._blocks:
             lowering, (sources, targets) = self.segments[index], self._buffers(index)
@@ -303,34 +270,34 @@ class DesignLowering:
         )
         return is_plain and self.inputs == 1
 
-    def step(self, name: str, **more: object) -> Function:
+    def step(self, name: str, **more: object) -> ir.Function:
         """Declares a function that filters one sample."""
         body, (y,) = self.segments[0].sample(self.state, [x := Var(self.sample_type, "x")])
         return self.method(
-            name, [x], [*body, Return(cast(y, x.type))], result=x.type, doc="Filters one sample.", **more
+            name, [x], [*body, ir.Return(cast(y, x.type))], result=x.type, doc="Filters one sample.", **more
         )
 
-    def process_body(self, step: Function | None) -> Body:
+    def process_body(self, step: ir.Function | None) -> ir.Body:
         """Filters n frames. If the rate changes, it returns how many it wrote."""
         if step and not self.declarations.for_microcontroller:
-            return (loop(I, N, store(self.output[I], call(step, self.state, self.input[I]))),)
+            return (ir.loop(I, N, store(self.output[I], ir.call(step, self.state, self.input[I]))),)
         if step:
-            single = store(self.output[0], call(step, self.state, self.input[0]))
+            single = store(self.output[0], ir.call(step, self.state, self.input[0]))
             return (
-                If(
-                    binary("==", N, 1),
+                ir.If(
+                    N.equals(1),
                     (single,),
-                    (Do(call(self._block(0), self.state, self.input, self.output, N)),),
+                    (ir.Do(ir.call(self._block(0), self.state, self.input, self.output, N)),),
                 ),
             )
         if len(self.segments) == 1 and all(map(self._is_in_frames, self.realisation.outputs)):
             return self._block_body(0)
         return self._in_chunks()
 
-    def _in_chunks(self) -> Body:
+    def _in_chunks(self) -> ir.Body:
         """A few frames at a time go through each segment in turn, by way of arrays on the stack."""
         realisation, chunk = self.realisation, chunk_length(self.realisation)
-        declared, count = let("count", Intrinsic(INDEX, "min", (N - DONE, cast(chunk, INDEX))))
+        declared, count = let("count", ir.Intrinsic(INDEX, "min", (N - DONE, cast(chunk, INDEX))))
         wires = [*(wire for sources in realisation.sources for wire in sources), *realisation.outputs]
         room = max(
             most_samples(rate_changes_to(realisation, wire), chunk)
@@ -339,14 +306,14 @@ class DesignLowering:
         )
         arrays, free, scratch, uses = dict[Wire, Expr](), list[Var](), list[Var](), Counter(wires)
 
-        def allocate(wire: Wire, type_: Scalar) -> Expr:
-            wanted = ArrayOf(type_, room + _SPARE * bool(self._foreign))
+        def allocate(wire: Wire, type_: ir.Scalar) -> Expr:
+            wanted = ir.ArrayOf(type_, room + _SPARE * bool(self._foreign))
             if not (array := next((array for array in free if array.type == wanted), None)):
                 scratch.append(array := Var(wanted, f"scratch{len(scratch) + 1}"))
             free[:], arrays[wire] = [other for other in free if other != array], array
             return array
 
-        counts, body = {INPUT: count}, list[Statement]()
+        counts, body = {INPUT: count}, list[ir.Statement]()
         for index, (segment, sources) in enumerate(
             zip(realisation.segments, realisation.sources, strict=True)
         ):
@@ -356,7 +323,7 @@ class DesignLowering:
                 if wire.source == INPUT and not index and self.inputs > 1
             ):
                 body.append(
-                    loop(
+                    ir.loop(
                         I,
                         count,
                         store(
@@ -365,18 +332,20 @@ class DesignLowering:
                         ),
                     )
                 )
-            arguments = [arrays.get(wire) or offset(self.input, DONE) for wire in sources]
+            arguments = [arrays.get(wire) or ir.offset(self.input, DONE) for wire in sources]
             for port, buffer in enumerate(self._buffers(index)[1]):
                 is_framed = self._is_in_frames(Wire(index, port))
                 arguments.append(
-                    offset(self.output, WRITTEN * self.outputs)
+                    ir.offset(self.output, WRITTEN * self.outputs)
                     if is_framed
                     else allocate(Wire(index, port), buffer.element)
                 )
-            run = call(self._block(index), self.state, *dict.fromkeys(arguments), counts[sources[0].source])
+            run = ir.call(
+                self._block(index), self.state, *dict.fromkeys(arguments), counts[sources[0].source]
+            )
             is_counted = segment.rate_change and self._needs_count(index)
             counts[index] = Var(INDEX, f"count{index + 1}") if is_counted else counts[sources[0].source]
-            body.append(Let(counts[index], run) if is_counted else Do(run))
+            body.append(ir.Let(counts[index], run) if is_counted else ir.Do(run))
             uses.subtract(sources)
             free += [
                 array
@@ -385,12 +354,12 @@ class DesignLowering:
             ]
         ending, frames = self._frames_out(arrays, counts)
         turn = declared, *body, *ending, store(WRITTEN, WRITTEN + frames), store(DONE, DONE + count)
-        starts = (Let(var, cast(0, INDEX), mutable=True) for var in (DONE, WRITTEN))
+        starts = (ir.Let(var, cast(0, INDEX), mutable=True) for var in (DONE, WRITTEN))
         return (
-            *map(Let, scratch),
+            *map(ir.Let, scratch),
             *starts,
-            While(DONE < N, turn),
-            *[Return(WRITTEN)] * realisation.changes_rate,
+            ir.While(DONE < N, turn),
+            *[ir.Return(WRITTEN)] * realisation.changes_rate,
         )
 
     def _needs_count(self, index: int) -> bool:
@@ -404,9 +373,9 @@ class DesignLowering:
 
     def _frames_out(
         self, arrays: Mapping[Wire, Expr], counts: Mapping[int, Var]
-    ) -> tuple[list[Statement], Expr]:
+    ) -> tuple[list[ir.Statement], Expr]:
         """Copies the outputs that are not yet in the caller's frames, and gives the count of frames."""
-        outputs, body = self.realisation.outputs, list[Statement]()
+        outputs, body = self.realisation.outputs, list[ir.Statement]()
         targets = [Buffer(self.output, self.outputs, column)[WRITTEN + I] for column in range(self.outputs)]
         if not self._queues:
             copies = [
@@ -414,22 +383,22 @@ class DesignLowering:
                 for wire, target in zip(outputs, targets, strict=True)
                 if wire in arrays
             ]
-            return [loop(I, counts[outputs[0].source], *copies)] * bool(copies), counts[outputs[0].source]
+            return [ir.loop(I, counts[outputs[0].source], *copies)] * bool(copies), counts[outputs[0].source]
         queues = [(self.state[f"waiting{n + 1}"], self.state[f"queue{n + 1}"]) for n in range(self.outputs)]
         frames = Var(INDEX, "frames")
         for wire, (waiting, queue) in zip(outputs, queues, strict=True):
             body += [
-                loop(I, counts[wire.source], store(queue[waiting + I], arrays[wire][I])),
+                ir.loop(I, counts[wire.source], store(queue[waiting + I], arrays[wire][I])),
                 store(waiting, waiting + counts[wire.source]),
             ]
         body += [
-            Comment("A frame is due once every output has its sample."),
-            Let(frames, queues[0][0], mutable=True),
+            ir.Comment("A frame is due once every output has its sample."),
+            ir.Let(frames, queues[0][0], mutable=True),
         ]
-        body += [store(frames, Intrinsic(INDEX, "min", (frames, waiting))) for waiting, _ in queues[1:]]
+        body += [store(frames, ir.Intrinsic(INDEX, "min", (frames, waiting))) for waiting, _ in queues[1:]]
         for target, (waiting, queue) in zip(targets, queues, strict=True):
-            body += [loop(I, frames, store(target, queue[I])), store(waiting, waiting - frames)]
-            body.append(loop(I, waiting, store(queue[I], queue[frames + I])))
+            body += [ir.loop(I, frames, store(target, queue[I])), store(waiting, waiting - frames)]
+            body.append(ir.loop(I, waiting, store(queue[I], queue[frames + I])))
         return body, frames
 
     def most_frames(self, count: int) -> int:
@@ -443,25 +412,25 @@ class DesignLowering:
         path = rate_changes_to(self.realisation, self.realisation.outputs[0])
         return self._queues[0] - most_samples(path, chunk_length(self.realisation)) if self._queues else 0
 
-    def public_process(self, body: Body) -> Function:
+    def public_process(self, body: ir.Body) -> ir.Function:
         """Declares the public function with this body, and the numbers that callers need."""
         realisation, design, declarations = self.realisation, self.realisation.design, self.declarations
         paths = [rate_changes_to(realisation, wire) for wire in realisation.outputs]
         if isinstance(design, Bank):
             declarations.constant(
-                "INPUTS", INT32, self.inputs, "Samples are interleaved in frames of this many."
+                "INPUTS", ir.INT32, self.inputs, "Samples are interleaved in frames of this many."
             )
             declarations.constant(
-                "OUTPUTS", INT32, self.outputs, f"The outputs are {', '.join(design.names)}."
+                "OUTPUTS", ir.INT32, self.outputs, f"The outputs are {', '.join(design.names)}."
             )
         if realisation.changes_rate:
-            most: Expr = cast(N, INT64)
+            most: Expr = cast(N, ir.INT64)
             for up, down in paths[0]:
                 most = most * up if up > 1 else most
-                most = binary("/", most + (down - 1), down) if down > 1 else most
-            bound = Return(cast(most + self._lead if self._lead else most, INDEX))
+                most = (most + (down - 1)) / down if down > 1 else most
+            bound = ir.Return(cast(most + self._lead if self._lead else most, INDEX))
             declarations.add(
-                Function(
+                ir.Function(
                     "max_output",
                     (N,),
                     (bound,),
@@ -490,5 +459,5 @@ class DesignLowering:
             result=INDEX if realisation.changes_rate else None,
             doc=doc,
             linkage="public",
-            framing=Framing(self.inputs, self.outputs, is_complex=realisation.is_complex),
+            framing=ir.Framing(self.inputs, self.outputs, is_complex=realisation.is_complex),
         )

@@ -7,30 +7,8 @@ from functools import reduce
 import numpy as np
 
 from designer_core.arrays import Array
-from designer_core.formats.writing.code.lowering.program import (
-    INDEX,
-    INT32,
-    INT64,
-    WRAPPING,
-    Body,
-    Comment,
-    Dot,
-    Expr,
-    If,
-    Intrinsic,
-    Let,
-    Scalar,
-    Statement,
-    Unary,
-    Var,
-    binary,
-    cast,
-    let,
-    loop,
-    offset,
-    select,
-    store,
-)
+from designer_core.formats.writing.code.lowering import program as ir
+from designer_core.formats.writing.code.lowering.program import INDEX, Expr, Var, cast, let, store
 from designer_core.realisation.graph.nodes import Graph, Node, NumberFormat, Op, Term
 from designer_core.realisation.storage import COUNTER, has_equal_taps, ring_length, storage_of
 from designer_core.realisation.structures.lines import symmetry
@@ -38,25 +16,25 @@ from designer_core.realisation.structures.lines import symmetry
 _SHORT, _LONG = NumberFormat.of(32, 0), NumberFormat.of(64, 0)
 
 
-def stored_type(form: NumberFormat) -> Scalar:
+def stored_type(form: NumberFormat) -> ir.Scalar:
     """The smallest type that holds a format."""
     if form is COUNTER:
         return INDEX
     return (
-        Scalar("float", form.float_bits)
+        ir.Scalar("float", form.float_bits)
         if form.float_bits
-        else Scalar("int", max(form.bits, 8 * min(form.bytes, 4)))
+        else ir.Scalar("int", max(form.bits, 8 * min(form.bytes, 4)))
     )
 
 
-def working_type(form: NumberFormat) -> Scalar:
+def working_type(form: NumberFormat) -> ir.Scalar:
     """The type in which a format is computed: never less than 32 bits, since C's int may have only 16."""
-    return stored_type(form) if form.float_bits or form.bits > 32 else INT32
+    return stored_type(form) if form.float_bits or form.bits > 32 else ir.INT32
 
 
-def next_index(index: Expr, length: int) -> Statement:
+def next_index(index: Expr, length: int) -> ir.Statement:
     """Moves an index on by one, around a ring."""
-    return store(index, select(binary("==", index, length - 1), cast(0, INDEX), index + 1))
+    return store(index, ir.select(index.equals(length - 1), cast(0, INDEX), index + 1))
 
 
 class NodeLowering:
@@ -69,7 +47,7 @@ class NodeLowering:
         self,
         graph: Graph,
         state: Callable[[str], Expr],
-        coefficient_type: Scalar,
+        coefficient_type: ir.Scalar,
         tables: Mapping[str, Expr],
         has_dot: bool,
     ) -> None:
@@ -77,7 +55,7 @@ class NodeLowering:
         self._tables, self._has_dot = tables, has_dot
         self.values: list[Expr] = [Var(working_type(node.format), node.name) for node in graph.nodes]
 
-    def sample(self, indices: Iterable[int], suffix: str = "") -> list[Statement]:
+    def sample(self, indices: Iterable[int], suffix: str = "") -> list[ir.Statement]:
         """One sample through these nodes: reads their delays, computes the others, and writes the delays."""
         nodes = {
             index: self.graph.nodes[index]
@@ -85,7 +63,7 @@ class NodeLowering:
             if self.graph.nodes[index].op != Op.INPUT
         }
         delays = {index: node for index, node in nodes.items() if node.op == Op.DELAY}
-        body: list[Statement] = []
+        body: list[ir.Statement] = []
         for index, node in (delays | nodes).items():
             var = self.values[index] = Var(working_type(node.format), node.name + suffix)
             if node.op == Op.RUNNING or has_equal_taps(node):
@@ -94,7 +72,7 @@ class NodeLowering:
                 body += [*self.push(node, [self.values[node.operand]]), *self.dot(node, [var])]
             else:
                 value = self._cell(node) if node.op == Op.DELAY else self._value(node)
-                body.append(Let(var, cast(value, var.type), exact=node.compensates))
+                body.append(ir.Let(var, cast(value, var.type), exact=node.compensates))
         for node in delays.values():
             body.append(store(self._cell(node), self.values[node.operand]))
             body += [next_index(self._state(f"{node.name}_index"), node.amount)] if node.amount > 1 else []
@@ -105,19 +83,19 @@ class NodeLowering:
         index, line = (self._state(storage.name) for storage in storage_of(self.graph, node))
         return index, line
 
-    def push(self, node: Node, newest_first: Sequence[Expr]) -> list[Statement]:
+    def push(self, node: Node, newest_first: Sequence[Expr]) -> list[ir.Statement]:
         """Puts samples into an FIR's line, each twice."""
         (index, line), length = self.ring(node), ring_length(node)
-        moved = select(binary("==", index, 0), cast(length, INDEX), index) - len(newest_first)
+        moved = ir.select(index.equals(0), cast(length, INDEX), index) - len(newest_first)
         declared, start = let(f"{node.name}_start", moved)
-        body: list[Statement] = [declared, store(index, start)]
+        body: list[ir.Statement] = [declared, store(index, start)]
         cells = [(n + twice, value) for n, value in enumerate(newest_first) for twice in (0, length)]
         if not self._has_dot:
             return [*body, *(store(line[start + cell], value) for cell, value in cells)]
-        pointer, window = let(f"{node.name}_window", offset(line, start), mutable=True)
+        pointer, window = let(f"{node.name}_window", ir.offset(line, start), mutable=True)
         return [*body, pointer, *(store(window[cell], value) for cell, value in cells)]
 
-    def dot(self, node: Node, results: Sequence[Var], phase: int | Expr | None = None) -> Body:
+    def dot(self, node: Node, results: Sequence[Var], phase: int | Expr | None = None) -> ir.Body:
         """Declares an FIR's sums for the newest samples. A polyphase one takes the taps of one `phase`."""
         assert node.taps is not None
         taps, values, form = self._tables[node.terms[0].label], node.taps, self.graph.operand_format(node)
@@ -127,7 +105,7 @@ class NodeLowering:
         (index, line), wraps = self.ring(node), node.format.low == _LONG.low
         start = index if node.up * node.down > 1 else Var(INDEX, f"{node.name}_start")
         if self._has_dot and start is not index:
-            line, start = Var(offset(line, start).type, f"{node.name}_window"), cast(0, INDEX)
+            line, start = Var(ir.offset(line, start).type, f"{node.name}_window"), cast(0, INDEX)
         if form.float_bits:
             fold = symmetry(values) * node.folded
         else:  # whole numbers fold at no change in the result, if the sum of two fits 32 bits
@@ -135,51 +113,49 @@ class NodeLowering:
                 (sign for sign in (1, -1) if form.bits < 32 and np.array_equal(values, sign * values[::-1])),
                 0,
             )
-        dot = Dot(tuple(results), taps, tuple(values.tolist()), line, start, form.bits, wraps, fold)
+        dot = ir.Dot(tuple(results), taps, tuple(values.tolist()), line, start, form.bits, wraps, fold)
         return (dot,) if self._has_dot else _as_loop(dot)
 
     def _cell(self, delay: Node) -> Expr:
         cell = self._state(delay.name)
         return cell[self._state(f"{delay.name}_index")] if delay.amount > 1 else cell
 
-    def _running_sum(self, node: Node, var: Var) -> list[Statement]:
+    def _running_sum(self, node: Node, var: Var) -> list[ir.Statement]:
         total, *fresh, index, line = (self._state(storage.name) for storage in storage_of(self.graph, node))
-        type_, newest = (
-            working_type(self.graph.operand_format(node).times(node.length)),
-            self.values[node.operand],
-        )
+        type_ = working_type(self.graph.operand_format(node).times(node.length))
+        newest = self.values[node.operand]
         body = [
             store(total, cast(total, type_) + (cast(newest, type_) - line[index])),
             store(line[index], newest),
         ]
-        statements: list[Statement] = [*body, next_index(index, node.length)]
+        statements: list[ir.Statement] = [*body, next_index(index, node.length)]
         for second in fresh:
             statements += [
-                Comment("This sum takes over at each turn, so that no error gathers."),
+                ir.Comment("This sum takes over at each turn, so that no error gathers."),
                 store(second, second + newest),
             ]
-            statements.append(If(binary("==", index, 0), (store(total, second), store(second, 0))))
+            statements.append(ir.when(index.equals(0), store(total, second), store(second, 0)))
         if node.taps is None:
-            return [*statements, Let(var, cast(total, var.type))]
+            return [*statements, ir.Let(var, cast(total, var.type))]
         tap = cast(
-            self._tables[node.terms[0].label][0], WRAPPING if node.format.low == _LONG.low else var.type
+            self._tables[node.terms[0].label][0], ir.WRAPPING if node.format.low == _LONG.low else var.type
         )
-        return [*statements, Comment("All the taps are equal."), Let(var, cast(tap * total, var.type))]
+        return [*statements, ir.Comment("All the taps are equal."), ir.Let(var, cast(tap * total, var.type))]
 
     def _value(self, node: Node) -> Expr:
         if node.op == Op.SUM:
             return self._float_sum(node) if node.format.float_bits else self._whole_sum(node.terms)
         x, form = self.values[node.operand], node.format
         if node.op == Op.SATURATE:
-            return Intrinsic(x.type, "saturate", (x, cast(form.low, x.type), cast(form.high, x.type)))
+            return ir.Intrinsic(x.type, "saturate", (x, cast(form.low, x.type), cast(form.high, x.type)))
         if node.op == Op.SHIFT:
             return _shifted(x, self.graph.operand_format(node), node.offset, node.amount)
         if form.bits == 8 * form.bytes:
             return cast(x, stored_type(form))
-        x = cast(x, INT32 if form.bits < 32 else INT64)
-        return binary("^", binary("&", x, form.high - form.low), -form.low) - -form.low
+        x = cast(x, ir.INT32 if form.bits < 32 else ir.INT64)
+        return ((x & (form.high - form.low)) ^ (-form.low)) - -form.low
 
-    def _product(self, term: Term, type_: Scalar) -> tuple[bool, Expr]:
+    def _product(self, term: Term, type_: ir.Scalar) -> tuple[bool, Expr]:
         """Whether it is subtracted, and its magnitude."""
         x = cast(self.values[term.node], type_)
         if term.label:
@@ -210,21 +186,22 @@ class NodeLowering:
 
     def _is_short(self, terms: Sequence[Term]) -> bool:
         are_short = all(
-            self.values[term.node].type == INT32 and abs(term.limit or term.factor) <= _SHORT.high
+            self.values[term.node].type == ir.INT32 and abs(term.limit or term.factor) <= _SHORT.high
             for term in terms
         )
         return are_short and _SHORT.holds(self._span(terms))
 
     def _whole_sum(self, terms: Sequence[Term]) -> Expr:
         if self._is_short(terms):
-            return _joined([self._product(term, INT32) for term in terms], INT32)
+            return _joined([self._product(term, ir.INT32) for term in terms], ir.INT32)
         if not _LONG.holds(span := self._span(terms)):
             products = (
-                self._product(t, INT64 if t.label and _LONG.holds(self._span([t])) else WRAPPING)
+                self._product(t, ir.INT64 if t.label and _LONG.holds(self._span([t])) else ir.WRAPPING)
                 for t in terms
             )
             return cast(
-                _joined([(minus, cast(value, WRAPPING)) for minus, value in products], WRAPPING), INT64
+                _joined([(minus, cast(value, ir.WRAPPING)) for minus, value in products], ir.WRAPPING),
+                ir.INT64,
             )
         # A core with no long multiplier is several times faster on sums of 32 bits.
         groups: list[list[Term]] = []
@@ -233,7 +210,7 @@ class NodeLowering:
                 groups[-1].append(term)
             else:
                 groups.append([term])
-        type_ = Scalar("int", max(span.bits, 33))
+        type_ = ir.Scalar("int", max(span.bits, 33))
         parts = [
             (False, cast(self._whole_sum(group), type_))
             if self._is_short(group)
@@ -243,10 +220,10 @@ class NodeLowering:
         return _joined(parts, type_)
 
 
-def _joined(products: Sequence[tuple[bool, Expr]], type_: Scalar) -> Expr:
+def _joined(products: Sequence[tuple[bool, Expr]], type_: ir.Scalar) -> Expr:
     if not products:
         return cast(0, type_)
-    first = Unary(type_, "-", products[0][1]) if products[0][0] else products[0][1]
+    first = ir.Unary(type_, "-", products[0][1]) if products[0][0] else products[0][1]
     return reduce(
         lambda total, product: total - product[1] if product[0] else total + product[1], products[1:], first
     )
@@ -255,9 +232,9 @@ def _joined(products: Sequence[tuple[bool, Expr]], type_: Scalar) -> Expr:
 def _shifted(x: Expr, form: NumberFormat, rounding: int, amount: int) -> Expr:
     total = replace(form, high=form.high + rounding)
     if not _LONG.holds(total):
-        return binary(">>", cast(cast(x, WRAPPING) + rounding, INT64), amount)
-    x = cast(x, working_type(total) if amount < 32 else Scalar("int", max(total.bits, amount + 1)))
-    return binary(">>", x + rounding if rounding else x, amount)
+        return cast(cast(x, ir.WRAPPING) + rounding, ir.INT64) >> amount
+    x = cast(x, working_type(total) if amount < 32 else ir.Scalar("int", max(total.bits, amount + 1)))
+    return (x + rounding if rounding else x) >> amount
 
 
 def phases_of(node: Node) -> Array:
@@ -273,23 +250,23 @@ def _as_large_as(rows: Array) -> Array:
     return bound
 
 
-def _as_loop(dot: Dot) -> Body:
+def _as_loop(dot: ir.Dot) -> ir.Body:
     """A dot product with one result, for a target that has no such intrinsic."""
     (result,), k, count = dot.results, Var(INDEX, "k"), len(dot.values)
-    total = Var(WRAPPING, f"{result.name}_total") if dot.wraps else result
+    total = Var(ir.WRAPPING, f"{result.name}_total") if dot.wraps else result
 
-    def added(tap: Expr | int, samples: Expr) -> Statement:
+    def added(tap: Expr | int, samples: Expr) -> ir.Statement:
         return store(total, total + cast(dot.taps[tap], total.type) * samples)
 
-    body: list[Statement] = [Let(total, cast(0, total.type), mutable=True)]
-    if dot.fold and isinstance(total.type, Scalar) and total.type.kind == "float":
-        pair = binary(
+    body: list[ir.Statement] = [ir.Let(total, cast(0, total.type), mutable=True)]
+    if dot.fold and isinstance(total.type, ir.Scalar) and total.type.kind == "float":
+        pair = ir.binary(
             "+" if dot.fold > 0 else "-", dot.samples[dot.start + k], dot.samples[dot.start + (count - 1) - k]
         )
         body += [
-            loop(k, count // 2, added(k, pair)),
+            ir.loop(k, count // 2, added(k, pair)),
             *[added(count // 2, dot.samples[dot.start + count // 2])] * (count % 2),
         ]
     else:
-        body.append(loop(k, count, added(k, dot.samples[dot.start + k])))
-    return (*body, *[Let(result, cast(total, result.type))] * dot.wraps)
+        body.append(ir.loop(k, count, added(k, dot.samples[dot.start + k])))
+    return (*body, *[ir.Let(result, cast(total, result.type))] * dot.wraps)

@@ -6,35 +6,9 @@ The block passes through a few subgraphs at a time, whose states and coefficient
 from collections.abc import Callable, Sequence
 
 from designer_core.filters.bank import INPUT
+from designer_core.formats.writing.code.lowering import program as ir
 from designer_core.formats.writing.code.lowering.nodes import stored_type, working_type
-from designer_core.formats.writing.code.lowering.program import (
-    BOOL,
-    INDEX,
-    INT32,
-    UINT32,
-    ArrayOf,
-    Binary,
-    Body,
-    Do,
-    Expr,
-    Function,
-    Global,
-    If,
-    Intrinsic,
-    Let,
-    Slice,
-    Statement,
-    Store,
-    Var,
-    While,
-    binary,
-    call,
-    cast,
-    loop,
-    offset,
-    select,
-    store,
-)
+from designer_core.formats.writing.code.lowering.program import INDEX, Expr, Var, cast, store
 from designer_core.formats.writing.code.lowering.segments import I, N, SegmentLowering
 from designer_core.formats.writing.code.lowering.subgraphs import SubgraphLowering
 from designer_core.realisation.graph.nodes import Node
@@ -44,33 +18,33 @@ from designer_core.realisation.storage import outputs_at_once, ring_length
 _FLOAT_REGISTERS = 29
 _MOST_UNROLLED = 8
 _DONE, _FIRST = Var(INDEX, "done"), cast(0, INDEX)
-PAIRS = Global(BOOL, "PAIRS")
+PAIRS = ir.Global(ir.BOOL, "PAIRS")
 """A switch that the printer turns on where the core multiplies two pairs of 16 bits at once."""
 
 
-def in_passes(lowering: SegmentLowering, state: Expr, source: Expr, target: Expr) -> Body:
+def in_passes(lowering: SegmentLowering, state: Expr, source: Expr, target: Expr) -> ir.Body:
     """A block of n samples, for a segment with one input and one output. The two arrays may be one."""
     silence = lowering.segment.silence
-    count, body = Var(INDEX, "count") if silence else N, list[Statement]()
-    first, rest = (offset(array, _DONE) if silence else array for array in (source, target))
+    count, body = Var(INDEX, "count") if silence else N, list[ir.Statement]()
+    first, rest = (ir.offset(array, _DONE) if silence else array for array in (source, target))
     for indices in _groups(lowering):
         function, arguments = _pass(lowering, indices, state)
-        body.append(Do(call(function, *arguments, rest if body else first, rest, count)))
+        body.append(ir.Do(ir.call(function, *arguments, rest if body else first, rest, count)))
     if not silence:
         return tuple(body)
     counter, zeros = state[lowering.zeros], Var(INDEX, "zeros")
     room = lowering.silence - counter
-    is_zero = binary("&&", zeros < count, binary("==", source[_DONE + count - 1 - zeros], 0))
+    is_zero = ir.all_of(zeros < count, source[_DONE + count - 1 - zeros].equals(0))
     stretch = (
-        Let(count, Intrinsic(INDEX, "min", (N - _DONE, room))),
-        Let(zeros, cast(0, INDEX), mutable=True),
-        While(is_zero, (store(zeros, zeros + 1),)),
-        store(counter, cast(zeros, UINT32) + select(binary("==", zeros, count), counter, 0)),
+        ir.Let(count, ir.Intrinsic(INDEX, "min", (N - _DONE, room))),
+        ir.Let(zeros, cast(0, INDEX), mutable=True),
+        ir.While(is_zero, (store(zeros, zeros + 1),)),
+        store(counter, cast(zeros, ir.UINT32) + ir.select(zeros.equals(count), counter, 0)),
         *body,
         lowering.cleared_if_silent(state),
         store(_DONE, _DONE + count),
     )
-    return Let(_DONE, cast(0, INDEX), mutable=True), While(_DONE < N, stretch)
+    return ir.Let(_DONE, cast(0, INDEX), mutable=True), ir.While(_DONE < N, stretch)
 
 
 def _groups(lowering: SegmentLowering) -> list[list[int]]:
@@ -99,12 +73,12 @@ def _fit_registers(subgraphs: Sequence[SubgraphLowering]) -> bool:
     )
 
 
-def _pass(lowering: SegmentLowering, indices: Sequence[int], state: Expr) -> tuple[Function, list[Expr]]:
+def _pass(lowering: SegmentLowering, indices: Sequence[int], state: Expr) -> tuple[ir.Function, list[Expr]]:
     """Declares the function of a pass, and gives its first arguments."""
     subgraphs, segment = [lowering.subgraphs[index] for index in indices], lowering.segment
     entry, end = Wire(indices[0] - 1 if indices[0] else INPUT), Wire(indices[-1])
     source, target = (
-        Var(Slice(stored_type(segment.format_of(wire))), name)
+        Var(ir.Slice(stored_type(segment.format_of(wire))), name)
         for wire, name in ((entry, "input"), (end, "output"))
     )
     is_lone = len(indices) == 1
@@ -113,11 +87,12 @@ def _pass(lowering: SegmentLowering, indices: Sequence[int], state: Expr) -> tup
         [list(parameters)] if is_lone else [part.arguments(state) for part in subgraphs]
     )
 
-    def sample(frame: Expr) -> Body:
+    def sample(frame: Expr) -> ir.Body:
         if is_lone:  # with no name of its own, so that equal subgraphs share the pass
             return (
                 store(
-                    target[frame], call(subgraphs[0].function(lowering.inlines), *arguments[0], source[frame])
+                    target[frame],
+                    ir.call(subgraphs[0].function(lowering.inlines), *arguments[0], source[frame]),
                 ),
             )
         values = {entry: source[frame]}
@@ -126,57 +101,54 @@ def _pass(lowering: SegmentLowering, indices: Sequence[int], state: Expr) -> tup
     if is_lone and (fir := subgraphs[0].lone_fir):
         body = _fir_in_groups(subgraphs[0], fir, source, target, sample)
     elif subgraphs[0].fits_registers and subgraphs[0].struct if is_lone else _fit_registers(subgraphs):
-        loads, stores = list[Statement](), list[Statement]()
+        loads, stores = list[ir.Statement](), list[ir.Statement]()
         for number, own in enumerate(arguments, 1):
             for position, value in enumerate(own):
-                is_table = isinstance(value.type, ArrayOf)
+                is_table = isinstance(value.type, ir.ArrayOf)
                 if not is_table or is_lone or subgraphs[number - 1].subgraph.is_tunable:
                     own[position] = copy = Var(value.type, f"{'k' if is_table else 'held'}{number}")
-                    loads.append(Let(copy, value, mutable=not is_table))
-                    stores += [] if is_table else [Store(value, copy)]
-        is_float, is_long = (
-            subgraphs[0].graph.output_format.float_bits,
-            len(lowering.subgraphs) > _MOST_UNROLLED,
-        )
+                    loads.append(ir.Let(copy, value, mutable=not is_table))
+                    stores += [] if is_table else [ir.Store(value, copy)]
+        is_float = subgraphs[0].graph.output_format.float_bits
+        is_long = len(lowering.subgraphs) > _MOST_UNROLLED
         body = (
             *loads,
             *_unrolled(sample, source, target, (16 if is_float else 8) if is_lone else 4 if is_long else 8),
             *stores,
         )
     else:
-        body = (loop(I, N, *sample(I)),)
+        body = (ir.loop(I, N, *sample(I)),)
     name = f"block_{subgraphs[0].stem}" if is_lone else f"{lowering.name}_pass"
-    function = Function(
+    function = ir.Function(
         name, (*parameters, source, target, N), body, written=("s", "state", "output"), linkage="apart"
     )
     return lowering.declarations.add(function), subgraphs[0].arguments(state) if is_lone else [state]
 
 
-def _until_the_end(source: Expr, *turn: Statement) -> Body:
+def _until_the_end(source: Expr, *turn: ir.Statement) -> ir.Body:
     """A loop whose turns move both pointers on, which takes fewer registers than an index."""
-    return Let(_end(source), offset(source, N)), While(Binary(BOOL, "!=", source, _end(source)), turn)
+    return ir.Let(_end(source), ir.offset(source, N)), ir.While(
+        ir.Binary(ir.BOOL, "!=", source, _end(source)), turn
+    )
 
 
 def _end(source: Expr) -> Var:
     return Var(source.type, "end")
 
 
-def _advanced(source: Expr, target: Expr, count: int) -> Body:
-    return tuple(Store(array, offset(array, cast(count, INDEX))) for array in (source, target))
+def _advanced(source: Expr, target: Expr, count: int) -> ir.Body:
+    return tuple(ir.Store(array, ir.offset(array, cast(count, INDEX))) for array in (source, target))
 
 
-def _unrolled(sample: Callable[[Expr], Body], source: Expr, target: Expr, times: int) -> Body:
-    odd = While(
-        binary("!=", binary("%", N, times), 0),
-        (*sample(_FIRST), *_advanced(source, target, 1), store(N, N - 1)),
-    )
-    turn = loop(I, times, *sample(I), unroll=True), *_advanced(source, target, times)
+def _unrolled(sample: Callable[[Expr], ir.Body], source: Expr, target: Expr, times: int) -> ir.Body:
+    odd = ir.While((N % times).differs(0), (*sample(_FIRST), *_advanced(source, target, 1), store(N, N - 1)))
+    turn = ir.loop(I, times, *sample(I), unroll=True), *_advanced(source, target, times)
     return odd, *_until_the_end(source, *turn)
 
 
 def _fir_in_groups(
-    subgraph: SubgraphLowering, fir: Node, source: Expr, target: Expr, single: Callable[[Expr], Body]
-) -> Body:
+    subgraph: SubgraphLowering, fir: Node, source: Expr, target: Expr, single: Callable[[Expr], ir.Body]
+) -> ir.Body:
     """Several outputs at once, which share each load, wherever they fit before the line wraps."""
     graph, count = subgraph.graph, outputs_at_once(fir)
     nodes, index = subgraph.nodes(subgraph.parameters[0].__getitem__), graph.nodes.index(fir)
@@ -187,14 +159,13 @@ def _fir_in_groups(
         group += nodes.sample(range(index + 1, len(graph.nodes)), f"_{n}")
         group.append(store(target[count - 1 - n], nodes.values[graph.outputs[0]]))
     position = nodes.ring(fir)[0]
-    fits = binary(
-        "&&",
-        binary(">=", select(binary("==", position, 0), cast(ring_length(fir), INDEX), position), count),
-        binary(">=", Binary(INT32, "-", _end(source), source), count),
+    fits = ir.all_of(
+        ir.select(position.equals(0), cast(ring_length(fir), INDEX), position) >= count,
+        ir.Binary(ir.INT32, "-", _end(source), source) >= count,
     )
-    if graph.operand_format(fir).bytes == 2 and subgraph.taps["h"].type == ArrayOf(
+    if graph.operand_format(fir).bytes == 2 and subgraph.taps["h"].type == ir.ArrayOf(
         stored_type(graph.operand_format(fir)), fir.length
     ):
-        fits = binary("&&", PAIRS, fits)  # without those, a small core has too few registers
+        fits = ir.all_of(PAIRS, fits)  # without those, a small core has too few registers
     one = *single(_FIRST), *_advanced(source, target, 1)
-    return _until_the_end(source, If(fits, (*group, *_advanced(source, target, count)), one))
+    return _until_the_end(source, ir.If(fits, (*group, *_advanced(source, target, count)), one))

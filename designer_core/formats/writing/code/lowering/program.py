@@ -6,6 +6,7 @@ count of a shift. Structs and arrays are passed by reference, and no function ca
 
 from collections.abc import Iterator
 from dataclasses import dataclass, fields, is_dataclass
+from functools import partial, reduce
 from typing import Any, Literal, TypeAlias
 
 
@@ -79,6 +80,32 @@ class Expr:
 
     def __mul__(self, other: "Operand") -> "Expr":
         return binary("*", self, other)
+
+    def __truediv__(self, other: "Operand") -> "Expr":
+        return binary("/", self, other)
+
+    def __mod__(self, other: "Operand") -> "Expr":
+        return binary("%", self, other)
+
+    def __rshift__(self, other: "Operand") -> "Expr":
+        return binary(">>", self, other)
+
+    def __and__(self, other: "Operand") -> "Expr":
+        return binary("&", self, other)
+
+    def __xor__(self, other: "Operand") -> "Expr":
+        return binary("^", self, other)
+
+    def equals(self, other: "Operand") -> "Expr":
+        """The test ==, since Python's own compares the expressions."""
+        return binary("==", self, other)
+
+    def differs(self, other: "Operand") -> "Expr":
+        """The test !=."""
+        return binary("!=", self, other)
+
+    def __ge__(self, other: "Operand") -> "Expr":
+        return binary(">=", self, other)
 
     def __lt__(self, other: "Operand") -> "Expr":
         return binary("<", self, other)
@@ -358,6 +385,16 @@ def binary(operator: str, left: Expr, right: Operand) -> Expr:
     return Binary(
         BOOL if is_test else left.type, operator, left, cast(right, INT32 if operator == ">>" else left.type)
     )
+
+
+def all_of(*conditions: Expr) -> Expr:
+    """Conditions joined by &&."""
+    return reduce(partial(binary, "&&"), conditions)
+
+
+def when(condition: Expr, *body: Statement) -> If:
+    """A branch with no else."""
+    return If(condition, body)
 
 
 def select(condition: Expr, then: Expr, otherwise: Operand) -> Expr:

@@ -5,33 +5,10 @@ from dataclasses import dataclass
 from functools import reduce
 
 from designer_core.filters.bank import INPUT
+from designer_core.formats.writing.code.lowering import program as ir
 from designer_core.formats.writing.code.lowering.declarations import Declarations
 from designer_core.formats.writing.code.lowering.nodes import stored_type, working_type
-from designer_core.formats.writing.code.lowering.program import (
-    INDEX,
-    INT64,
-    UINT32,
-    ArrayOf,
-    Body,
-    Clear,
-    Do,
-    Expr,
-    Function,
-    If,
-    Intrinsic,
-    Member,
-    Return,
-    Scalar,
-    Statement,
-    Var,
-    binary,
-    call,
-    cast,
-    let,
-    loop,
-    select,
-    store,
-)
+from designer_core.formats.writing.code.lowering.program import INDEX, Expr, Var, cast, let, store
 from designer_core.formats.writing.code.lowering.subgraphs import SubgraphLowering
 from designer_core.realisation.graph.nodes import NumberFormat
 from designer_core.realisation.graph.segments import Segment, Wire
@@ -51,9 +28,9 @@ class Buffer:
     column: int = 0
 
     @property
-    def element(self) -> Scalar:
+    def element(self) -> ir.Scalar:
         type_ = self.array[0].type
-        assert isinstance(type_, Scalar)
+        assert isinstance(type_, ir.Scalar)
         return type_
 
     def __getitem__(self, frame: Expr) -> Expr:
@@ -67,14 +44,14 @@ def steady_value(state: SteadyState, level: Expr, source: NumberFormat, declarat
     if state.format.float_bits:
         return cast(state.factor, stored_type(state.format)) * level
     value, factor, shift, rounding, low, high = parameters = tuple(
-        Var(INT64, name) for name in ("value", "factor", "shift", "rounding", "low", "high")
+        Var(ir.INT64, name) for name in ("value", "factor", "shift", "rounding", "low", "high")
     )
-    declared, scaled = let("scaled", binary(">>", value * factor + rounding, shift))
-    body = declared, Return(Intrinsic(INT64, "saturate", (scaled, low, high)))
+    declared, scaled = let("scaled", (value * factor + rounding) >> shift)
+    body = declared, ir.Return(ir.Intrinsic(ir.INT64, "saturate", (scaled, low, high)))
     function = declarations.add(
-        Function("scaled", parameters, body, INT64, doc="A level times a gain, rounded and saturated.")
+        ir.Function("scaled", parameters, body, ir.INT64, doc="A level times a gain, rounded and saturated.")
     )
-    return call(
+    return ir.call(
         function, level, state.factor, state.shift, 1 << state.shift >> 1, state.format.low, state.format.high
     )
 
@@ -90,10 +67,10 @@ class SegmentLowering:
         self.zeros = f"{name}_zeros".lstrip("_")
 
     @property
-    def members(self) -> list[Member]:
+    def members(self) -> list[ir.Member]:
         """Its fields in the whole state."""
         members = [member for subgraph in self.subgraphs for member in subgraph.members]
-        return members + [Member(self.zeros, UINT32)] * bool(self.segment.silence)
+        return members + [ir.Member(self.zeros, ir.UINT32)] * bool(self.segment.silence)
 
     @property
     def silence(self) -> Expr:
@@ -102,12 +79,12 @@ class SegmentLowering:
             "After this many zeros the exact output has died away. The state is cleared, to end limit cycles."
         )
         return self.declarations.constant(
-            f"{self.name}_SILENCE".lstrip("_").upper(), UINT32, self.segment.silence, doc
+            f"{self.name}_SILENCE".lstrip("_").upper(), ir.UINT32, self.segment.silence, doc
         )
 
     def wired(
         self, indices: Sequence[int], arguments: Sequence[Sequence[Expr]], values: dict[Wire, Expr]
-    ) -> list[Statement]:
+    ) -> list[ir.Statement]:
         """One sample through some of its subgraphs. `values` has the wires that feed them, and gains their outputs."""
         body = []
         for index, own in zip(indices, arguments, strict=True):
@@ -118,7 +95,7 @@ class SegmentLowering:
             values |= {Wire(index, port): value for port, value in enumerate(outputs)}
         return body
 
-    def sample(self, state: Expr, inputs: Sequence[Expr]) -> tuple[list[Statement], list[Expr]]:
+    def sample(self, state: Expr, inputs: Sequence[Expr]) -> tuple[list[ir.Statement], list[Expr]]:
         """The statements for one sample, and then its outputs."""
         values = {Wire(INPUT, port): value for port, value in enumerate(inputs)}
         body = self.wired(
@@ -132,8 +109,8 @@ class SegmentLowering:
             for port, value in enumerate(outputs)
             if not isinstance(value, Var)
         }
-        is_silent = reduce(lambda a, b: binary("&&", a, b), (binary("==", value, 0) for value in inputs))
-        counted = store(state[self.zeros], select(is_silent, state[self.zeros] + 1, 0))
+        is_silent = reduce(lambda a, b: ir.all_of(a, b), (value.equals(0) for value in inputs))
+        counted = store(state[self.zeros], ir.select(is_silent, state[self.zeros] + 1, 0))
         outputs = [kept[port][1] if port in kept else value for port, value in enumerate(outputs)]
         return [
             *body,
@@ -142,22 +119,22 @@ class SegmentLowering:
             self.cleared_if_silent(state),
         ], outputs
 
-    def cleared_if_silent(self, state: Expr) -> Statement:
+    def cleared_if_silent(self, state: Expr) -> ir.Statement:
         """Clears its state once the input has been 0 for long enough."""
-        memories = (Clear(state[subgraph.member]) for subgraph in self.subgraphs if subgraph.struct)
+        memories = (ir.Clear(state[subgraph.member]) for subgraph in self.subgraphs if subgraph.struct)
         whole = Var(state.type, "state")
-        clear = Function(
+        clear = ir.Function(
             f"clear_{self.name}",
             (whole,),
             (*memories, store(whole[self.zeros], 0)),
             written=("state",),
             linkage="apart",
         )
-        return If(
-            binary("==", state[self.zeros], self.silence), (Do(call(self.declarations.add(clear), state)),)
+        return ir.when(
+            state[self.zeros].equals(self.silence), ir.Do(ir.call(self.declarations.add(clear), state))
         )
 
-    def sample_by_sample(self, state: Expr, inputs: Sequence[Buffer], outputs: Sequence[Buffer]) -> Body:
+    def sample_by_sample(self, state: Expr, inputs: Sequence[Buffer], outputs: Sequence[Buffer]) -> ir.Body:
         """A block of n samples, each through all its subgraphs."""
         formats = zip(inputs, self.segment.input_formats, strict=True)
         loads = [
@@ -166,20 +143,22 @@ class SegmentLowering:
         ]
         body, values = self.sample(state, [var for _, var in loads])
         stores = (store(buffer[I], value) for buffer, value in zip(outputs, values, strict=True))
-        return (loop(I, N, *(declared for declared, _ in loads), *body, *stores),)
+        return (ir.loop(I, N, *(declared for declared, _ in loads), *body, *stores),)
 
-    def settling(self, state: Expr, levels: Sequence[Expr]) -> list[Statement]:
+    def settling(self, state: Expr, levels: Sequence[Expr]) -> list[ir.Statement]:
         """Puts a state at rest where a constant input would have left it."""
-        body: list[Statement] = []
+        body: list[ir.Statement] = []
         for (index, memory, port), steady in steady_states(self.segment).items():
             graph, own = self.subgraphs[index].graph, state[self.subgraphs[index].member]
             node, source = graph.nodes[memory], self.segment.input_formats[port]
             value = steady_value(steady, levels[port], source, self.declarations)
             first, cells = (own[storage_of(graph, node)[end].name] for end in (0, -1))
-            targets = cells[I] if isinstance(cells.type, ArrayOf) else cells
+            targets = cells[I] if isinstance(cells.type, ir.ArrayOf) else cells
             stored = store(targets, cast(targets, value.type) + value if port else value)
-            body.append(loop(I, cells.type.length, stored) if isinstance(cells.type, ArrayOf) else stored)
-            if isinstance(cells.type, ArrayOf) and first.type != INDEX:  # a running sum
+            body.append(
+                ir.loop(I, cells.type.length, stored) if isinstance(cells.type, ir.ArrayOf) else stored
+            )
+            if isinstance(cells.type, ir.ArrayOf) and first.type != INDEX:  # a running sum
                 body.append(
                     store(
                         first,

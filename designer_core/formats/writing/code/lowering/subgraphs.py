@@ -6,6 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from designer_core.formats.writing.code.lowering import program as ir
 from designer_core.formats.writing.code.lowering.declarations import Declarations
 from designer_core.formats.writing.code.lowering.nodes import (
     NodeLowering,
@@ -13,25 +14,7 @@ from designer_core.formats.writing.code.lowering.nodes import (
     stored_type,
     working_type,
 )
-from designer_core.formats.writing.code.lowering.program import (
-    FLOAT64,
-    INT32,
-    ArrayOf,
-    Do,
-    Expr,
-    Function,
-    Let,
-    Member,
-    Return,
-    Scalar,
-    Statement,
-    Struct,
-    Var,
-    call,
-    cast,
-    let,
-    store,
-)
+from designer_core.formats.writing.code.lowering.program import Expr, Var, cast, let, store
 from designer_core.realisation.graph.nodes import DOUBLE, Graph, Node, NumberFormat, Op
 from designer_core.realisation.graph.segments import Subgraph, Table
 from designer_core.realisation.storage import Storage, has_equal_taps, state_of
@@ -41,10 +24,10 @@ _ADDED = "a1 and a2 are negated, so that all products are added."
 _MOST_INLINED_TAPS = 8
 
 
-def member_of(storage: Storage) -> Member:
+def member_of(storage: Storage) -> ir.Member:
     """The field of a struct that holds this part of a state."""
     type_ = stored_type(storage.format)
-    return Member(storage.name, ArrayOf(type_, storage.count) if storage.count else type_)
+    return ir.Member(storage.name, ir.ArrayOf(type_, storage.count) if storage.count else type_)
 
 
 def _scale(fraction: float) -> str:
@@ -63,16 +46,16 @@ class SubgraphLowering:
         declarations: Declarations,
         shared: dict[Table, Expr],
     ) -> None:
-        self.subgraph, self.graph, self.member, self.declarations = (
-            subgraph,
-            subgraph.graph,
-            member,
-            declarations,
-        )
+        self.subgraph = subgraph
+        self.graph = subgraph.graph
+        self.member = member
+        self.declarations = declarations
         self.stages, self.title = stages, subgraph.title[0].upper() + subgraph.title[1:]
         self.stem = subgraph.kind if self.graph.rate_change is not None else subgraph.title
         members = tuple(map(member_of, state_of(self.graph)))
-        self.struct = declarations.add(Struct(f"{self.stem}_state", members, self.title)) if members else None
+        self.struct = (
+            declarations.add(ir.Struct(f"{self.stem}_state", members, self.title)) if members else None
+        )
         self.columns = {label: column for column, label in enumerate(self.graph.coefficients())}
         self.taps: dict[str, Expr] = {}
         self.table: Expr | None = None
@@ -83,11 +66,11 @@ class SubgraphLowering:
             self._declare_own(name)
 
     @property
-    def coefficient_type(self) -> Scalar:
+    def coefficient_type(self) -> ir.Scalar:
         """The type in which coefficients are multiplied."""
         if self.graph.output_format.float_bits:
             return (
-                FLOAT64
+                ir.FLOAT64
                 if any(node.format == DOUBLE for node in self.graph.nodes)
                 else working_type(self.graph.output_format)
             )
@@ -95,11 +78,13 @@ class SubgraphLowering:
         return working_type(NumberFormat(0, -max(sizes, default=0), 0))
 
     @property
-    def members(self) -> list[Member]:
+    def members(self) -> list[ir.Member]:
         """Its fields in the whole state."""
-        members = [Member(self.member, self.struct)] if self.struct else []
+        members = [ir.Member(self.member, self.struct)] if self.struct else []
         return members + (
-            [Member(f"{self.member}_c", self.table.type)] if self.table and self.subgraph.is_tunable else []
+            [ir.Member(f"{self.member}_c", self.table.type)]
+            if self.table and self.subgraph.is_tunable
+            else []
         )
 
     @property
@@ -136,7 +121,7 @@ class SubgraphLowering:
             self.declarations.for_microcontroller,
         )
 
-    def coefficients(self, table: Expr | None) -> list[Statement]:
+    def coefficients(self, table: Expr | None) -> list[ir.Statement]:
         """Declares a variable for each coefficient."""
         return [
             let(label, cast(table[self.columns[label]], self.coefficient_type))[0]
@@ -144,9 +129,9 @@ class SubgraphLowering:
             if table
         ]
 
-    def function(self, inlines: bool) -> Function:
+    def function(self, inlines: bool) -> ir.Function:
         """Declares the function for one sample. A complex result is left in the state."""
-        graph, s = self.graph, self.parameters[0] if self.struct else Var(INT32, "s")
+        graph, s = self.graph, self.parameters[0] if self.struct else Var(ir.INT32, "s")
         nodes = self.nodes(s.__getitem__)
         body = [
             *self.coefficients(self.parameters[-1] if self.table else None),
@@ -154,12 +139,14 @@ class SubgraphLowering:
         ]
         outputs = [nodes.values[node] for node in graph.outputs]
         ending = (
-            [Return(outputs[0])] if len(outputs) == 1 else list(map(store, (s["y_re"], s["y_im"]), outputs))
+            [ir.Return(outputs[0])]
+            if len(outputs) == 1
+            else list(map(store, (s["y_re"], s["y_im"]), outputs))
         )
         inputs = (
             Var(working_type(graph.nodes[node].format), graph.nodes[node].name) for node in graph.inputs
         )
-        function = Function(
+        function = ir.Function(
             f"run_{self.stem}", (*self.parameters, *inputs), (*body, *ending), written=("s",), doc=self.title
         )
         is_long = self.lone_fir and self.lone_fir.length > _MOST_INLINED_TAPS
@@ -170,14 +157,14 @@ class SubgraphLowering:
 
     def run(
         self, arguments: Sequence[Expr], inputs: Sequence[Expr], name: str, inlines: bool
-    ) -> tuple[Statement, list[Expr]]:
+    ) -> tuple[ir.Statement, list[Expr]]:
         """The statement that takes one sample through it, and its outputs."""
-        value = call(self.function(inlines), *arguments, *inputs)
+        value = ir.call(self.function(inlines), *arguments, *inputs)
         if len(self.graph.outputs) > 1:
-            return Do(value), [arguments[0]["y_re"], arguments[0]["y_im"]]
-        return Let(var := Var(value.type, name), value), [var]
+            return ir.Do(value), [arguments[0]["y_re"], arguments[0]["y_im"]]
+        return ir.Let(var := Var(value.type, name), value), [var]
 
-    def _element_type(self, values: Sequence[float]) -> Scalar:
+    def _element_type(self, values: Sequence[float]) -> ir.Scalar:
         if self.graph.output_format.float_bits:
             return self.coefficient_type
         return stored_type(NumberFormat(0, int(min(-(1 << 15), *values)), int(max(0, *values))))
