@@ -4,7 +4,7 @@ from PySide6.QtWidgets import (
     QMenu,
 )
 
-from designer_core.resources import RESOURCES
+from tests.support.programs import RESOURCES
 from tests.support.user import menu_actions
 
 

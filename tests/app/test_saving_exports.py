@@ -9,7 +9,7 @@ import soundfile
 from PySide6.QtWidgets import QFileDialog
 
 import designer_core
-from designer_core.errors import InputError
+from designer_core import InputError
 from designer_core.filters.forms import Series
 from polewright.cli.main import main
 from polewright.figures.report import ALL_FORMATS

@@ -10,8 +10,8 @@ import numpy as np
 import pytest
 import soundfile
 
+from designer_core import InputError
 from designer_core.document.document import Sound
-from designer_core.errors import InputError
 from polewright.audio import devices
 from polewright.audio.engine import Engine
 from polewright.audio.messages import FILE, INPUT, Hint, Request, Stopped

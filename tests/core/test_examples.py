@@ -7,7 +7,7 @@ from designer_core.dsp.signals import SIGNALS
 from designer_core.filters.bank import all_filters
 from designer_core.filters.forms import is_stable
 from designer_core.realisation.running.processors import processor_for
-from designer_core.resources import RESOURCES
+from tests.support.programs import RESOURCES
 from tests.support.sweeping import sweep
 
 EXAMPLES = {path.stem.partition("-")[2]: path for path in sorted(RESOURCES.glob("examples/*/*.polewright"))}

@@ -4,7 +4,7 @@ from functools import partial
 
 import pytest
 
-from designer_core.errors import InputError
+from designer_core import InputError
 from designer_core.files import decode
 from designer_core.processes.worker import Worker
 from designer_core.quantities import format_quantity, parse_quantity

@@ -6,16 +6,13 @@ import json
 import numpy as np
 import pytest
 
-from designer_core.document.document import Document
-from designer_core.document.project import project_text
-from designer_core.document.sources import Designed
 from tests.support.exports import saved
 from tests.support.programs import ONLY_ON_LINUX, polewright
 
 
 def _project(count):
-    data = json.loads(project_text(Document().appended("Gain", Designed.new("gaindb", 48_000))))
-    return json.dumps(data | {"stages": data["stages"] * count})
+    stages = [{"name": "Gain", "source": {"design": "gaindb", "values": {}}}] * count
+    return json.dumps({"format": "polewright", "version": 2, "fs": 48_000, "stages": stages})
 
 
 def _packed_zeros():

@@ -9,8 +9,8 @@ import soundfile
 from designer_core.document.document import Document
 from designer_core.document.project import save_project
 from designer_core.document.sources import Designed
-from designer_core.resources import RESOURCES
 from tests.support.desktop import RATE, tone_level_db
+from tests.support.programs import RESOURCES
 
 _POINT_AT = "plot_on_screen(views.magnitude, 10_000, -1)"
 _READING = "views.magnitude.reading(frequencies.cursor, views.magnitude.value_at(frequencies.cursor))"

@@ -3,19 +3,14 @@ import signal
 import numpy as np
 import pytest
 
-from designer_core.document.document import Document
-from designer_core.document.project import save_project
-from designer_core.document.sources import Designed
+from designer_core import design
 from tests.support.desktop import tone_level_db
 
 
 @pytest.fixture
 def cut(tmp_path):
     """12 dB down at the tone's 3 kHz."""
-    save_project(
-        Document().appended("Cut", Designed.new("biquad", 48_000, {"fc": 3000, "gain": -12})),
-        tmp_path / "cut.polewright",
-    )
+    design("biquad", fc=3000, gain=-12).save(tmp_path / "cut.polewright")
     return tmp_path / "cut.polewright"
 
 

@@ -1,13 +1,13 @@
 import numpy as np
 import pytest
 
-from designer_core.document.project import save_project
+from designer_core import Design
 from tests.support.filters import OCTAVES, ten_band_equaliser
 
 
 @pytest.mark.parametrize("q", [1.41, 10])
 def test_each_band_of_an_equaliser_is_moved_to_within_one_percent(desktop, tmp_path, q):
-    save_project(ten_band_equaliser(q), tmp_path / "bands.polewright")
+    Design(ten_band_equaliser(q)).save(tmp_path / "bands.polewright")
     with desktop.program(tmp_path / "bands.polewright") as program:
         desktop.click(program.ask("on_screen(named('Spread out the crowded roots'))"))
         program.until("views.plane.view.log")

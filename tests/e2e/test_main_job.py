@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
+from scipy.signal import sosfilt
 
-from designer_core.document.evaluation import evaluate
-from designer_core.document.project import load_project
+from designer_core import load
 from tests.support import filters
 from tests.support.desktop import tone_level_db, wait_until
 from tests.support.programs import run_c
@@ -54,10 +54,10 @@ def test_play_drag_slide_export_save_and_reopen(desktop, tone_file, tmp_path):
         save_in_dialog(desktop, program, tmp_path / "saved.polewright")
         document = program.ask("repr(bench.document)")
 
-    saved = evaluate(load_project(tmp_path / "saved.polewright")).filter
+    saved = load(tmp_path / "saved.polewright")
     header, signal = (tmp_path / "exported.h").read_text(), filters.noise(2000)
     np.testing.assert_allclose(
-        run_c(header, signal, tmp_path, "low_pass"), filters.run(saved, signal).real, atol=1e-11
+        run_c(header, signal, tmp_path, "low_pass"), sosfilt(saved.sos, signal), atol=1e-11
     )
     tone = np.sin(2 * np.pi * np.arange(9600) / 16)
     assert tone_level_db(run_c(header, tone, tmp_path, "low_pass"), 3000) == pytest.approx(

@@ -2,8 +2,7 @@ import time
 
 import numpy as np
 
-from designer_core.resources import RESOURCES
-from tests.support.programs import STRICT, call
+from tests.support.programs import RESOURCES, STRICT, call
 
 _MAIN = """#include <stdio.h>
 #include "hum.h"

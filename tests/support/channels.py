@@ -6,6 +6,7 @@ import numpy as np
 
 from designer_core.document.channels import edits as channel_edits
 from designer_core.document.document import Document
+from designer_core.document.evaluation import evaluate
 from designer_core.document.sources import Designed
 
 FS = 48_000.0
@@ -72,3 +73,8 @@ DESIGNS = {
 
 def frames(count, width, level=0.25, seed=0):
     return np.random.default_rng(seed).uniform(-level, level, (count, width))
+
+
+def frames_for(document, count):
+    """Noise with a column for each input of a design."""
+    return frames(count, evaluate(document).bank.inputs)

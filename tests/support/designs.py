@@ -41,9 +41,28 @@ def command(*words):
     return status, out.buffer.getvalue().decode(), errors.buffer.getvalue().decode()
 
 
-def info(*words):
-    status, text, errors = command("info", *words)
+def succeeding(*words):
+    """The standard output and standard error of a command that must succeed."""
+    status, text, errors = command(*words)
     assert status == 0, errors
+    return text, errors
+
+
+def saved_project(design, folder, **arithmetic):
+    """The path of a design's project file, with these settings of the arithmetic."""
+    design.save(path := folder / "design.polewright")
+    if arithmetic:
+        path.write_text(json.dumps(json.loads(path.read_text()) | {"arithmetic": arithmetic}))
+    return path
+
+
+def with_self_test(design, key, folder, *flags):
+    """The text of an export with its self-test, which only the command offers."""
+    return succeeding("export", saved_project(design, folder), "--format", key, "--self-test", *flags)[0]
+
+
+def info(*words):
+    text, _ = succeeding("info", *words)
     return dict(re.split(r"  +", line, maxsplit=1) for line in text.splitlines())
 
 

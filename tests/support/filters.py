@@ -3,6 +3,7 @@
 import numpy as np
 from scipy import signal
 
+from designer_core import Design
 from designer_core.designs.catalogue import CATALOGUE
 from designer_core.designs.target import Target
 from designer_core.document.document import Document
@@ -96,6 +97,10 @@ def noise(count, level=0.2, seed=1):
 
 def document_of(filter_, fs=48_000.0, name="Test"):
     return Document(fs).appended(name, Imported(filter_))
+
+
+def design_of(filter_, fs=48_000.0):
+    return Design(document_of(filter_, fs))
 
 
 def evaluated_filter(filter_, fs=48_000.0):

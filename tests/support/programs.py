@@ -9,6 +9,7 @@ import numpy as np
 import pytest
 
 ROOT = Path(__file__).parents[2]
+RESOURCES = ROOT / "resources"
 AWKWARD = "Zoë Łoś 音"
 """A name with spaces, and with letters that no one code page holds."""
 ONLY_ON_LINUX = pytest.mark.skipif(

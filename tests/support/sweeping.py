@@ -4,9 +4,9 @@ import contextlib
 
 import numpy as np
 
+from designer_core import InputError
 from designer_core.document.evaluation import evaluate_source
 from designer_core.document.summary import stage_summary
-from designer_core.errors import InputError
 from designer_core.filters.forms import order
 from designer_core.filters.multirate import stage_product
 from designer_core.filters.response import Response

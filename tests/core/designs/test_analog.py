@@ -3,8 +3,8 @@ import numpy as np
 import pytest
 from scipy import signal
 
+from designer_core import InputError
 from designer_core.designs.families.pinned import pinned_prototype
-from designer_core.errors import InputError
 from designer_core.filters.measure import HALF_POWER_DB
 from designer_core.filters.ratio import coefficients_of
 from designer_core.realisation.running.processors import impulse_response

@@ -7,19 +7,18 @@ import pytest
 from scipy import signal
 
 from designer_core import load
-from polewright.cli.main import main
+from tests.support.designs import succeeding
 from tests.support.filters import designed
 
 
-def test_a_wide_notch_keeps_its_values_and_warns_in_the_library_and_the_commands(tmp_path, capsys):
+def test_a_wide_notch_keeps_its_values_and_warns_in_the_library_and_the_commands(tmp_path):
     stage = {"name": "Stage", "source": {"design": "notch", "values": {"fc": 12, "width": 30}}}
     path = tmp_path / "wide-notch.polewright"
     path.write_text(json.dumps({"format": "polewright", "version": 2, "fs": 1000, "stages": [stage]}))
     with pytest.warns(UserWarning, match=r"too wide.*\+8.69 dB"):
         response = load(path).response([200])
     assert 20 * np.log10(abs(response[0])) == pytest.approx(8.65, abs=0.005)
-    assert main(["response", "notch(9,40)", "--fs", "2k", "--at", "1k"]) == 0
-    assert "+15.94 dB" in capsys.readouterr().err
+    assert "+15.94 dB" in succeeding("response", "notch(9,40)", "--fs", "2k", "--at", "1k")[1]
 
 
 def test_the_remedy_for_a_wide_notch_is_scipys_notch():

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy import signal
 
-from designer_core.errors import InputError
+from designer_core import InputError
 from designer_core.filters.forms import order
 from designer_core.filters.response import response_at
 from tests.support.filters import designed

@@ -4,10 +4,10 @@ import numpy as np
 import pytest
 from scipy import signal
 
+from designer_core import InputError
 from designer_core.designs.catalogue import CATALOGUE
 from designer_core.designs.equiripple.exchange import exchange
 from designer_core.designs.equiripple.goal import Goal
-from designer_core.errors import InputError
 from designer_core.filters.spectrum import Spectrum
 from designer_core.processes import effort
 

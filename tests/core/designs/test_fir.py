@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 from scipy import signal
 
+from designer_core import InputError
 from designer_core.document import root_edits
-from designer_core.errors import InputError
 from designer_core.filters.response import linear_phase_delay
 from designer_core.filters.zeros import roots_of
 from designer_core.processes.worker import Worker

@@ -2,13 +2,13 @@ import numpy as np
 import pytest
 from scipy import signal
 
+from designer_core import InputError
 from designer_core.designs.fitting.bands import fit_bands
 from designer_core.designs.fitting.fir import fit_fir
 from designer_core.designs.fitting.iir import fit_iir
 from designer_core.designs.fitting.phase_equaliser import equalise
 from designer_core.designs.target import Target
 from designer_core.document.fits import fit_target
-from designer_core.errors import InputError
 from designer_core.filters.forms import IDENTITY, degrees, in_series, is_real, is_stable
 from designer_core.filters.response import response_at
 from designer_core.filters.sections import roots_of_sections

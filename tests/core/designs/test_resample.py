@@ -2,11 +2,11 @@ import numpy as np
 import pytest
 from scipy import signal
 
+from designer_core import InputError
 from designer_core.designs.catalogue import CATALOGUE
 from designer_core.designs.resampling import planner
 from designer_core.designs.resampling.measuring import measure
 from designer_core.designs.resampling.specification import specified
-from designer_core.errors import InputError
 from designer_core.filters import cic
 from designer_core.filters.forms import IDENTITY, Taps
 from designer_core.filters.multirate import RateChange, all_pass_phases, is_running_sum, multiplies

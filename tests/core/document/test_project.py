@@ -10,6 +10,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+from designer_core import InputError
 from designer_core.designs.target import Target
 from designer_core.document import edits, root_edits
 from designer_core.document.document import Document, Sound
@@ -23,7 +24,6 @@ from designer_core.document.project import (
     unknown_names,
 )
 from designer_core.document.sources import Designed, Imported, Scripted, ScriptTable
-from designer_core.errors import InputError
 from designer_core.filters.bank import paths_of
 from designer_core.filters.response import response_at
 from designer_core.realisation.arithmetic import Arithmetic

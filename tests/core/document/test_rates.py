@@ -5,14 +5,13 @@ import json
 import numpy as np
 import pytest
 
-from designer_core import Design
+from designer_core import Design, InputError
 from designer_core.document import edits
 from designer_core.document.document import Document
 from designer_core.document.evaluation import evaluate
 from designer_core.document.plans import is_plan, with_plan_opened
 from designer_core.document.project import project_from, project_text
 from designer_core.document.sources import Designed, Scripted
-from designer_core.errors import InputError
 from designer_core.filters.multirate import multiplies
 from designer_core.realisation.arithmetic import FLOAT64
 from designer_core.realisation.cost import cost_of

@@ -9,22 +9,17 @@ import soundfile
 from scipy import signal
 
 import designer_core as dc
-from polewright.cli.main import main
 from tests.core.formats.test_logs import SAMPLES
+from tests.support.designs import succeeding
 from tests.support.filters import noise
 
 RESAMPLE = "resample(20,8,10,0.1,80,fir)"
 
 
 @pytest.fixture
-def render(capsys, tmp_path, monkeypatch):
+def render(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-
-    def run(*words):
-        assert main(["render", *map(str, words)]) == 0
-        return capsys.readouterr().err
-
-    return run
+    return lambda *words: succeeding("render", *words)[1]
 
 
 def bump(length, centre, width):

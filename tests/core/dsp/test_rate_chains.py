@@ -7,14 +7,13 @@ import pytest
 import soundfile
 from scipy import signal
 
-from designer_core import Design
+from designer_core import Design, InputError
 from designer_core.document.evaluation import evaluate
 from designer_core.dsp.monitoring import BYPASSED, REMOVED, Monitor
 from designer_core.dsp.pdm import PdmSource, modulator
 from designer_core.dsp.player import Player
 from designer_core.dsp.render import render
 from designer_core.dsp.sources import Samples
-from designer_core.errors import InputError
 from designer_core.filters.aliases import aliases_db
 from designer_core.formats.logs.rendering import render_log
 from designer_core.formats.logs.sensor_log import read_log

@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 import soundfile
 
+from designer_core import InputError
 from designer_core.dsp.render import render
-from designer_core.errors import InputError
 from designer_core.filters.forms import IDENTITY, Roots
 from designer_core.filters.gain import Gain
 from tests.support import filters

@@ -8,11 +8,11 @@ import pytest
 import soundfile
 
 import designer_core
+from designer_core import InputError
 from designer_core.dsp.player import Player
 from designer_core.dsp.render import render
 from designer_core.dsp.sound_files.reader import SoundReader
 from designer_core.dsp.sources import SoundFile
-from designer_core.errors import InputError
 from designer_core.filters.forms import IDENTITY
 from tests.support.programs import call, polewright
 

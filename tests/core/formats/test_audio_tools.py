@@ -8,11 +8,11 @@ import soundfile
 import yaml
 from scipy import signal
 
+from designer_core import InputError
 from designer_core.document.document import Document
 from designer_core.document.evaluation import evaluate
 from designer_core.document.sources import Designed
 from designer_core.dsp.render import render
-from designer_core.errors import InputError
 from designer_core.filters.forms import Branches, Feedback, Roots, Series, Taps
 from designer_core.filters.rootset import RootSet
 from designer_core.formats.writing.job import Job

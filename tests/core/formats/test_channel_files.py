@@ -1,3 +1,4 @@
+import re
 import runpy
 from dataclasses import replace
 
@@ -8,11 +9,8 @@ import yaml
 from scipy import signal
 
 from designer_core import Design, InputError, load
-from designer_core.document.evaluation import evaluate
-from designer_core.dsp.render import render
-from designer_core.formats.writing.job import Job
-from designer_core.formats.writing.registry import FORMATS, export
-from tests.support.channels import DESIGNS, FS, decimated, frames, stereo, three_ways, trimmed
+from tests.support.channels import DESIGNS, FS, decimated, frames, frames_for, stereo, three_ways, trimmed
+from tests.support.designs import command, saved_project, succeeding, with_self_test
 from tests.support.exports import HOSTILE, saved
 from tests.support.programs import call
 
@@ -39,7 +37,8 @@ def test_a_stereo_apo_file_keeps_each_side_through_every_format_and_back(tmp_pat
     sides = {"L": cookbook_bell(52, -7, 4), "R": cookbook_bell(71, 3, 2) * np.exp(-1e-3j * np.pi * HERTZ)}
     design = load(saved(tmp_path / "room.txt", ROOM))
     for key in ("apo", "camilladsp", "json", "minidsp", "apo"):
-        path = saved(tmp_path / f"out{FORMATS[key].suffix}", design.export(key))
+        suffix = {"camilladsp": ".yml", "json": ".json"}.get(key, ".txt")
+        path = saved(tmp_path / f"out{suffix}", design.export(key))
         design = load(path)
         assert design.channels == ["L", "R"]
         for name, right in sides.items():
@@ -52,7 +51,7 @@ def test_a_stereo_apo_file_keeps_each_side_through_every_format_and_back(tmp_pat
 def test_the_routing_comes_back(name, key, tmp_path):
     design = Design(document := DESIGNS[name]())
     back = load(saved(tmp_path / "out.txt", design.export(key)))
-    samples = frames(600, evaluate(document).bank.inputs)
+    samples = frames_for(document, 600)
     assert back.channels == design.channels
     np.testing.assert_allclose(back.stream()(samples), design.stream()(samples), atol=1e-7)
 
@@ -81,9 +80,9 @@ def test_a_mix_of_inputs_asks_for_a_path(tmp_path):
 def test_python(name, tmp_path):
     document = ALL[name]()
     document = document.with_channel(replace(document.outputs[0], name=HOSTILE))
-    text = export(FORMATS["python"], Job(evaluated := evaluate(document), self_test=True)).content
+    text = with_self_test(Design(document), "python", tmp_path)
     module = runpy.run_path(saved(tmp_path / "out.py", text), run_name="__main__")
-    samples, run = frames(500, evaluated.bank.inputs), module["stream"]()
+    samples, run = frames_for(document, 500), module["stream"]()
     assert module["channels"] == Design(document).channels
     output = np.concatenate([run(samples[:77]), run(samples[77:])])
     np.testing.assert_allclose(output, Design(document).stream()(samples), atol=1e-11)
@@ -94,9 +93,9 @@ def test_python(name, tmp_path):
 @pytest.mark.slow
 @pytest.mark.parametrize("name", ALL)
 def test_matlab(name, tmp_path):
-    evaluated = evaluate(document := ALL[name]())
-    saved(tmp_path / "ways.m", export(FORMATS["matlab"], Job(evaluated, self_test=True)).content)
-    np.savetxt(tmp_path / "x.txt", samples := frames(300, evaluated.bank.inputs))
+    document = ALL[name]()
+    saved(tmp_path / "ways.m", with_self_test(Design(document), "matlab", tmp_path))
+    np.savetxt(tmp_path / "x.txt", samples := frames_for(document, 300))
     script = "ways; printf('%.17g\\n', filter_process(load('x.txt')).')"
     output = np.array(call("octave", "--no-gui", "-q", "--eval", script, cwd=tmp_path).split(), float)
     np.testing.assert_allclose(output, Design(document).stream()(samples).ravel(), atol=1e-11)
@@ -104,9 +103,9 @@ def test_matlab(name, tmp_path):
 
 @pytest.mark.parametrize("name", ALL)
 def test_render_writes_one_channel_for_each(name, tmp_path):
-    bank = evaluate(document := ALL[name]()).bank
-    soundfile.write(tmp_path / "in.wav", samples := frames(900, bank.inputs), int(FS), "DOUBLE")
-    render(bank, FS, tmp_path / "in.wav", tmp_path / "out.wav")
+    document = ALL[name]()
+    soundfile.write(tmp_path / "in.wav", samples := frames_for(document, 900), int(FS), "DOUBLE")
+    succeeding("render", saved_project(Design(document), tmp_path), tmp_path / "in.wav", tmp_path / "out.wav")
     output, rate = soundfile.read(tmp_path / "out.wav")
     assert rate == document.output_fs
     np.testing.assert_allclose(output, Design(document).stream()(samples), atol=1e-12)
@@ -115,9 +114,10 @@ def test_render_writes_one_channel_for_each(name, tmp_path):
 @pytest.mark.parametrize(("make", "width"), [(stereo, 1), (stereo, 3), (trimmed, 2)])
 def test_render_never_guesses_when_the_file_does_not_fit(make, width, tmp_path):
     soundfile.write(tmp_path / "in.wav", frames(100, width), int(FS))
-    with pytest.raises(InputError, match=f"it has {width} channels?, but the design takes"):
-        render(evaluate(make()).bank, FS, tmp_path / "in.wav", tmp_path / "out.wav")
-    assert [each.name for each in tmp_path.iterdir()] == ["in.wav"]
+    project = saved_project(Design(make()), tmp_path)
+    status, _, errors = command("render", project, tmp_path / "in.wav", tmp_path / "out.wav")
+    assert status == 2 and re.search(f"it has {width} channels?, but the design takes", errors)
+    assert set(tmp_path.iterdir()) == {project, tmp_path / "in.wav"}
 
 
 @pytest.mark.parametrize(

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 from scipy import signal
 
-from designer_core.errors import InputError
+from designer_core import InputError
 from designer_core.filters.forms import Taps
 from designer_core.formats.writing.job import Job
 from designer_core.formats.writing.registry import FORMATS, export

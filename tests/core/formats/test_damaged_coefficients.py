@@ -7,8 +7,8 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+from designer_core import InputError
 from designer_core.document.evaluation import evaluate
-from designer_core.errors import InputError
 from designer_core.filters.response import Response
 from designer_core.formats.reading.measurement import read_measurement
 from designer_core.formats.reading.opening import open_text

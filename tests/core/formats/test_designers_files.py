@@ -8,8 +8,8 @@ import openpyxl
 import pytest
 from scipy import signal
 
+from designer_core import InputError
 from designer_core.document.evaluation import evaluate
-from designer_core.errors import InputError
 from designer_core.filters.response import Response
 from designer_core.formats.reading.opening import open_source, open_text
 from designer_core.formats.reading.questions import Answers, Question

@@ -6,7 +6,7 @@ import re
 import numpy as np
 import pytest
 
-from designer_core.errors import InputError
+from designer_core import InputError
 from designer_core.formats.reading.questions import Question
 from tests.support.equalisers import SAMPLES, channels, levels, opened
 

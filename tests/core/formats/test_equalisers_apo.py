@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 import soundfile
 
-from designer_core.errors import InputError
+from designer_core import InputError
 from designer_core.filters.response import response_at
 from designer_core.formats.reading.opening import open_text
 from designer_core.formats.reading.questions import Question

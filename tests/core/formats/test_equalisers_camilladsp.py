@@ -3,7 +3,7 @@ import pytest
 import soundfile
 from scipy import signal
 
-from designer_core.errors import InputError
+from designer_core import InputError
 from tests.support.equalisers import assert_analog, channels, levels, opened
 
 A = 10 ** (6 / 40)

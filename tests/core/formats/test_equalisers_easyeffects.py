@@ -2,7 +2,7 @@ import json
 
 import pytest
 
-from designer_core.errors import InputError
+from designer_core import InputError
 from tests.support.equalisers import channels, levels, opened
 
 # dB at 300, 800, 1500 and 5000 Hz, from the impulse responses of LSP's para_equalizer_x16_mono 1.2.5

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 import soundfile
 
-from designer_core.errors import InputError
+from designer_core import InputError
 from tests.support.equalisers import assert_analog, channels, levels, opened
 
 BELL = "bq_peaking control = { Freq = 1000 Q = 2 Gain = 6 }"

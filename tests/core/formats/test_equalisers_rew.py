@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy import signal
 
-from designer_core.errors import InputError
+from designer_core import InputError
 from tests.support.equalisers import assert_analog, levels, opened
 
 A, ROOT_2 = 10 ** (6 / 40), 2**0.5

@@ -10,8 +10,8 @@ from hypothesis import strategies as st
 from scipy import signal
 from scipy.io import savemat
 
+from designer_core import InputError
 from designer_core.document.evaluation import evaluate
-from designer_core.errors import InputError
 from designer_core.filters.response import Response
 from designer_core.formats.reading.opening import open_text
 from designer_core.formats.reading.questions import Question

@@ -6,7 +6,7 @@ import re
 import numpy as np
 import pytest
 
-from designer_core.errors import InputError
+from designer_core import InputError
 from designer_core.formats.logs.sensor_log import read_log
 from tests.core.formats.test_logs import RIGHT, SAMPLES, table_of
 from tests.support.exports import saved

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy import signal
 
-from designer_core.errors import InputError
+from designer_core import InputError
 from designer_core.filters.forms import Taps
 from designer_core.filters.sections import roots_of_sections
 from designer_core.formats.logs import text

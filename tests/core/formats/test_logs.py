@@ -3,7 +3,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from designer_core.errors import InputError
+from designer_core import InputError
 from designer_core.formats.logs import text
 from designer_core.formats.logs.sensor_log import read_log
 from tests.support.exports import saved

@@ -6,14 +6,10 @@ import soundfile
 import yaml
 from scipy import signal
 
+import designer_core
 from designer_core import load
-from designer_core.document.document import Document
-from designer_core.document.evaluation import evaluate
-from designer_core.document.sources import Designed
-from designer_core.formats.writing.job import Job
-from designer_core.formats.writing.registry import FORMATS, export
-from designer_core.formats.writing.saving import save
 from tests.support.apo_player import play
+from tests.support.designs import succeeding
 from tests.support.exports import saved
 from tests.support.programs import call
 
@@ -57,13 +53,15 @@ def test_an_apo_band_above_half_the_devices_rate_is_silent_and_not_unstable(tmp_
 
 
 def test_an_apo_high_pass_is_muted_without_its_wav(tmp_path):
-    source = Designed.new("firwindow", 48_000, {"shape": "highpass", "order": 500, "fc": 2000})
-    result = export(FORMATS["apo"], Job(evaluate(Document().appended("Tweeter", source))))
-    save(FORMATS["apo"], result, path := tmp_path / "config.txt")
+    designer_core.design("firwindow", shape="highpass", order=500, fc=2000).save(
+        project := tmp_path / "tweeter.polewright"
+    )
+    succeeding("export", project, "--format", "apo", "-o", path := tmp_path / "config.txt")
     taps = signal.firwin(501, 2000, pass_zero=False, fs=48_000)
     np.testing.assert_allclose(play(path, IMPULSE)[0, :501], taps, atol=1e-7)
     np.testing.assert_allclose(load(path).stream()(IMPULSE)[:501], taps, atol=1e-7)
-    (tmp_path / next(iter(result.companions))).unlink()
+    (wav,) = tmp_path.glob("*.wav")
+    wav.unlink()
     assert np.abs(play(path, IMPULSE)).max() < 1e-5
 
 
@@ -97,6 +95,6 @@ def test_minidsp_names_the_rate_that_a_crossover_needs():
 def test_every_equaliser_format_warns_of_gain(key):
     with pytest.warns(UserWarning, match=r"the gain peaks at \+9.00 dB"):
         load("biquad(peak, 1k, 2, 9)").export(key)
-    if FORMATS[key].has_channels:
+    if key in ("apo", "camilladsp", "minidsp"):
         with pytest.warns(UserWarning, match=r"channel high: the gain peaks at \+6.00 dB"):
             load("linkwitzriley(both, 4, 2k)").set({"high.gain": 6}).export(key)

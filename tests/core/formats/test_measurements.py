@@ -3,7 +3,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from designer_core.errors import InputError
+from designer_core import InputError
 from designer_core.formats.reading.measurement import read_measurement
 from tests.support.exports import saved
 

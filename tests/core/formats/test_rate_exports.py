@@ -5,9 +5,8 @@ import subprocess
 import numpy as np
 import pytest
 
-from designer_core import Design
+from designer_core import Design, InputError
 from designer_core.document.evaluation import evaluate
-from designer_core.errors import InputError
 from designer_core.formats.writing.job import Job
 from designer_core.formats.writing.registry import FORMATS, export
 from tests.support.rates import CHAINS, at_full_rate, chain_of, in_pieces

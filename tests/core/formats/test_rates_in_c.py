@@ -8,10 +8,10 @@ import numpy as np
 import pytest
 from scipy import signal
 
+from designer_core import InputError
 from designer_core.document.evaluation import evaluate
 from designer_core.document.sources import Designed
 from designer_core.dsp.pdm import modulator
-from designer_core.errors import InputError
 from designer_core.filters.forms import Taps
 from designer_core.formats.writing.job import Job
 from designer_core.formats.writing.registry import FORMATS, export

@@ -7,14 +7,10 @@ import soundfile
 from scipy import signal
 
 import designer_core
-from designer_core.filters.forms import Taps, in_series
-from designer_core.realisation.arithmetic import Arithmetic
-from designer_core.realisation.quality.warnings import quantisation_warning
-from designer_core.realisation.running.processors import processor_for
-from tests.support.filters import FORMS, designed, noise, random_filter
+from tests.support.designs import quietly, saved_project, warnings_of
+from tests.support.filters import FORMS, design_of, noise, random_filter
 from tests.support.programs import polewright
 
-Q15 = Arithmetic.named("q15")
 RUINED = Path(__file__).with_name("samples") / "q15-direct.polewright"
 ITS_WARNING = (
     "in q15 the filter adds noise and offset at -54 dBFS, and in silence sticks at 112 LSB (-49 dBFS)"
@@ -22,7 +18,7 @@ ITS_WARNING = (
 
 
 def butterworth(order, fc, fs=48_000, **values):
-    return designed("iir", fs, family="butter", order=order, fc=float(fc), **values).filter
+    return designer_core.design("iir", fs, family="butter", order=order, fc=float(fc), **values)
 
 
 def test_a_drift_remover_in_q15_gets_its_figures_and_a_word_length_that_does():
@@ -55,32 +51,34 @@ def test_the_library_and_the_commands_give_the_same_warning(tmp_path):
 
 @pytest.mark.parametrize("name", ["q15", "q31", "float32"])
 def test_a_healthy_filter_gets_no_warning(name):
-    healthy = [butterworth(2, 1000), butterworth(4, 2000), butterworth(8, 4000), *map(random_filter, FORMS)]
-    assert [quantisation_warning(each, Arithmetic.named(name)) for each in healthy] == [None] * len(healthy)
+    healthy = [butterworth(2, 1000), butterworth(4, 2000), butterworth(8, 4000)]
+    healthy += [design_of(random_filter(form)) for form in FORMS]
+    assert [warnings_of(design.stream, name) for design in healthy] == [""] * len(healthy)
 
 
 def test_a_short_word_is_not_blamed_for_its_own_step():
-    assert quantisation_warning(butterworth(2, 8000), Arithmetic.named("q7")) is None
+    assert not warnings_of(butterworth(2, 8000).stream, "q7")
 
 
-def test_another_rounding_is_offered_only_where_it_does():
-    assert quantisation_warning(butterworth(4, 1000), Q15).endswith("use q31, or set the rounding to nearest")
-    process = processor_for(butterworth(4, 1000), 1, Arithmetic("q15", "nearest"))
-    assert abs(process(np.r_[noise(2000), np.zeros(5000)][None])[0, -1]) <= 2**-9
-    assert quantisation_warning(butterworth(2, 300), Q15).endswith(", or use q31")
+def test_another_rounding_is_offered_only_where_it_does(tmp_path):
+    assert warnings_of(butterworth(4, 1000).stream, "q15").endswith("use q31, or set the rounding to nearest")
+    nearest = designer_core.load(
+        saved_project(butterworth(4, 1000), tmp_path, name="q15", rounding="nearest")
+    )
+    assert abs(quietly(nearest.stream)(np.r_[noise(2000), np.zeros(5000)])[-1]) <= 2**-9
+    assert warnings_of(butterworth(2, 300).stream, "q15").endswith(", or use q31")
 
 
 def test_a_word_length_whose_coefficients_do_but_whose_noise_does_not_is_no_remedy():
-    assert "use float64" in quantisation_warning(butterworth(2, 2), Arithmetic.named("float32"))
+    assert "use float64" in warnings_of(butterworth(2, 2).stream, "float32")
 
 
 def test_ringing_that_outlasts_the_trial_is_no_limit_cycle():
-    resonance = designed("biquad", kind="bandpass", fc=6001.0, q=100.0).filter
-    slow = designer_core.from_script("Main() Num = 1e-6; Den = {1, -0.7, 0.999999};")._evaluated.filter
-    assert [quantisation_warning(each, Arithmetic("q31")) for each in (resonance, slow)] == [None, None]
+    resonance = designer_core.design("biquad", kind="bandpass", fc=6001.0, q=100.0)
+    slow = designer_core.from_script("Main() Num = 1e-6; Den = {1, -0.7, 0.999999};")
+    assert [warnings_of(design.stream, "q31") for design in (resonance, slow)] == ["", ""]
 
 
 def test_a_long_fir_does_not_hide_the_sections_after_it():
-    assert "sticks at" in quantisation_warning(
-        in_series([Taps(signal.firwin(2001, 0.5)), butterworth(4, 500)]), Q15
-    )
+    design = designer_core.from_taps(signal.firwin(2001, 0.5)).then(butterworth(4, 500))
+    assert "sticks at" in warnings_of(design.stream, "q15")

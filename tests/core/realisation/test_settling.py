@@ -5,21 +5,17 @@ import pytest
 import soundfile
 from scipy import signal
 
+import designer_core
 from designer_core import Design
-from designer_core.dsp.render import render
-from designer_core.filters.forms import Roots
-from designer_core.filters.rootset import RootSet
-from designer_core.formats.logs.rendering import render_log
-from designer_core.formats.logs.sensor_log import read_log
-from designer_core.realisation.arithmetic import Arithmetic
 from tests.support import filters
+from tests.support.designs import saved_project, succeeding
 from tests.support.exports import exported
-from tests.support.filters import FORMS, designed, noise, random_filter
+from tests.support.filters import FORMS, noise, random_filter
 from tests.support.rates import CHAINS, at_full_rate, chain_of, in_pieces
 
 GRAVITY = 0.5 + noise(600) / 8
 SOS = signal.butter(3, 0.5, "highpass", fs=100, output="sos")
-DRIFT = designed("iir", 100, family="butter", shape="highpass", order=3, fc=0.5).filter
+DRIFT = designer_core.design("iir", 100, family="butter", shape="highpass", order=3, fc=0.5)
 EXPECTED = signal.sosfilt(SOS, GRAVITY, zi=signal.sosfilt_zi(SOS) * GRAVITY[0])[0]
 
 
@@ -29,19 +25,23 @@ def module_of(text):
     return module
 
 
+def render_settled(folder, suffix, *flags):
+    files = folder / f"in.{suffix}", folder / f"out.{suffix}"
+    succeeding("render", saved_project(DRIFT, folder), *files, "--settle", *flags)
+
+
 def test_a_stream_starts_as_scipys_does():
-    design = Design(chain_of(100, DRIFT))
-    np.testing.assert_allclose(in_pieces(design.stream(settle=True), GRAVITY), EXPECTED, atol=1e-11)
-    assert abs(design.stream()(GRAVITY)[0]) > 0.4
+    np.testing.assert_allclose(in_pieces(DRIFT.stream(settle=True), GRAVITY), EXPECTED, atol=1e-11)
+    assert abs(DRIFT.stream()(GRAVITY)[0]) > 0.4
 
 
-def test_a_pole_at_dc_is_said_and_starts_at_rest():
-    integrator = Roots(poles=RootSet(np.array([1.0])))
-    design = Design(chain_of(100, integrator))
+def test_a_pole_at_dc_is_said_and_starts_at_rest(tmp_path):
+    design = designer_core.from_ba([1], [1, -1], 100)
     with pytest.warns(UserWarning, match="pole at DC"):
         stream = design.stream(settle=True)
     np.testing.assert_allclose(stream(GRAVITY), design.stream()(GRAVITY))
-    module = module_of(exported("python", integrator, allow_unstable=True))
+    text, _ = succeeding("export", saved_project(design, tmp_path), "--format", "python", "--allow-unstable")
+    module = module_of(text)
     np.testing.assert_allclose(module["process"](GRAVITY, settle=True), np.cumsum(GRAVITY))
 
 
@@ -64,7 +64,7 @@ def test_the_python_module_settles_a_chain_as_a_long_wait_does(name):
 
 def test_a_rendered_sound_starts_settled_in_each_channel(tmp_path):
     soundfile.write(tmp_path / "in.wav", np.column_stack([GRAVITY, -GRAVITY]), 100, "DOUBLE")
-    render(DRIFT, 100, tmp_path / "in.wav", tmp_path / "out.wav", settle=True)
+    render_settled(tmp_path, "wav")
     np.testing.assert_allclose(
         soundfile.read(tmp_path / "out.wav")[0], np.outer(EXPECTED, [1, -1]), atol=1e-11
     )
@@ -72,17 +72,17 @@ def test_a_rendered_sound_starts_settled_in_each_channel(tmp_path):
 
 def test_a_sound_at_another_rate_shows_no_step_at_its_start(tmp_path):
     soundfile.write(tmp_path / "in.wav", np.full(4000, 0.5), 160, "DOUBLE")
-    render(DRIFT, 100, tmp_path / "in.wav", tmp_path / "out.wav", settle=True)
+    render_settled(tmp_path, "wav")
     assert np.abs(soundfile.read(tmp_path / "out.wav")[0][:3000]).max() < 1e-6
 
 
 @pytest.mark.parametrize(
-    ("arithmetic", "error"), [(Arithmetic(), 1e-6), (Arithmetic("q15", structure="auto"), 2e-4)]
+    ("flags", "error"), [([], 1e-6), (["--arithmetic", "q15", "--structure", "auto"], 2e-4)]
 )
-def test_a_rendered_log_starts_settled(arithmetic, error, tmp_path):
+def test_a_rendered_log_starts_settled(flags, error, tmp_path):
     rows = np.column_stack([np.arange(len(GRAVITY)) / 100, GRAVITY])
     np.savetxt(tmp_path / "in.csv", rows, "%.9f", ",", header="time,z", comments="")
-    render_log(read_log(tmp_path / "in.csv"), DRIFT, 100, tmp_path / "out.csv", arithmetic, settle=True)
+    render_settled(tmp_path, "csv", *flags)
     np.testing.assert_allclose(
         np.loadtxt(tmp_path / "out.csv", delimiter=",", skiprows=1)[:, 1], EXPECTED, atol=error
     )

@@ -3,10 +3,10 @@
 import numpy as np
 import pytest
 
+from designer_core import InputError
 from designer_core.document.document import Document
 from designer_core.document.evaluation import evaluate
 from designer_core.document.sources import Designed, Scripted
-from designer_core.errors import InputError
 from designer_core.filters.ratio import coefficients_of
 from designer_core.filters.response import response_at
 from designer_core.script.parser import parse

@@ -3,11 +3,10 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from designer_core import limits
+from designer_core import InputError, limits
 from designer_core.document.evaluation import evaluate, evaluate_source
 from designer_core.document.project import load_project, save_project
 from designer_core.document.sources import Scripted
-from designer_core.errors import InputError
 from designer_core.filters.forms import pole_radius
 from designer_core.filters.ratio import coefficients_of
 from designer_core.formats.reading.opening import open_source

@@ -5,10 +5,9 @@ import re
 import numpy as np
 import pytest
 
-from designer_core import Design
+from designer_core import Design, InputError
 from designer_core.document.evaluation import evaluate
 from designer_core.document.sources import Designed
-from designer_core.errors import InputError
 from designer_core.formats.writing.job import Job
 from designer_core.formats.writing.registry import FORMATS, export
 from designer_core.realisation.arithmetic import Arithmetic

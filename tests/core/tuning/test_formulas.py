@@ -1,10 +1,10 @@
 import numpy as np
 import pytest
 
+from designer_core import InputError
 from designer_core.document.evaluation import evaluate
 from designer_core.document.scripting import script_of_design
 from designer_core.document.sources import Designed, Scripted
-from designer_core.errors import InputError
 from designer_core.filters.forms import is_stable
 from designer_core.filters.response import Response
 from designer_core.script.evaluator import Run
