@@ -34,7 +34,7 @@ def direct_segment(
 ) -> tuple[Segment, list[Filter]]:
     """The segment of a single-rate diagram, and the rounded filter of each step."""
     wiring = _Wiring(arithmetic, 1 if is_real(diagram.stage_product) else 2)
-    ends = {INPUT: INPUT}
+    ends = {source: source for step in diagram.steps for source in step.sources if source <= INPUT}
     rounded = []
     for index, step in enumerate(diagram.steps):
         sources, blocks = [ends[source] for source in step.sources], Cascade()
@@ -85,7 +85,11 @@ class _Wiring:
     ) -> int:
         builder = Builder(self._arithmetic, [self._sample] * len(sources), len(self.parts))
         graph = builder.graph(write(builder), self._sample).pruned()
-        wires = tuple(Wire(source, part) for source in sources for part in self.parts)
+        wires = tuple(
+            Wire(source, part) if source > INPUT else Wire(INPUT, INPUT - source + part)
+            for source in sources
+            for part in self.parts
+        )
         self.subgraphs.append(
             Subgraph(kind, title, graph, wires, self.origin, table if len(self.parts) == 1 else None, row)
         )
