@@ -17,6 +17,7 @@ from designer_core.formats.writing.code.lowering.subgraphs import SubgraphLoweri
 from designer_core.formats.writing.code.names import plain_letters
 from designer_core.realisation.graph.nodes import NumberFormat
 from designer_core.realisation.graph.segments import Realisation, Subgraph, Table, Wire
+from designer_core.realisation.settling import steady_states
 from designer_core.realisation.storage import chunk_length, most_samples, queue_lengths, rate_changes_to
 
 DONE, WRITTEN = Var(INDEX, "done"), Var(INDEX, "written")
@@ -132,7 +133,7 @@ class DesignLowering:
         }
         body: list[ir.Statement] = [ir.Do(ir.call(init, self.state))]
         for index, sources in enumerate(self.realisation.sources):
-            body += self._settled(index, [levels[wire] for wire in sources], levels)
+            body += self._settled(index, [levels.get(wire, value) for wire in sources], levels)
         if has_channels:
             by_frame = self.method("settle_frame", [frame], body, linkage="public", doc=f"{doc} frame.")
             values = Var(ir.ArrayOf(self.sample_type, self.inputs), "frame")
@@ -176,7 +177,7 @@ class DesignLowering:
         ]
         (declared, count), results = let("count", run), list[ir.Statement]()
         for port, buffer in enumerate(targets):
-            if any(Wire(index, port) in wires for wires in self.realisation.sources):
+            if self._settles_on(Wire(index, port)):
                 levels[Wire(index, port)] = level = Var(buffer.element, f"level{index + 1}_{port + 1}")
                 body.append(ir.Let(level, cast(0, level.type), mutable=True))
                 results.append(
@@ -193,6 +194,21 @@ class DesignLowering:
             else (ir.Do(run), *results)
         )
         return [*body, ir.loop(I, segment.warm_up, *turn)]
+
+    def _settles_on(self, wire: Wire) -> bool:
+        """Whether any later segment reads a wire's constant as it settles."""
+
+        def reads(index: int, port: int) -> bool:
+            if (segment := self.realisation.segments[index]).zeros_inserted:
+                return self._settles_on(Wire(index))
+            if segment.warm_up or index in self._foreign:
+                return bool(segment.warm_up) or self._foreign[index].settles
+            return any(port == used for _, _, used in steady_states(segment))
+
+        sources = enumerate(self.realisation.sources)
+        return any(
+            reads(index, port) for index, wires in sources for port, fed in enumerate(wires) if fed == wire
+        )
 
     def _is_in_frames(self, wire: Wire) -> bool:
         """Whether a segment reads or writes a wire in the caller's frames. With several inputs, they could overlap."""
@@ -299,11 +315,8 @@ class DesignLowering:
         realisation, chunk = self.realisation, chunk_length(self.realisation)
         declared, count = let("count", ir.Intrinsic(INDEX, "min", (N - DONE, cast(chunk, INDEX))))
         wires = [*(wire for sources in realisation.sources for wire in sources), *realisation.outputs]
-        room = max(
-            most_samples(rate_changes_to(realisation, wire), chunk)
-            for wire in wires
-            if not self._is_in_frames(wire)
-        )
+        apart = [wire for wire in wires if not self._is_in_frames(wire)]
+        room = max((most_samples(rate_changes_to(realisation, wire), chunk) for wire in apart), default=0)
         arrays, free, scratch, uses = dict[Wire, Expr](), list[Var](), list[Var](), Counter(wires)
 
         def allocate(wire: Wire, type_: ir.Scalar) -> Expr:
