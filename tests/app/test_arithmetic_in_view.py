@@ -77,7 +77,7 @@ def test_a_drag_chooses_no_structure_and_shows_nothing_old(user, window, bench, 
             views.details.pages["Coefficients"].cells.index(0, 0).data(),
         ]
 
-    monkeypatch.setattr(choice, "chosen", lambda *_: pytest.fail("chosen in the window's own process"))
+    monkeypatch.setattr(choice, "_chosen", lambda *_: pytest.fail("chosen in the window's own process"))
     views, playback = window.views, window.models.playback
     bench.open(Document(500, arithmetic=AUTO, sound=Sound("ecg")).appended("Drift", DRIFT))
     window.models.realising._rest.timeout.disconnect()  # the mouse never rests, however busy the machine
@@ -122,7 +122,7 @@ def test_the_export_dialog_offers_the_structure(window, bench):
     bench.open(Document(500, arithmetic=AUTO).appended("Drift", DRIFT))
     dialog = ExportDialog(window, window.models, ALL_FORMATS)
     dialog.show()
-    assert "Whole error: -101 dBFS" in dialog.content
+    assert "Whole error: -101.1 dBFS" in dialog.content
     pick(dialog.structure, "Direct")
     assert "sticks at 16,239 LSB" in dialog.message.text()
     assert bench.document.arithmetic == AUTO

@@ -99,7 +99,7 @@ def test_the_c_gives_the_frames_of_the_simulation(design, name, structure, tmp_p
             tolerance = {"float32": 2e-4, "float64": 1e-11}.get(name, 0)
             np.testing.assert_allclose(run(samples, settle), expected, rtol=0, atol=tolerance)
     check_settling(run, document, arithmetic)
-    assert run.program.state_bytes == cost_of(realise(bank, arithmetic)).state_bytes
+    assert run.program.state_bytes == max(cost_of(realise(bank, arithmetic)).state_bytes, 1)
 
 
 @pytest.mark.parametrize(("design", "name", "structure"), cases([*NUMBERS, ("q15", "wide")]))

@@ -52,8 +52,16 @@ def test_the_library_and_the_commands_give_the_same_warning(tmp_path):
 @pytest.mark.parametrize("name", ["q15", "q31", "float32"])
 def test_a_healthy_filter_gets_no_warning(name):
     healthy = [butterworth(2, 1000), butterworth(4, 2000), butterworth(8, 4000)]
-    healthy += [design_of(random_filter(form)) for form in FORMS]
+    healthy += [design_of(random_filter(form)) for form in FORMS if form != "loud fir"]
     assert [warnings_of(design.stream, name) for design in healthy] == [""] * len(healthy)
+
+
+def test_a_loud_fir_is_warned_of_only_where_it_wraps():
+    q15, q31, float32 = (
+        warnings_of(design_of(random_filter("loud fir")).stream, name) for name in ("q15", "q31", "float32")
+    )
+    assert (q15, float32) == ("", "")
+    assert q31.startswith("in q31 a sine above -5.10 dBFS wraps")
 
 
 def test_a_short_word_is_not_blamed_for_its_own_step():

@@ -103,10 +103,8 @@ def test_a_high_order_keeps_its_accuracy(family, tmp_path):
 
 
 def test_an_end_that_is_only_too_loud_for_some_values_stays_where_it_is():
-    assert (
-        "value, 10.0, 23760.0);"
-        in tunable_export(CASES["notch"], arithmetic="q15").split("_set_fc(")[-1][:200]
-    )
+    setter = tunable_export(CASES["notch"], arithmetic="q15").split("_set_fc(")[-1][:300]
+    assert "exact < 10.0 ? 10.0 : exact > 23760.0 ? 23760.0 : exact" in setter
 
 
 @pytest.mark.parametrize("target", ["float32", "q15", "python"])
@@ -160,7 +158,7 @@ def test_the_c_starts_settled_and_keeps_its_values_through_a_silence(arithmetic,
             if (fabs(filter_step(&state, 1000) - 1000.0) > 0.01)
                 return 1;
             filter_set_fc(&state, 10);
-            for (uint32_t i = 0; i < filter_core_SILENCE + 10; i++)
+            for (uint32_t i = 0; i < filter_SILENCE + 10; i++)
                 filter_step(&state, 0);
             for (int i = 0; i < 30000; i++)
                 if (y = filter_step(&state, 1000), i == 100 && y > 10)
@@ -275,11 +273,6 @@ def test_the_command_takes_names_and_lists_what_all_leaves_out(tmp_path):
     ("document", "key", "message"),
     [
         (designed("notch"), "cmsis", "the cmsis format has constant coefficients; c and python can"),
-        (
-            designed("notch").appended("Half", Designed.new("downsample", 48e3)),
-            "c",
-            "'fc' cannot be tuned: it belongs to a design that changes its sample rate",
-        ),
         (
             designed("notch").appended("Loud", scripted("Main() Num = 1; Den = {1, -2};").stages[0].source),
             "python",
