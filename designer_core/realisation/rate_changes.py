@@ -88,17 +88,10 @@ class RateStepBuilder:
         graph: Graph,
         sources: Wires,
         warm_up: int = 1,
-        variant: Graph | None = None,
+        variant: tuple[str, Graph, str] | None = None,
     ) -> Wires:
         inputs = tuple(Wire(INPUT, port) for port in range(len(sources)))
-        subgraph = Subgraph(
-            kind,
-            title,
-            graph,
-            inputs,
-            self._change.filter,
-            variant=("CIC_PRUNED", variant) if variant else None,
-        )
+        subgraph = Subgraph(kind, title, graph, inputs, self._change.filter, variant=variant)
         return self._assembly.add(Segment((subgraph,), (Wire(0),), warm_up=warm_up), sources)
 
     def _on_parts(self, kind: str, title: str, write: _Write, source: Wires, warm_up: int = 1) -> Wires:
@@ -161,9 +154,12 @@ class RateStepBuilder:
         discarded = list(accumulate(reversed(pruning(down, passes)), min))[::-1] if length == down else [0]
         can_prune = discarded[-1] and bits - discarded[0] < (32 if bits <= 32 else 64)
         graph, title = graph_of(), f"CIC{self._name}, {passes} stages of {bits} bits"
-        output = self._add(
-            "cic", title, graph, source, self._warm_up(shape), graph_of(discarded) if can_prune else None
+        effect = (
+            f"As hardware with Hogenauer's pruning, which discards {', '.join(map(str, discarded))} bits. "
+            "That adds noise of about one step, in silence too, which a self-test counts as wrong."
         )
+        variant = ("CIC_PRUNED", graph_of(discarded), effect) if can_prune else None
+        output = self._add("cic", title, graph, source, self._warm_up(shape), variant)
         return output, replace(filter_, taps=shape * Linear(graph).coefficient("gain", 1).real)
 
     def _cic_of_floats(self, source: Wires, length: int, passes: int, gain: float) -> tuple[Wires, Graph]:

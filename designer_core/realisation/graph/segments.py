@@ -47,8 +47,8 @@ class Subgraph:
     """The exact filter that it is a part of."""
     table: Table | None = None
     row: int = 0
-    variant: tuple[str, Graph] | None = None
-    """A switch of the exported code, and the graph that it selects instead."""
+    variant: tuple[str, Graph, str] | None = None
+    """A switch of the exported code, the graph that it selects instead, and what that does."""
 
     @property
     def is_tunable(self) -> bool:

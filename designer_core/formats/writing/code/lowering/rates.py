@@ -12,17 +12,13 @@ from designer_core.realisation.storage import state_of
 
 _MOST_SEPARATE_PHASES = 4
 _COUNT = Var(INDEX, "count")
-_PRUNED = (
-    "As hardware with Hogenauer's pruning. That adds noise of about one step, in silence too, "
-    "which a self-test counts as wrong."
-)
 
 
 def rate_change(subgraph: SubgraphLowering, state: Expr, inputs: Sequence[Buffer], output: Buffer) -> ir.Body:
     """Takes n samples, and returns how many it wrote."""
     body = _Loop(subgraph, subgraph.graph, state, inputs, output).body()
     if variant := subgraph.subgraph.variant:
-        switch = subgraph.declarations.switch(variant[0], _PRUNED)
+        switch = subgraph.declarations.switch(variant[0], variant[2])
         body = (ir.If(switch, _Loop(subgraph, variant[1], state, inputs, output).body(), body),)
     return (
         ir.Let(_COUNT, cast(0, INDEX), mutable=True),
