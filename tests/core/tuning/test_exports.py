@@ -46,7 +46,8 @@ def assert_follows_the_designer(document, target, folder, draws=16):
     limit, checked = {"float64": 2e-5, "python": 2e-5}.get(target, 1e-3), 0
     if level := re.search(r"errors of about (-\d+) dBFS", getattr(run, "header", "")):
         limit = 10 ** (int(level[1]) / 20)
-    ends = re.findall(r"filter_tune\(state, \d+, \d+, value, (\S+), (\S+)\);", getattr(run, "header", ""))
+    ends = re.findall(r"exact < (\S+) \? \1 : exact > (\S+) \? \2 : exact", getattr(run, "header", ""))
+    assert len(ends) == (0 if target == "python" else len(variables))
     for _ in range(draws):
         values = drawn(variables, rng)
         if any(
