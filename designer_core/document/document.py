@@ -1,5 +1,6 @@
 """The document and its stages."""
 
+import math
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import TypeAlias
@@ -9,6 +10,7 @@ from designer_core.designs.target import Target
 from designer_core.document.channels.tree import Channel, below, children_of, free_name, in_order
 from designer_core.document.placed import Placed
 from designer_core.document.sources import Designed, Imported, Scripted
+from designer_core.quantities import hertz
 from designer_core.realisation.arithmetic import FLOAT64, Arithmetic
 
 DEFAULT_RATE = 48_000.0
@@ -114,6 +116,29 @@ class Document:
         groups = {other.key, *(each.key for each in below(self.channels, other.key))}
         return [each for each in self.stages if each.channel in groups and "low" in each.sides]
 
+    def is_all_pass_first(self, channel: Channel, pair: Stage) -> bool:
+        """Whether a channel takes an opposite pair's all-pass before its own stages, as they leave its rate."""
+        return not math.isclose(self.rate_at(pair.key), self.rate_after(channel.key))
+
+    @cached_property
+    def rate_conflict(self) -> str:
+        """Why the channels' rates do not fit together, so that the design cannot run; else empty."""
+        for channel in self.outputs:
+            if not math.isclose(fs := self.rate_after(channel.key), self.output_fs):
+                return (
+                    f"all outputs must end at one rate, but '{self.outputs[0].name}' ends at "
+                    f"{hertz(self.output_fs, 9)} and '{channel.name}' at {hertz(fs, 9)}"
+                )
+        for channel in (channel for channel in self.channels if channel.all_pass):
+            for pair in (pair for pair in self.opposite_pairs(channel) if not pair.bypass):
+                ends = self.rate_after(channel.parent), self.rate_after(channel.key)
+                if not any(math.isclose(self.rate_at(pair.key), fs) for fs in ends):
+                    return (
+                        f"'{pair.name}' runs at another rate than channel '{channel.name}', which cannot take on "
+                        "its phase; set that channel's All-pass to None"
+                    )
+        return ""
+
     def with_channel(self, changed: Channel) -> "Document":
         return replace(self, channels=tuple(changed if e.key == changed.key else e for e in self.channels))
 
@@ -155,12 +180,13 @@ class Document:
     def appended(
         self, name: str, source: StageSource, bypass: bool = False, channel: int | None = None
     ) -> "Document":
-        """With one more stage in a channel, last but for a pair, under a name and key that no other has."""
+        """With a uniquely named stage at a channel's end; but before a pair that no change of rate follows."""
         keys = {each.key for each in self.stages}
         key, unique = min(set(range(len(keys) + 1)) - keys), free_name(self.stages, name)
         stages = list(self.stages)
-        pairs = [at for at, each in enumerate(stages) if each.sides and each.channel == channel]
-        stages.insert(min(pairs, default=len(stages)), Stage(key, unique, source, bypass, channel))
+        last = [stage for stage in self.stages_in(channel) if stage.sides or stage.changes_rate][-1:]
+        index = stages.index(last[0]) if last and last[0].sides else len(stages)
+        stages.insert(index, Stage(key, unique, source, bypass, channel))
         return replace(self, stages=tuple(stages))
 
     def without(self, key: int) -> "Document":

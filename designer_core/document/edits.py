@@ -118,7 +118,7 @@ def with_settings(document: Document, settings: Sequence[tuple[str, str]]) -> Do
             waiting.remove(trim)
             channel, parameter = trims[trim[0]]
             with within(f"--set {trim[0]}"):
-                changes = {parameter.name: parameter.parse(trim[1], document.output_fs)}
+                changes = {parameter.name: parameter.parse(trim[1], document.rate_after(channel.key))}
                 document = document.with_channel(channel.with_values(changes))
             continue
         controls = _controls(document)

@@ -93,12 +93,12 @@ class EvaluatedDesign:
         kept = (each for each in self._in_use if self.is_active(each[0]))
         return [(stage, one_side(outcome, self.side_of(stage))) for stage, outcome in kept]
 
-    @property
-    def all_passes(self) -> list[Filter]:
-        """Those on the way to the focus that belong to no stage."""
+    def all_passes_at(self, fs: float) -> list[Filter]:
+        """The compensating all-passes on the way to the focus that run at this rate."""
         splits = splits_of(self._in_use)
         lineage = self.document.lineage(self.focus.key) if self.focus else []
-        return [each for channel in lineage for each in all_passes(self.document, channel, splits).values()]
+        pairs = (pair for channel in lineage for pair in all_passes(self.document, channel, splits))
+        return [all_pass for stage, all_pass in pairs if self.document.rate_at(stage.key) == fs]
 
     @property
     def has_channels(self) -> bool:
@@ -210,7 +210,7 @@ class EvaluatedDesign:
 
 
 def evaluate(document: Document) -> EvaluatedDesign:
-    """Raises the error of the first stage that is in use and fails."""
+    """Computes every stage. Raises the error of the first that is in use and fails, or a conflict of rates."""
     outcomes, errors = {}, {}
     for stage in document.stages:
         if not stage.bypass:
@@ -229,4 +229,6 @@ def evaluate(document: Document) -> EvaluatedDesign:
         if stage.key in errors:
             with within(f"stage '{stage.name}'") if len(document.stages) > 1 else nullcontext():
                 raise errors[stage.key]
+    if document.rate_conflict:
+        raise InputError(document.rate_conflict)
     return evaluated

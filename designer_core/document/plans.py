@@ -23,7 +23,7 @@ def with_plan_opened(document: Document, stage: Stage, outcome: DesignResult) ->
     index, opened = keys.index(stage.key), document.without(stage.key)
     for step, call in zip_longest(outcome.steps, outcome.calls):
         for name, source in _stages(step, call):
-            opened = opened.appended(name, source, stage.bypass)
+            opened = opened.appended(name, source, stage.bypass, stage.channel)
     kept = document.without(stage.key).stages
     made = [new for new in opened.stages if all(new.key != other.key for other in kept)]
     return replace(opened, stages=(*kept[:index], *made, *kept[index:]))

@@ -113,7 +113,7 @@ class AddStageDialog(QDialog):
         ]
 
     def _designed(self, key: str, preset: Preset) -> Designed:
-        return Designed.new(key, self._bench.document.output_fs, preset.values)
+        return Designed.new(key, self._bench.new_stage_fs, preset.values)
 
     def _add_design(self, key: str, preset: Preset) -> None:
         self._bench.add_stages([(preset.title, self._designed(key, preset))])

@@ -59,8 +59,8 @@ class TunableTicks(QWidget):
         self.changed.emit()
 
     def offer(self, evaluated: EvaluatedDesign | None) -> None:
-        """Shows the boxes for this design's variables; None, or a change of rate, hides them."""
-        selection = Selection(evaluated) if evaluated and not evaluated.changes_rate else None
+        """Shows the boxes for this design's variables; None hides them."""
+        selection = Selection(evaluated) if evaluated else None
         before, self._variables = self._variables, selection.numbers if selection else []
         self.setVisible(bool(self._variables))
         if not (selection and self._variables):

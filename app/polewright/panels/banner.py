@@ -128,11 +128,14 @@ class Banner(QWidget):
     def _refresh(self) -> None:
         bench = self._bench
         failed = any(state.error for state in bench.states.values())
+        conflict = bench.document.rate_conflict
         candidates = (
             self._passing if self._passing[1] == "error" else ("", ""),
             (
                 f"{bench.why_outdated}{'' if bench.why_outdated.endswith('?') else '.'} The last good filter is shown."
                 if failed and bench.why_outdated
+                else f"{conflict}. Until then, the plots stop where a channel changes its rate."
+                if conflict
                 else "",
                 "error",
             ),

@@ -130,7 +130,9 @@ class InfoPanel(QTextBrowser):
             stage.name for stage in in_use if states[stage.key].error and not states[stage.key].pending
         ]:
             groups = [(name, [("Figures", "none until its error is mended")]) for name in failed]
-        elif any(states[stage.key].pending for stage in in_use):
+        elif conflict := evaluated.document.rate_conflict:
+            groups = [("Channels", [("Figures", f"none yet: {conflict}")])]
+        elif self._bench.is_partial or any(states[stage.key].pending for stage in in_use):
             groups = _filled(groups, PENDING)
         return [(title, rows) for title, rows in groups if rows]
 

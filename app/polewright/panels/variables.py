@@ -89,7 +89,7 @@ class VariablesPanel(QScrollArea):
     def _identity(self) -> object:
         stage = self._bench.stage
         if heading := self._bench.heading:
-            return heading.key, self._bench.document.output_fs
+            return heading.key, self._bench.stage_fs
         return stage and (stage.key, self._bench.stage_fs, self._models.roots.steers(stage))
 
     def _dragging(self) -> bool:

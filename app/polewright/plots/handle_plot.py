@@ -98,6 +98,7 @@ class HandlePlot(FrequencyPlot):
             tuple(self.box.state["viewRange"][1]),
         )
         self._pointed = handle.key, handle.name
+        self.frequencies.set_cursor(None)  # its label would lie under the handle's
         self.bench.select(handle.key)
 
     def mouseMoveEvent(self, event: QMouseEvent) -> None:

@@ -82,8 +82,8 @@ class MagnitudePlot(HandlePlot):
         if self.models.pen.is_active or self.handle_at(event.position()) or not self._is_left_inside(event):
             self.mousePressEvent(event)
             return
-        (x, level), fs = self.values_at(event.position()), self.bench.document.output_fs
-        cycles = abs(self.frequencies.cycles_at(x)) / self.bench.relative_rate_at(None)
+        (x, level), fs = self.values_at(event.position()), self.bench.new_stage_fs
+        cycles = abs(self.frequencies.cycles_at(x)) * self.bench.document.fs / fs
         fc = float(f"{fs * min(max(cycles, 1e-7), 0.495):.4g}")
         values = {"fc": fc, "q": 1.0, "gain": round(min(max(level, -24.0), 24.0), 1)}
         self.bench.add_stages([(band_name("peak", fc), Designed.new("biquad", fs, values))], "Add bell")

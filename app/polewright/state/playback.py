@@ -162,7 +162,8 @@ class Playback(QObject):
     def update(self, request: Request | None = None) -> None:
         document, system = self._bench.document, self._bench.design
         could_bypass, self.can_bypass = self.can_bypass, not self._switches.feeds_drivers
-        if is_stable(all_filters(system)):
+        # Channels that stop short may lack a crossover, so the last complete design goes on playing.
+        if is_stable(all_filters(system)) and not (document.channels and self._bench.is_partial):
             arithmetic, realisation = self._realising.runnable()
             self._stable = Monitor(system, arithmetic, realisation=realisation)
         if document.sound.kind == INPUT and self.request.sound.kind != INPUT:
@@ -175,6 +176,7 @@ class Playback(QObject):
         monitor = self.snapshot if self.snapshot and self.hears_snapshot else self._stable
         hearing = self._switches.hearing if isinstance(monitor.filter, Bank) else Hearing()
         self.mode = self.mode if self.can_bypass else FILTERED
+        is_silent = self.muted or not (self.can_bypass or _has_channels_of(monitor, system))
         before, self.request = (
             self.request,
             replace(
@@ -186,7 +188,7 @@ class Playback(QObject):
                     mode=MATCHED if self.mode == BYPASSED and self.match_loudness else self.mode,
                     hearing=hearing,
                 ),
-                volume=0.0 if self.muted else 10 ** (self.volume_db / 20),
+                volume=0.0 if is_silent else 10 ** (self.volume_db / 20),
                 transposed=self.transposed or self.must_transpose,
                 converts=self._converts,
             ),

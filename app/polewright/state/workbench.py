@@ -14,7 +14,7 @@ from designer_core.document.channels.tree import Channel
 from designer_core.document.document import Document, Stage, StageSource
 from designer_core.document.edits import with_name_following
 from designer_core.document.evaluation import EvaluatedDesign, evaluate_source
-from designer_core.document.sources import Controls, Designed, SourceResult
+from designer_core.document.sources import Controls, SourceResult
 from designer_core.errors import InputError
 from designer_core.filters.bank import Bank
 from designer_core.filters.multirate import System, ratio_of
@@ -69,6 +69,8 @@ class Workbench(QObject):
         }
         self.evaluated = self.whole = EvaluatedDesign(document, {})
         """With channels, `evaluated` is the path to the one in focus. Exports and renders use `whole`."""
+        self.is_partial = False
+        """Whether both stop short, at a change of rate that is not ready or that leaves the outputs' rates unequal."""
         self.gesture: Hashable = None
         self.folder: Path | None = None
         """Where the document's file is, from which its scripts may read tables."""
@@ -109,11 +111,16 @@ class Workbench(QObject):
 
     @property
     def stage_fs(self) -> float:
-        """The rate that reaches the selected stage."""
-        return self.document.rate_at(self._selected)
+        """The rate that reaches the selected stage; for a channel's heading, the rate at that channel's end."""
+        return self.document.rate_at(self._selected) if self.stage else self.new_stage_fs
 
-    def relative_rate_at(self, key: int | None) -> float:
-        """The rate that reaches a stage, or for None the output, as a multiple of the input's."""
+    @property
+    def new_stage_fs(self) -> float:
+        """The rate that a stage would meet if it were added now."""
+        return self.document.rate_after(self.channel.key if self.channel else None)
+
+    def relative_rate_at(self, key: int) -> float:
+        """The rate that reaches a stage, as a multiple of the input's."""
         return self.document.rate_at(key) / self.document.fs
 
     @property
@@ -123,7 +130,7 @@ class Workbench(QObject):
             state = self.states[stage.key]
             if not state.is_current:
                 return f"{stage.name}: {'still being computed' if state.pending else state.error}"
-        return self._refused_text
+        return self.document.rate_conflict or self._refused_text
 
     def set_refused_text(self, problem: str) -> None:
         """Records the error of a field whose text was not accepted, for `why_outdated`. Empty text clears it."""
@@ -206,9 +213,8 @@ class Workbench(QObject):
     def with_stage_added(
         self, document: Document, name: str, source: StageSource, bypass: bool = False
     ) -> Document:
-        """`document` with a stage appended to the selected channel. A change of rate goes to the common stages."""
-        is_common = isinstance(source, Designed) and source.changes_rate
-        channel = document.channel(self.channel.key) if self.channel and not is_common else None
+        """`document` with a stage appended to the selected channel."""
+        channel = document.channel(self.channel.key) if self.channel else None
         return document.appended(name, source, bypass, channel.key if channel else None)
 
     def select_new(self, before: Document) -> None:
@@ -272,16 +278,27 @@ class Workbench(QObject):
         )
 
     def _outcomes(self) -> dict[int, DesignResult]:
-        """The results by stage key, up to a change of rate that does not yet give the rate that later stages expect."""
-        document, outcomes = self.document, {}
+        """The results by stage key, up to a change of rate that does not yet give the rate that later stages expect.
+
+        The outputs must share a rate. So if one channel stops short, every channel stops before its change of rate.
+        """
+        document, outcomes, stopped = self.document, {}, set[int | None]()
+        changes = [stage for stage in document.stages if stage.changes_rate and not stage.bypass]
+        unready = [stage for stage in changes if not self._gives_its_rate(stage)]
+        self.is_partial = bool(unready or document.rate_conflict)
         for stage in document.stages:
-            if outcome := self.states[stage.key].outcome:
+            if self.is_partial and stage.channel is not None and stage in changes:
+                stopped.add(stage.channel)
+            is_reached = stopped.isdisjoint([None, *(group.key for group in document.lineage(stage.channel))])
+            if is_reached and (outcome := self.states[stage.key].outcome):
                 outcomes[stage.key] = outcome
-            if stage.changes_rate and not stage.bypass:
-                fs = document.rate_at(stage.key)
-                if not math.isclose(fs * (ratio_of(outcome.system) if outcome else 1), stage.rate_after(fs)):
-                    break
+            if stage in unready:
+                stopped.add(stage.channel)
         return outcomes
+
+    def _gives_its_rate(self, stage: Stage) -> bool:
+        fs, outcome = self.document.rate_at(stage.key), self.states[stage.key].outcome
+        return math.isclose(fs * (ratio_of(outcome.system) if outcome else 1), stage.rate_after(fs))
 
     def _state_of(self, stage: Stage, fs: float) -> StageState:
         state = self.states.get(stage.key) or StageState(stage.source, 0.0)

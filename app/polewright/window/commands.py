@@ -102,7 +102,7 @@ class Commands(QObject):
             self.fitting.equalise,
             self.importer.choose,
         ]
-        preview = StagePreview(self._models.bench.document.output_fs)
+        preview = StagePreview(self._models.bench.new_stage_fs)
         dialog = AddStageDialog(self._window, self._models.bench, others, preview)
         dialog.considered.connect(preview.show_stage)
         dialog.finished.connect(preview.stop)

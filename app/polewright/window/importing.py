@@ -64,15 +64,13 @@ class Importer(QObject):
             for path in paths:
                 self._take_file(path)
         elif text.strip():
-            self._add(
-                lambda answers: open_text(text, "Pasted", bench.document.output_fs, answers, bench.folder)
-            )
+            self._add(lambda answers: open_text(text, "Pasted", bench.new_stage_fs, answers, bench.folder))
         else:
             self._bench.complaint.emit("There is no text to paste")
 
     def add_file(self, path: Path) -> None:
         """Adds the stages of a project, a script or a coefficient file."""
-        self._add(partial(open_source, path, self._bench.document.output_fs))
+        self._add(partial(open_source, path, self._bench.new_stage_fs))
 
     def _ask(self) -> None:
         name, _ = QFileDialog.getOpenFileName(self._window, "Import", recall("files/folder", ""), READABLE)
@@ -105,7 +103,7 @@ class Importer(QObject):
         document = bench.document
         if not document.channels and document.stages in ((), first_document(document.fs).stages):
             document = replace(document, stages=(), fs=incoming.fs)
-        elif incoming.fs != document.output_fs and not all(
+        elif incoming.fs != bench.new_stage_fs and not all(
             isinstance(stage.source, Designed | Scripted) for stage in incoming.stages
         ):
             notes.append(

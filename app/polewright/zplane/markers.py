@@ -75,12 +75,12 @@ def markers_of(editor: RootEditor, realising: Realising) -> list[Markers]:
 def _all_pass_markers(editor: RootEditor) -> list[Markers]:
     """The roots of a channel's compensating all-passes. They follow another's crossover, so cannot be grabbed."""
     evaluated = editor.bench.evaluated
-    if not evaluated.focus or editor.fs != evaluated.document.output_fs:
+    if not evaluated.focus:
         return []
     colour = channel_colour(evaluated.document, evaluated.focus.key)
     return [
         Markers(kind, roots.values, colour, opacity=0.35)
-        for all_pass in map(findable_roots, evaluated.all_passes)
+        for all_pass in map(findable_roots, evaluated.all_passes_at(editor.fs))
         if all_pass
         for kind, roots in ((ZERO, all_pass.zeros), (POLE, all_pass.poles))
     ]

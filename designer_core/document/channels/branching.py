@@ -1,20 +1,18 @@
 """From a document's channels and the results of their stages to a block diagram."""
 
-import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 
 from designer_core.designs.result import DesignResult
 from designer_core.document.channels.tree import SIDES, Channel
 from designer_core.document.document import Document, Stage
-from designer_core.errors import InputError
 from designer_core.filters.bank import INPUT, Bank, BlockDiagram, DiagramStep, Mix, Split, append_system
 from designer_core.filters.forms import IDENTITY, Filter
 from designer_core.filters.multirate import System, chained
-from designer_core.quantities import hertz
 
 KeyedSystem = tuple[int | None, System]
 """A system, with the key of the stage that it comes from; None for what no stage states."""
+Splits = dict[int | None, Split]
 
 
 def one_side(result: DesignResult, side: str) -> DesignResult:
@@ -24,33 +22,16 @@ def one_side(result: DesignResult, side: str) -> DesignResult:
     return replace(result, system=result.split.outputs[SIDES.get(side, 0)], split=None)
 
 
-def splits_of(active: Sequence[tuple[Stage, DesignResult]]) -> dict[int | None, Split]:
+def splits_of(active: Sequence[tuple[Stage, DesignResult]]) -> Splits:
     """The pairs that give both outputs, by the channel that each splits."""
     return {stage.channel: result.split for stage, result in active if result.split}
 
 
-def all_passes(document: Document, channel: Channel, splits: Mapping[int | None, Split]) -> dict[int, Filter]:
-    """What keeps a channel in phase with the crossovers on its other side, by the keys of those."""
+def all_passes(document: Document, channel: Channel, splits: Splits) -> list[tuple[Stage, Filter]]:
+    """The crossovers on a channel's other side, each with the all-pass that keeps the channel in phase with it."""
     opposite = document.opposite_pairs(channel) if channel.all_pass else []
-    pairs = ((stage, splits.get(stage.channel)) for stage in opposite)
-    return {stage.key: split.all_pass for stage, split in pairs if split and split.all_pass}
-
-
-def require_one_output_rate(document: Document) -> None:
-    """Refuses channels that end at different rates, or whose all-pass is made for another rate."""
-    for channel in document.outputs:
-        if not math.isclose(fs := document.rate_after(channel.key), document.output_fs):
-            raise InputError(
-                f"all outputs must end at one rate, but '{document.outputs[0].name}' ends at "
-                f"{hertz(document.output_fs, 9)} and '{channel.name}' at {hertz(fs, 9)}"
-            )
-    for channel in (channel for channel in document.channels if channel.all_pass):
-        for stage in (stage for stage in document.opposite_pairs(channel) if not stage.bypass):
-            if not math.isclose(document.rate_at(stage.key), document.rate_after(channel.key)):
-                raise InputError(
-                    f"'{stage.name}' runs at another rate than channel '{channel.name}', which cannot take on its "
-                    "phase; set that channel's All-pass to None"
-                )
+    pairs = ((stage, splits.get(stage.channel)) for stage in opposite if not stage.bypass)
+    return [(stage, split.all_pass) for stage, split in pairs if split and split.all_pass]
 
 
 class Branching:
@@ -85,14 +66,11 @@ class Branching:
 
     def channel_systems(self, channel: Channel) -> list[KeyedSystem]:
         """A channel's stages, its all-passes, and its gain, polarity and delay."""
-        compensation = all_passes(self.document, channel, self._splits).items()
+        first, last = list[KeyedSystem](), list[KeyedSystem]()
+        for pair, all_pass in all_passes(self.document, channel, self._splits):
+            (first if self.document.is_all_pass_first(channel, pair) else last).append((pair.key, all_pass))
         trim = [(None, channel.trim(self.document.rate_after(channel.key)))] if channel.is_trimmed else []
-        return [
-            *self._after.get(channel.parent, ()),
-            *self._before.get(channel.key, ()),
-            *compensation,
-            *trim,
-        ]
+        return self._after.get(channel.parent, []) + first + self._before.get(channel.key, []) + last + trim
 
     def diagram(self) -> BlockDiagram:
         """The whole design. Each input passes the common stages on its own."""
@@ -113,7 +91,6 @@ class Branching:
 
     def bank(self) -> Bank:
         """For a document with channels."""
-        require_one_output_rate(self.document)
         outputs = self.document.outputs
         return Bank(
             tuple(channel.name for channel in outputs), tuple(map(self._path, outputs)), self.diagram()

@@ -33,7 +33,7 @@ _WAYS = {
 
 
 def controls(document: Document, channel: Channel) -> Controls:
-    step = 1000 / document.output_fs
+    step = 1000 / document.rate_after(channel.key)
     delay = replace(DELAY, maximum=(limits.FIR_TAPS - 1) * step, sweep=(0, round_down(500 * step)))
     parameters: tuple[Parameter, ...] = (replace(GAIN, sweep=(-24, 24)), POLARITY, delay)
     return parameters + (ALL_PASS,) * bool(document.opposite_pairs(channel)), channel.values
@@ -64,19 +64,19 @@ def with_one_output(source: StageSource, side: str) -> StageSource:
     return replace(source, values={**source.values, "output": ONE_OUTPUT[side]})
 
 
-def _implied(document: Document, channel: Channel) -> Iterator[tuple[str, StageSource]]:
-    """A channel's own settings, as stages."""
+def _implied(document: Document, channel: Channel) -> Iterator[tuple[str, StageSource, bool]]:
+    """A channel's settings as stages: name, source, and whether it runs before the channel's own stages."""
     for stage in document.opposite_pairs(channel) if channel.all_pass else ():
         if not stage.bypass and isinstance(source := stage.source, Designed):
-            is_a_choice = any("allpass" in dict(each.choices) for each in CATALOGUE[source.design].templates)
-            values = {**source.values, "output": "allpass" if is_a_choice else "b"}
-            yield f"All-pass of {stage.name}", replace(source, values=values)
+            is_a_choice = any("allpass" in dict(p.choices) for p in CATALOGUE[source.design].templates)
+            all_pass = replace(source, values={**source.values, "output": "allpass" if is_a_choice else "b"})
+            yield f"All-pass of {stage.name}", all_pass, document.is_all_pass_first(channel, stage)
     if channel.gain_db:
-        yield "Gain", Designed("gaindb", {"gain": channel.gain_db})
+        yield "Gain", Designed("gaindb", {"gain": channel.gain_db}), False
     if channel.inverted:
-        yield "Invert", Imported(Roots(gain=Gain(-1.0)))
-    if samples := channel.delay_at(document.output_fs):
-        yield "Delay", Designed("delay", {"samples": samples})
+        yield "Invert", Imported(Roots(gain=Gain(-1.0))), False
+    if samples := channel.delay_at(document.rate_after(channel.key)):
+        yield "Delay", Designed("delay", {"samples": samples}), False
 
 
 def _with_pair_on(stage: Stage, channel: Channel) -> Stage:
@@ -90,8 +90,14 @@ def plain(document: Document, channel: Channel) -> Document:
     for each in lineage:
         stages = [_with_pair_on(stage, each) for stage in stages]
     result = replace(document, stages=tuple(replace(each, channel=None) for each in stages), channels=())
-    for name, source in (stage for each in lineage for stage in _implied(document, each)):
-        result = result.appended(name, source)
+    for depth, group in enumerate(lineage):
+        for name, source, is_first in _implied(document, group):
+            # It goes last, but ahead of any change of rate that follows it in the tree.
+            later = {follower.key for follower in lineage[depth + (not is_first) :]}
+            changes = {stage.key for stage in stages if stage.changes_rate and stage.channel in later}
+            *others, new = result.appended(name, source).stages
+            others.insert(next((i for i, old in enumerate(others) if old.key in changes), len(others)), new)
+            result = replace(result, stages=tuple(others))
     return result
 
 
@@ -117,14 +123,14 @@ def with_another(document: Document, beside: Channel | None, own_input: bool) ->
 
 def with_crossover(document: Document, channel: Channel | None) -> Document:
     """An output split in two, at a frequency that lies within it. None is for a design without channels."""
-    fs, key = document.output_fs, channel.key if channel else None
+    fs = document.rate_after(key := channel.key if channel else None)
     source, low, high = Designed.new("linkwitzriley", fs, {"output": "both"}), fs / 1200, fs / 3
     for each in document.lineage(key):
         for stage in document.stages_in(each.parent):
             if "low" in stage.sides and isinstance(stage.source, Designed):
                 fc = number(stage.source.values.get("fc", fs / 4))
                 low, high = (low, fc) if each.side == "low" else (fc, high)
-                source = source.with_values({"fc": float(f"{math.sqrt(low * high):.2g}")}, fs)
+                source = source.with_values({"fc": float(f"{min(math.sqrt(low * high), 0.45 * fs):.2g}")}, fs)
     split = document.appended("Crossover", source, channel=key)
     taken = {each.name for each in document.channels if each != channel}
     names = next(
@@ -159,7 +165,7 @@ def without_channel(document: Document, channel: Channel) -> Document:
             if each.key != last.key
         ),
     )
-    for name, source in _implied(document, replace(last, all_pass=False)):
+    for name, source, _ in _implied(document, replace(last, all_pass=False)):
         rest = rest.appended(name, source, channel=last.parent)
     return rest
 
