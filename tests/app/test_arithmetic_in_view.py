@@ -160,7 +160,7 @@ def test_the_direct_structure_shows_in_the_plots_and_in_info(user, window, boxes
     assert all(name in info.toPlainText() for name in ("Worst deviation", "Safe input", "Limit cycle"))
 
 
-def test_the_banner_and_a_render_say_that_the_arithmetic_spoils_the_filter(window, bench, qtbot, tmp_path):
+def test_the_banner_and_a_render_give_the_quantisation_warning(window, bench, qtbot, tmp_path):
     window.files.open_path(RESOURCES / "examples" / "1-jobs" / "5-q15-low-pass.polewright")
     assert bench.document.arithmetic == AUTO
     bench.edit(replace(bench.document, arithmetic=AUTO.direct), "Change structure")

@@ -66,10 +66,8 @@ def samples_of(signal, arithmetic):
 class Compiled:
     def __init__(self, header, dtype, folder, flags=(), compiler=("gcc", "-std=c99")):
         (folder / "filter.h").write_text(header, encoding="utf-8")
-        self._dtype, in_place = (
-            dtype,
-            "must not overlap" not in header.rpartition("/* ---- All the")[2] and "-DBITS" not in flags,
-        )
+        self._dtype = dtype
+        in_place = "must not overlap" not in header and "-DBITS" not in flags
         self._program, source = folder / "uneven", Path(__file__).parent / "uneven.c"
         call(
             *compiler,

@@ -228,11 +228,15 @@ def test_tones_through_the_compiled_c_meet_the_specification(case, name, tmp_pat
     assert -ripple / 2 <= lowest <= highest <= ripple / 2 and leak <= -attenuation
 
 
-def test_what_the_c_cannot_run_is_refused_with_the_cause():
-    with pytest.raises(InputError, match=r"complex.*python and matlab"):
-        header_of(
-            chain_of(48_000, designed("allpasscomplex").filter, ("downsample", 2)), structured("float32")
-        )
+@pytest.mark.parametrize(("name", "tolerance"), [("float64", 1e-12), ("float32", 1e-5), ("q31", 1e-7)])
+def test_a_complex_filter_is_decimated(name, tolerance, tmp_path):
+    document = chain_of(48_000, designed("allpasscomplex").filter, ("downsample", 2))
+    samples, step = samples_of(noise(1200), structured(name))
+    output = _run(document, structured(name), samples * step, tmp_path, SANITISED)
+    np.testing.assert_allclose(output, at_full_rate(document, samples * step).real, rtol=0, atol=tolerance)
+
+
+def test_a_self_test_that_would_be_too_long_is_refused():
     with pytest.raises(InputError, match="export without it"):
         header_of(chain_of(48_000, *[("downsample", 4096)] * 2), structured("q15"), self_test=True)
 

@@ -121,7 +121,9 @@ def case(request, tmp_path):
 def test_filter_and_each_channel_alone(case):
     case.check(case.design.filter(case.x.squeeze()))
     inputs = np.broadcast_to(case.x, (len(case.expected), case.x.shape[1]))
-    alone = (case.design.channel(name).filter(x) for name, x in zip(case.design.channels, inputs, strict=True))
+    alone = (
+        case.design.channel(name).filter(x) for name, x in zip(case.design.channels, inputs, strict=True)
+    )
     case.check([output[: case.expected.shape[1]] for output in alone])
     assert case.design.filter(case.x.squeeze(), align=True).shape == case.expected.shape
 

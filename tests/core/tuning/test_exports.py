@@ -286,6 +286,30 @@ def test_a_combination_that_cannot_be_tuned_is_refused(document, key, message):
         tunable_export(document, key, "fc")
 
 
+def test_a_setter_works_before_a_change_of_rate(tmp_path):
+    document = designed("notch").appended("Half", Designed.new("downsample", 48e3, {"factor": 2}))
+    header, samples = tunable_export(document, "c", "fc"), np.random.default_rng(0).uniform(-0.5, 0.5, 9000)
+    (tmp_path / "filter.h").write_text(header, encoding="utf-8")
+    (tmp_path / "main.c").write_text(
+        """#include <stdio.h>
+        #include "filter.h"
+        static filter_state state;
+        static double in[9000], out[4500];
+        int main(void)
+        {
+            filter_init(&state);
+            if (!filter_set_fc(&state, 3000) || !fread(in, sizeof in, 1, stdin))
+                return 1;
+            return !fwrite(out, sizeof *out, filter_process(&state, in, out, 9000), stdout);
+        }
+        """
+    )
+    call("gcc", "-O1", *STRICT, "main.c", "-lm", "-o", "main", cwd=tmp_path)
+    output = np.frombuffer(call(tmp_path / "main", input=samples.tobytes()))
+    expected = Design(document).set({"fc": 3000}).stream()(samples)
+    np.testing.assert_allclose(output[3000:], expected[3000:], rtol=0, atol=1e-6)
+
+
 def test_a_structure_or_word_that_cannot_be_had_is_named():
     with pytest.warns(UserWarning, match="the structure transposed cannot glide"):
         Design(designed("notch")).export("c", arithmetic="float32", structure="transposed", tunable=["fc"])

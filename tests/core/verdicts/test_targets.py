@@ -13,7 +13,7 @@ from tests.support.designs import RandomDesign, command, compiled, quietly
 from tests.support.programs import STRICT, call
 
 SLOW_LOWPASS = ("iir(butter,lowpass,2,0.1)", "--fs", "1k")
-_TABLE = re.compile(r"static const \w+ filter_\w+(?:\[\w+\])+ = \{(.*?)\};", re.S)
+_TABLE = re.compile(r"static const \w+ filter_(?!checksums|tolerances)\w+(?:\[\w+\])+ = \{(.*?)\};", re.S)
 _NUMBER = re.compile(r"-?\d[\d.]*(?:e[-+]?\d+)?")
 _ON_AVR = """
 #include <avr/io.h>
@@ -47,7 +47,7 @@ def self_test(text, folder, *flags):
     return subprocess.run([folder / "main"], check=False).returncode
 
 
-def spoilt(text, index):
+def altered(text, index):
     """The header with one coefficient a tenth smaller. Those too small to show are passed over."""
     found = []
     for table in _TABLE.finditer(text):
@@ -87,11 +87,11 @@ def test_the_self_test_reaches_the_centre_of_a_long_fir(name, tmp_path):
     ],
     ids=lambda words: words[0] + words[-1],
 )
-def test_a_spoilt_coefficient_fails_the_self_test(words, tmp_path):
+def test_a_wrong_coefficient_fails_the_self_test(words, tmp_path):
     text = header(*words)
     assert self_test(text, tmp_path, "-O2") == self_test(text, tmp_path, "-Ofast") == 0
     for index in (0, -1, *np.random.default_rng(0).integers(0, 10_000, 2)):
-        assert self_test(spoilt(text, index), tmp_path, "-O0") == 1, index
+        assert self_test(altered(text, index), tmp_path, "-O0") == 1, index
 
 
 @pytest.mark.parametrize(
