@@ -122,7 +122,7 @@ def self_test(
                         cast(longest, INDEX),
                         ir.Intrinsic(INDEX, "min", (piece, cast(longest, INDEX))),
                     ),
-                    left,
+                    cast(left, INDEX),
                 ),
             ),
         ),

@@ -431,13 +431,13 @@ class DesignLowering:
         paths = [rate_changes_to(realisation, wire) for wire in realisation.outputs]
         if isinstance(design, Bank):
             declarations.constant(
-                "INPUTS", ir.INT32, self.inputs, "Samples are interleaved in frames of this many."
+                "INPUTS", INDEX, self.inputs, "Samples are interleaved in frames of this many."
             )
             declarations.constant(
-                "OUTPUTS", ir.INT32, self.outputs, f"The outputs are {', '.join(design.names)}."
+                "OUTPUTS", INDEX, self.outputs, f"The outputs are {', '.join(design.names)}."
             )
         if realisation.changes_rate:
-            most: Expr = cast(N, ir.INT64)
+            most: Expr = cast(N, ir.Scalar("int", 53))
             for up, down in paths[0]:
                 most = most * up if up > 1 else most
                 most = (most + (down - 1)) / down if down > 1 else most

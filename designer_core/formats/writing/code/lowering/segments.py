@@ -44,7 +44,8 @@ def steady_value(state: SteadyState, level: Expr, source: NumberFormat, declarat
     if state.format.float_bits:
         return cast(state.factor, stored_type(state.format)) * level
     value, factor, shift, rounding, low, high = parameters = tuple(
-        Var(ir.INT64, name) for name in ("value", "factor", "shift", "rounding", "low", "high")
+        Var(ir.INT32 if name == "shift" else ir.INT64, name)
+        for name in ("value", "factor", "shift", "rounding", "low", "high")
     )
     declared, scaled = let("scaled", (value * factor + rounding) >> shift)
     body = declared, ir.Return(ir.Intrinsic(ir.INT64, "saturate", (scaled, low, high)))
