@@ -26,7 +26,7 @@ from designer_core.formats.writing.code import (
 )
 from designer_core.formats.writing.code.cmsis import choice as cmsis_choice
 from designer_core.formats.writing.code.cmsis import header as cmsis
-from designer_core.formats.writing.code.printers import c
+from designer_core.formats.writing.code.printers import c, csharp, javascript, rust
 from designer_core.formats.writing.job import CannotHold, Job, as_asked
 from designer_core.realisation.arithmetic import FLOAT64, Arithmetic
 
@@ -89,6 +89,17 @@ FORMATS = {
             fit=cmsis_choice.fit,
             changes_rate=True,
             has_structures=True,
+        ),
+        _program("rust", "Rust", ".rs", "One module, fit for no_std", programs.printed_by(rust.write)),
+        _program(
+            "javascript",
+            "JavaScript",
+            ".js",
+            "One ES module, for a page, an AudioWorklet or Node",
+            programs.printed_by(javascript.write),
+        ),
+        _program(
+            "csharp", "C#", ".cs", "One class, for .NET, Mono or Unity", programs.printed_by(csharp.write)
         ),
         Format(
             "python",
