@@ -169,7 +169,7 @@ class Design:
         max_error: float | None = None,
         tunable: str | Iterable[str] = (),
     ) -> str | bytes:
-        """`tunable` names the variables that get a setter in c or python, or is "all"."""
+        """`tunable` names the variables that get a setter in the code, or is "all"."""
         if format not in FORMATS:
             raise InputError(f"unknown format '{format}'{suggestion(format, FORMATS)}")
         numbers = self._document.arithmetic.overridden_by(arithmetic, structure, max_error)

@@ -72,7 +72,9 @@ def _along(system: System | Bank, x: Array, axis: int, zero_phase: bool) -> Arra
                 f"the design takes {system.inputs} inputs, which must lie along the first axis of x"
             )
         inputs, paths = x if system.inputs > 1 else x[None], zip(system.paths, system.sources, strict=True)
-        outputs = [_along(path, inputs[source], axis, zero_phase).swapaxes(axis, -1) for path, source in paths]
+        outputs = [
+            _along(path, inputs[source], axis, zero_phase).swapaxes(axis, -1) for path, source in paths
+        ]
         length = min(output.shape[-1] for output in outputs)  # one that raises its rate can run ahead
         return np.array([output[..., :length] for output in outputs]).swapaxes(axis, -1)
     moved = np.moveaxis(x, axis, -1)

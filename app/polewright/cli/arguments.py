@@ -118,7 +118,7 @@ def _command_parser(command: str) -> argparse.ArgumentParser:
             metavar="NAME,NAME",
             action="append",
             default=[],
-            help="for c and python: add a setter for these variables, or for all",
+            help="for c, rust, javascript, csharp and python: add a setter for these variables, or for all",
         )
         parser.add_argument("--self-test", action="store_true", help="add a test vector to code")
         parser.add_argument("--allow-unstable", action="store_true", help="export even an unstable filter")

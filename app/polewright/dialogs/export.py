@@ -227,7 +227,9 @@ class ExportDialog(QDialog):
             self._exported, is_whole = exported, not exported.companions
             notes = [f"this text loads {name}: Save writes both files" for name in exported.companions]
             if self.tunable.is_ignored and not self.target.is_tunable:
-                notes.append("nothing is tunable in this format; C and Python have setters")
+                notes.append(
+                    "nothing is tunable in this format; C, Rust, JavaScript, C# and Python have setters"
+                )
             if self.tunable.names and not self.structure.isHidden() and arithmetic.is_direct:
                 notes.append(
                     "tunable sections are state-variable ones, and Direct counts as Automatic for the rest"

@@ -47,7 +47,9 @@ def test_octave_runs_the_chain(tmp_path):
         np.testing.assert_allclose(np.loadtxt(tmp_path / f"y{place}.txt"), expected, atol=1e-11, err_msg=name)
 
 
-@pytest.mark.parametrize("key", sorted(set(FORMATS) - {"c", "cmsis", "python", "matlab"}))
+@pytest.mark.parametrize(
+    "key", sorted(set(FORMATS) - {"c", "cmsis", "rust", "javascript", "csharp", "python", "matlab"})
+)
 def test_the_other_formats_say_why_they_cannot(key):
-    with pytest.raises(InputError, match=r"has one sample rate.*c, cmsis, python and matlab formats can"):
+    with pytest.raises(InputError, match=r"has one sample rate.*c, cmsis, .*python and matlab formats can"):
         Design(chain_of(48_000, *CHAINS["decimator"])).export(key)

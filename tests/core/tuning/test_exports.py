@@ -273,7 +273,11 @@ def test_the_command_takes_names_and_lists_what_all_leaves_out(tmp_path):
 @pytest.mark.parametrize(
     ("document", "key", "message"),
     [
-        (designed("notch"), "cmsis", "the cmsis format has constant coefficients; c and python can"),
+        (
+            designed("notch"),
+            "cmsis",
+            "the cmsis format has constant coefficients; c, rust, javascript, csharp and python",
+        ),
         (
             designed("notch").appended("Loud", scripted("Main() Num = 1; Den = {1, -2};").stages[0].source),
             "python",
