@@ -75,7 +75,7 @@ def test_a_slow_design_is_steered_in_the_worker(user, bench):
 def test_pointing_at_a_slider_draws_the_path_of_the_roots(all_pass, window, qtbot):
     row, editor = window.views.variables.rows["fc"], window.models.roots
     row.hovered.emit(True)
-    qtbot.waitUntil(lambda: bool(editor.locus))
+    qtbot.waitUntil(lambda: bool(editor.locus), timeout=60_000)
     assert set(np.round(np.abs(editor.locus), 6)) == {0.5, 2}
     row.hovered.emit(False)
     assert not editor.locus

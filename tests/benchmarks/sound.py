@@ -66,7 +66,7 @@ def switching(folder):
                 break
             before = recorder.frames
             program.ask(change)
-            program.until("bench.document.arithmetic.is_exact or building.inspection is not None")
+            program.until("bench.document.arithmetic.is_exact or realising.inspection is not None")
             time.sleep(1.5)
             if count := count_glitches(recorder.since(before - 2400)):
                 yield f"{count} after {change}"

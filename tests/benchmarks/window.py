@@ -40,7 +40,7 @@ def frames(folder):
                     program.ask("views.tools.steer.trigger()")
                 if name.endswith("q15"):
                     program.ask(arithmetic("q15", "auto"))
-                    program.until("building.inspection is not None")
+                    program.until("realising.inspection is not None")
                     program.ask("views.plots.bring_up('Phase')")
                 wiggle(desktop, np.array(program.ask(handle)), 320)
                 times = program.ask("probe.frames")
@@ -156,6 +156,6 @@ def memory(folder):
             yield f"idle: {100 * (sum(map(_busy_seconds, _family(pid))) - before) / 20:.2f}% of a core"
             desktop.xdotool("key", "space")
             program.ask(arithmetic("q15", "auto"))
-            program.until("building.inspection is not None")
+            program.until("realising.inspection is not None")
             wiggle(desktop, np.array(program.ask(INNER_POLE)), 200)
             yield f"in q15, with its workers: {sum(map(_megabytes, _family(pid))):.0f} MB"

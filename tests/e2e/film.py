@@ -49,7 +49,7 @@ def film(desktop, program):
         start = np.array(program.ask("root_on_screen(max(bench.evaluated.filter.poles.pairs, key=abs))"))
         desktop.drag(start, np.add(start, (-70, -12)), steps=40)
         program.ask(arithmetic("q15", "auto"))
-        program.until("building.inspection is not None")
+        program.until("realising.inspection is not None")
         time.sleep(2.5)
         camera.communicate(b"q")
     call("ffmpeg", "-y", "-i", clip, "-filter_complex", GIF, ROOT / "docs" / "drag.gif")

@@ -35,7 +35,7 @@ def test_a_drift_filter_in_q15_needs_no_further_choice(desktop, tmp_path):
         enter("views.variables.rows['order'].field", "2")
         enter("views.variables.rows['fc'].field", "0.5")
         pick("named('Arithmetic')", "q15")
-        program.until("building.inspection is not None")
+        program.until("realising.inspection is not None")
         assert "−10" in program.ask("named('Error').text")
         desktop.xdotool("key", "ctrl+e")
         program.until("window.commands.export_dialog.isActiveWindow()")

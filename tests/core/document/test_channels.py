@@ -148,10 +148,18 @@ def test_what_needs_one_channel_asks_for_it():
         from_script('Main() H = linkwitzriley("both", 4, 1000); Num = getnum(H);')
 
 
-def test_what_makes_no_tree_is_refused():
+def test_channels_may_change_their_rates_if_all_end_at_one():
     document, slower = pair(), Designed("downsample", {"factor": 2})
-    with pytest.raises(InputError, match="put it before they part"):
-        document.appended("Slower", slower, channel=document.outputs[0].key)
+    low, high = document.outputs
+    uneven, samples = document.appended("Slower", slower, channel=low.key), frames(600, 1)
+    with pytest.raises(InputError, match="rate"):
+        Design(uneven)
+    output = Design(uneven.appended("Slower too", slower, channel=high.key)).stream()(samples)
+    np.testing.assert_allclose(output, Design(document).stream()(samples)[::2], atol=1e-12)
+
+
+def test_what_makes_no_tree_is_refused():
+    document = pair()
     with pytest.raises(InputError, match="put it in one of them"):
         document.appended("Again", document.stages[0].source)
     while len(document.outputs) < 16:

@@ -16,7 +16,6 @@ from designer_core.filters.multirate import multiplies
 from designer_core.realisation.arithmetic import FLOAT64
 from designer_core.realisation.cost import cost_of
 from designer_core.realisation.realiser import realise
-from designer_core.realisation.running.processors import processor_for
 from tests.support.rates import chain_of
 
 NOTCH = Designed("notch", {"fc": 1000, "width": 50})
@@ -40,8 +39,6 @@ def test_code_for_one_rate_is_refused_a_chain():
     evaluated = evaluate(chain_of(48_000, ("downsample", 2), ("upsample", 2)))
     with pytest.raises(InputError, match="changes its rate"):
         _ = evaluated.filter
-    with pytest.raises(TypeError):
-        processor_for(evaluated.system)
 
 
 def test_a_setting_is_read_at_the_rate_of_its_stage():
