@@ -58,7 +58,9 @@ def saved_project(design, folder, **arithmetic):
 
 def with_self_test(design, key, folder, *flags):
     """The text of an export with its self-test, which only the command offers."""
-    return succeeding("export", saved_project(design, folder), "--format", key, "--self-test", *flags)[0]
+    return succeeding(
+        "export", saved_project(design, folder), "--format", key, "--name", "filter", "--self-test", *flags
+    )[0]
 
 
 def info(*words):
