@@ -3,14 +3,13 @@
 from dataclasses import replace
 
 import numpy as np
-from designer_core.formats.writing.code.c.header import header
-from designer_core.formats.writing.code.c.program import Program
 
 from designer_core.document.evaluation import evaluate
 from designer_core.formats.writing.job import Job
+from designer_core.formats.writing.registry import FORMATS
 from designer_core.realisation.arithmetic import Arithmetic
 from designer_core.realisation.quantise import words_of
-from designer_core.tuning.plan import Plan
+from designer_core.tuning.plan import TuningPlan
 from tests.benchmarks.cortex import SIZES, TARGETS
 from tests.support.cortex import Firmware
 from tests.support.filters import noise
@@ -28,10 +27,19 @@ DESIGNS = {
 
 def with_constants(document, variable, arithmetic):
     """The very graphs of the tunable export, written as any constant filter is."""
-    job = Job(evaluate(document), arithmetic)
-    (network,) = Plan(job.evaluated, [variable], arithmetic).networks
-    units = tuple(replace(each, widest=None) for each in network.build.units)
-    return header(job, Program(replace(network.build, units=units), job.name))
+    evaluated = evaluate(document)
+    realisation = TuningPlan(evaluated, [variable], arithmetic).realisation
+    (segment,) = realisation.segments
+
+    def constant(subgraph):
+        nodes = (
+            replace(node, terms=tuple(replace(term, limit=None) for term in node.terms))
+            for node in subgraph.graph.nodes
+        )
+        return replace(subgraph, graph=replace(subgraph.graph, nodes=tuple(nodes)))
+
+    segment = replace(segment, subgraphs=tuple(map(constant, segment.subgraphs)))
+    return FORMATS["c"].write(Job(evaluated, arithmetic, given=replace(realisation, segments=(segment,))))
 
 
 def counts(document, variable, core, name, word, folder):
