@@ -12,6 +12,8 @@ from designer_core.realisation.graph.segments import Realisation, Wire
 COUNTER = NumberFormat(0, 0, (1 << 31) - 1)
 """Of an index into a line, or of the phase of a change of rate."""
 _SHORTEST_RUNNING_SUM = 4
+_SHORTEST_RUN = 32
+"""A decimator's line has room for this many new samples before the old ones must move."""
 _SCRATCH = 128
 """The samples between two segments lie on the stack, about this many at a time."""
 
@@ -42,6 +44,8 @@ def outputs_at_once(node: Node) -> int:
 
 def ring_length(node: Node) -> int:
     """An FIR writes each sample twice, this far apart, so that its window is always in one piece."""
+    if node.up == 1 < node.down:
+        return max(node.length, (_SHORTEST_RUN + node.length) // 2)
     group = outputs_at_once(node)
     return -(-(node.length + group - 1) // group) * group
 

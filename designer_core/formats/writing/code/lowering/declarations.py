@@ -4,7 +4,7 @@ import re
 from collections.abc import Sequence
 from dataclasses import replace
 from itertools import chain, count
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from designer_core.arrays import Array
 from designer_core.formats.writing.code.lowering import program as ir
@@ -27,9 +27,8 @@ class Declarations:
     def name(self, wanted: str) -> str:
         """A name in lower case that nothing else has."""
         stem = re.sub(r"[^a-z0-9]+", "_", wanted.lower()).strip("_")
-        self._taken.add(
-            name := next(n for n in chain([stem], (f"{stem}{n}" for n in count(2))) if n not in self._taken)
-        )
+        name = next(n for n in chain([stem], (f"{stem}{n}" for n in count(2))) if n not in self._taken)
+        self._taken.add(name)
         return name
 
     def add(self, item: Declared) -> Declared:
@@ -40,6 +39,20 @@ class Declarations:
             known = self._known[key] = item if is_public else replace(item, name=self.name(item.name))
             (self.functions if isinstance(known, ir.Function) else self.structs).append(known)  # type: ignore[arg-type]
         return known
+
+    def function(
+        self,
+        name: str,
+        parameters: Sequence[ir.Var],
+        body: Sequence[ir.Statement],
+        doc: str = "",
+        **more: Any,
+    ) -> ir.Function:
+        """Declares a function. Its result has the type of what it returns in the end."""
+        last = body[-1].then[-1] if body and isinstance(body[-1], ir.If) else body[-1] if body else None
+        result = last.value.type if isinstance(last, ir.Return) and last.value else None
+        assert result is None or isinstance(result, ir.Scalar)
+        return self.add(ir.Function(name, tuple(parameters), tuple(body), result, doc=doc, **more))
 
     def table(self, name: str, values: Array, element: ir.Scalar, doc: str) -> ir.Global:
         """Declares a list of numbers, or rows of them."""

@@ -8,7 +8,7 @@ import numpy as np
 
 from designer_core.arrays import Array
 from designer_core.formats.writing.code.lowering import program as ir
-from designer_core.formats.writing.code.lowering.program import INDEX, Expr, Var, cast, let, store
+from designer_core.formats.writing.code.lowering.program import INDEX, Expr, I, Var, cast, let, store
 from designer_core.realisation.graph.nodes import Graph, Node, NumberFormat, Op, Term
 from designer_core.realisation.storage import COUNTER, has_equal_taps, ring_length, storage_of
 from designer_core.realisation.structures.lines import symmetry
@@ -95,17 +95,19 @@ class NodeLowering:
         pointer, window = let(f"{node.name}_window", ir.offset(line, start), mutable=True)
         return [*body, pointer, *(store(window[cell], value) for cell, value in cells)]
 
-    def dot(self, node: Node, results: Sequence[Var], phase: int | Expr | None = None) -> ir.Body:
-        """Declares an FIR's sums for the newest samples. A polyphase one takes the taps of one `phase`."""
+    def dot(
+        self, node: Node, results: Sequence[Var], phase: int | Expr | None = None, start: Expr | None = None
+    ) -> ir.Body:
+        """Declares an FIR's sums for the samples just pushed, or from `start` on. A polyphase one takes one `phase`."""
         assert node.taps is not None
         taps, values, form = self._tables[node.terms[0].label], node.taps, self.graph.operand_format(node)
         if phase is not None:
             taps, rows = taps[phase], phases_of(node)
             values = rows[phase] if isinstance(phase, int) else _as_large_as(rows)
-        (index, line), wraps = self.ring(node), node.format.low == _LONG.low
-        start = index if node.up * node.down > 1 else Var(INDEX, f"{node.name}_start")
-        if self._has_dot and start is not index:
-            line, start = Var(ir.offset(line, start).type, f"{node.name}_window"), cast(0, INDEX)
+        line, wraps = self.ring(node)[1], node.format.low == _LONG.low
+        if not start and self._has_dot:
+            line, start = Var(ir.offset(line, I).type, f"{node.name}_window"), cast(0, INDEX)
+        start = start or Var(INDEX, f"{node.name}_start")
         if form.float_bits:
             fold = symmetry(values) * node.folded
         else:  # whole numbers fold at no change in the result, if the sum of two fits 32 bits
@@ -223,7 +225,7 @@ class NodeLowering:
 def _joined(products: Sequence[tuple[bool, Expr]], type_: ir.Scalar) -> Expr:
     if not products:
         return cast(0, type_)
-    first = ir.Unary(type_, "-", products[0][1]) if products[0][0] else products[0][1]
+    first = -products[0][1] if products[0][0] else products[0][1]
     return reduce(
         lambda total, product: total - product[1] if product[0] else total + product[1], products[1:], first
     )
@@ -258,7 +260,7 @@ def _as_loop(dot: ir.Dot) -> ir.Body:
     def added(tap: Expr | int, samples: Expr) -> ir.Statement:
         return store(total, total + cast(dot.taps[tap], total.type) * samples)
 
-    body: list[ir.Statement] = [ir.Let(total, cast(0, total.type), mutable=True)]
+    body: list[ir.Statement] = [ir.variable(total, 0)]
     if dot.fold and isinstance(total.type, ir.Scalar) and total.type.kind == "float":
         pair = ir.binary(
             "+" if dot.fold > 0 else "-", dot.samples[dot.start + k], dot.samples[dot.start + (count - 1) - k]

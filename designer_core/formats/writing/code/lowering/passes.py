@@ -8,8 +8,8 @@ from collections.abc import Callable, Sequence
 from designer_core.filters.bank import INPUT
 from designer_core.formats.writing.code.lowering import program as ir
 from designer_core.formats.writing.code.lowering.nodes import stored_type, working_type
-from designer_core.formats.writing.code.lowering.program import INDEX, Expr, Var, cast, store
-from designer_core.formats.writing.code.lowering.segments import I, N, SegmentLowering
+from designer_core.formats.writing.code.lowering.program import INDEX, Expr, I, N, Var, cast, store
+from designer_core.formats.writing.code.lowering.segments import SegmentLowering
 from designer_core.formats.writing.code.lowering.subgraphs import SubgraphLowering
 from designer_core.realisation.graph.nodes import Node
 from designer_core.realisation.graph.segments import Wire
@@ -29,22 +29,21 @@ def in_passes(lowering: SegmentLowering, state: Expr, source: Expr, target: Expr
     first, rest = (ir.offset(array, _DONE) if silence else array for array in (source, target))
     for indices in _groups(lowering):
         function, arguments = _pass(lowering, indices, state)
-        body.append(ir.Do(ir.call(function, *arguments, rest if body else first, rest, count)))
+        body.append(ir.do(function, *arguments, rest if body else first, rest, count))
     if not silence:
         return tuple(body)
     counter, zeros = state[lowering.zeros], Var(INDEX, "zeros")
-    room = lowering.silence - counter
     is_zero = ir.all_of(zeros < count, source[_DONE + count - 1 - zeros].equals(0))
     stretch = (
-        ir.Let(count, ir.Intrinsic(INDEX, "min", (N - _DONE, room))),
-        ir.Let(zeros, cast(0, INDEX), mutable=True),
+        ir.Let(count, ir.minimum(N - _DONE, lowering.silence - counter)),
+        ir.variable(zeros, 0),
         ir.While(is_zero, (store(zeros, zeros + 1),)),
         store(counter, cast(zeros, ir.UINT32) + ir.select(zeros.equals(count), counter, 0)),
         *body,
         lowering.cleared_if_silent(state),
         store(_DONE, _DONE + count),
     )
-    return ir.Let(_DONE, cast(0, INDEX), mutable=True), ir.While(_DONE < N, stretch)
+    return ir.variable(_DONE, 0), ir.While(_DONE < N, stretch)
 
 
 def _groups(lowering: SegmentLowering) -> list[list[int]]:
@@ -77,30 +76,23 @@ def _pass(lowering: SegmentLowering, indices: Sequence[int], state: Expr) -> tup
     """Declares the function of a pass, and gives its first arguments."""
     subgraphs, segment = [lowering.subgraphs[index] for index in indices], lowering.segment
     entry, end = Wire(indices[0] - 1 if indices[0] else INPUT), Wire(indices[-1])
-    source, target = (
-        Var(ir.Slice(stored_type(segment.format_of(wire))), name)
-        for wire, name in ((entry, "input"), (end, "output"))
-    )
-    is_lone = len(indices) == 1
-    parameters = subgraphs[0].parameters if is_lone else (Var(state.type, "state"),)
-    arguments: list[list[Expr]] = (
-        [list(parameters)] if is_lone else [part.arguments(state) for part in subgraphs]
-    )
+    source = Var(ir.Slice(stored_type(segment.format_of(entry))), "input")
+    target = Var(ir.Slice(stored_type(segment.format_of(end))), "output")
+    first, is_lone = subgraphs[0], len(indices) == 1
+    parameters = first.parameters if is_lone else (Var(state.type, "state"),)
+    arguments = [list[Expr](parameters)] if is_lone else [part.arguments(state) for part in subgraphs]
 
     def sample(frame: Expr) -> ir.Body:
+        values = {entry: source[frame]}
         if is_lone:  # with no name of its own, so that equal subgraphs share the pass
             return (
-                store(
-                    target[frame],
-                    ir.call(subgraphs[0].function(lowering.inlines), *arguments[0], source[frame]),
-                ),
+                store(target[frame], ir.call(first.function(lowering.inlines), *arguments[0], source[frame])),
             )
-        values = {entry: source[frame]}
         return *lowering.wired(indices, arguments, values), store(target[frame], values[end])
 
-    if is_lone and (fir := subgraphs[0].lone_fir):
-        body = _fir_in_groups(subgraphs[0], fir, source, target, sample)
-    elif subgraphs[0].fits_registers and subgraphs[0].struct if is_lone else _fit_registers(subgraphs):
+    if is_lone and (fir := first.lone_fir):
+        body = _fir_in_groups(first, fir, source, target, sample)
+    elif first.fits_registers and first.struct if is_lone else _fit_registers(subgraphs):
         loads, stores = list[ir.Statement](), list[ir.Statement]()
         for number, own in enumerate(arguments, 1):
             for position, value in enumerate(own):
@@ -109,27 +101,21 @@ def _pass(lowering: SegmentLowering, indices: Sequence[int], state: Expr) -> tup
                     own[position] = copy = Var(value.type, f"{'k' if is_table else 'held'}{number}")
                     loads.append(ir.Let(copy, value, mutable=not is_table))
                     stores += [] if is_table else [ir.Store(value, copy)]
-        is_float = subgraphs[0].graph.output_format.float_bits
-        is_long = len(lowering.subgraphs) > _MOST_UNROLLED
-        body = (
-            *loads,
-            *_unrolled(sample, source, target, (16 if is_float else 8) if is_lone else 4 if is_long else 8),
-            *stores,
-        )
+        is_float, is_long = first.graph.output_format.float_bits, len(lowering.subgraphs) > _MOST_UNROLLED
+        times = (16 if is_float else 8) if is_lone else 4 if is_long else 8
+        body = *loads, *_unrolled(sample, source, target, times), *stores
     else:
         body = (ir.loop(I, N, *sample(I)),)
-    name = f"block_{subgraphs[0].stem}" if is_lone else f"{lowering.name}_pass"
-    function = ir.Function(
-        name, (*parameters, source, target, N), body, written=("s", "state", "output"), linkage="apart"
-    )
-    return lowering.declarations.add(function), subgraphs[0].arguments(state) if is_lone else [state]
+    name, written = f"block_{first.stem}" if is_lone else f"{lowering.name}_pass", ("s", "state", "output")
+    whole = *parameters, source, target, N
+    function = lowering.declarations.function(name, whole, body, written=written, linkage="apart")
+    return function, first.arguments(state) if is_lone else [state]
 
 
 def _until_the_end(source: Expr, *turn: ir.Statement) -> ir.Body:
     """A loop whose turns move both pointers on, which takes fewer registers than an index."""
-    return ir.Let(_end(source), ir.offset(source, N)), ir.While(
-        ir.Binary(ir.BOOL, "!=", source, _end(source)), turn
-    )
+    end = _end(source)
+    return ir.Let(end, ir.offset(source, N)), ir.While(ir.Binary(ir.BOOL, "!=", source, end), turn)
 
 
 def _end(source: Expr) -> Var:
@@ -163,9 +149,7 @@ def _fir_in_groups(
         ir.select(position.equals(0), cast(ring_length(fir), INDEX), position) >= count,
         ir.Binary(ir.INT32, "-", _end(source), source) >= count,
     )
-    if graph.operand_format(fir).bytes == 2 and subgraph.taps["h"].type == ir.ArrayOf(
-        stored_type(graph.operand_format(fir)), fir.length
-    ):
+    if subgraph.taps["h"][0].type == nodes.ring(fir)[1][0].type == ir.Scalar("int", 16):
         fits = ir.all_of(PAIRS, fits)  # without those, a small core has too few registers
     one = *single(_FIRST), *_advanced(source, target, 1)
     return _until_the_end(source, ir.If(fits, (*group, *_advanced(source, target, count)), one))

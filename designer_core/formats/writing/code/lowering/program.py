@@ -81,6 +81,12 @@ class Expr:
     def __mul__(self, other: "Operand") -> "Expr":
         return binary("*", self, other)
 
+    def __neg__(self) -> "Expr":
+        return Unary(self.type, "-", self)
+
+    def __invert__(self) -> "Expr":
+        return Unary(BOOL, "!", self)
+
     def __truediv__(self, other: "Operand") -> "Expr":
         return binary("/", self, other)
 
@@ -367,6 +373,10 @@ class Program:
     """C that defines further structs and functions."""
 
 
+I, N = Var(INDEX, "i"), Var(INDEX, "n")  # noqa: E741
+"""The usual index of a loop, and the usual count of a function."""
+
+
 def cast(value: Operand, type_: Type) -> Expr:
     """A value in another scalar type."""
     assert isinstance(type_, Scalar)
@@ -392,6 +402,16 @@ def all_of(*conditions: Expr) -> Expr:
     return reduce(partial(binary, "&&"), conditions)
 
 
+def any_of(*conditions: Expr) -> Expr:
+    """Conditions joined by ||."""
+    return reduce(partial(binary, "||"), conditions)
+
+
+def minimum(left: Expr, right: Operand) -> Expr:
+    """The smaller of two counts."""
+    return Intrinsic(INDEX, "min", (left, cast(right, INDEX)))
+
+
 def when(condition: Expr, *body: Statement) -> If:
     """A branch with no else."""
     return If(condition, body)
@@ -407,6 +427,11 @@ def let(name: str, value: Expr, mutable: bool = False) -> tuple[Let, Var]:
     return Let(var := Var(value.type, name), value, mutable), var
 
 
+def variable(var: Var, value: Operand) -> Let:
+    """The declaration of a variable that changes later."""
+    return Let(var, cast(value, var.type), mutable=True)
+
+
 def store(target: Expr, value: Operand) -> Store:
     """An assignment, with a cast to the target's type."""
     return Store(target, cast(value, target.type))
@@ -415,6 +440,16 @@ def store(target: Expr, value: Operand) -> Store:
 def loop(index: Var, count: Operand, *body: Statement, unroll: bool = False) -> For:
     """A loop from 0."""
     return For(index, cast(0, INDEX), cast(count, INDEX), body, unroll)
+
+
+def copy(target: Expr, source: Expr, count: Operand) -> For:
+    """A loop that copies the first elements of an array."""
+    return loop(I, count, store(target[I], source[I]))
+
+
+def do(function: Function, *arguments: Operand) -> Do:
+    """A call as a statement."""
+    return Do(call(function, *arguments))
 
 
 def call(function: Function, *arguments: Operand) -> Expr:

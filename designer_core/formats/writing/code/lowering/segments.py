@@ -2,20 +2,18 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import reduce
 
 from designer_core.filters.bank import INPUT
 from designer_core.formats.writing.code.lowering import program as ir
 from designer_core.formats.writing.code.lowering.declarations import Declarations
 from designer_core.formats.writing.code.lowering.nodes import stored_type, working_type
-from designer_core.formats.writing.code.lowering.program import INDEX, Expr, Var, cast, let, store
+from designer_core.formats.writing.code.lowering.program import INDEX, Expr, I, N, Var, cast, let, store
 from designer_core.formats.writing.code.lowering.subgraphs import SubgraphLowering
 from designer_core.realisation.graph.nodes import NumberFormat
 from designer_core.realisation.graph.segments import Segment, Wire
 from designer_core.realisation.settling import SteadyState, steady_states
 from designer_core.realisation.storage import storage_of
 
-I, N = Var(INDEX, "i"), Var(INDEX, "n")  # noqa: E741
 _MOST_INLINED = 12
 
 
@@ -49,12 +47,11 @@ def steady_value(state: SteadyState, level: Expr, source: NumberFormat, declarat
     )
     declared, scaled = let("scaled", (value * factor + rounding) >> shift)
     body = declared, ir.Return(ir.Intrinsic(ir.INT64, "saturate", (scaled, low, high)))
-    function = declarations.add(
-        ir.Function("scaled", parameters, body, ir.INT64, doc="A level times a gain, rounded and saturated.")
+    function = declarations.function(
+        "scaled", parameters, body, "A level times a gain, rounded and saturated."
     )
-    return ir.call(
-        function, level, state.factor, state.shift, 1 << state.shift >> 1, state.format.low, state.format.high
-    )
+    form = state.format
+    return ir.call(function, level, state.factor, state.shift, 1 << state.shift >> 1, form.low, form.high)
 
 
 class SegmentLowering:
@@ -76,12 +73,9 @@ class SegmentLowering:
     @property
     def silence(self) -> Expr:
         """The constant after which many zeros it is cleared."""
-        doc = (
-            "After this many zeros the exact output has died away. The state is cleared, to end limit cycles."
-        )
-        return self.declarations.constant(
-            f"{self.name}_SILENCE".lstrip("_").upper(), ir.UINT32, self.segment.silence, doc
-        )
+        name = f"{self.name}_SILENCE".lstrip("_").upper()
+        doc = "After this many zeros the exact output has died away. Clearing the state ends limit cycles."
+        return self.declarations.constant(name, ir.UINT32, self.segment.silence, doc)
 
     def wired(
         self, indices: Sequence[int], arguments: Sequence[Sequence[Expr]], values: dict[Wire, Expr]
@@ -96,51 +90,39 @@ class SegmentLowering:
             values |= {Wire(index, port): value for port, value in enumerate(outputs)}
         return body
 
-    def sample(self, state: Expr, inputs: Sequence[Expr]) -> tuple[list[ir.Statement], list[Expr]]:
-        """The statements for one sample, and then its outputs."""
+    def sample(
+        self, state: Expr, inputs: Sequence[Expr], count: int | None = None
+    ) -> tuple[list[ir.Statement], list[Expr]]:
+        """The statements for one sample, and then its outputs, or the first `count` of them."""
         values = {Wire(INPUT, port): value for port, value in enumerate(inputs)}
-        body = self.wired(
-            range(len(self.subgraphs)), [subgraph.arguments(state) for subgraph in self.subgraphs], values
-        )
-        outputs = [values[wire] for wire in self.segment.outputs]
+        arguments = [subgraph.arguments(state) for subgraph in self.subgraphs]
+        body = self.wired(range(len(self.subgraphs)), arguments, values)
+        outputs = [values[wire] for wire in self.segment.outputs[:count]]
         if not self.segment.silence:
             return body, outputs
-        kept = {
-            port: let(f"out{port + 1}", value)
-            for port, value in enumerate(outputs)
-            if not isinstance(value, Var)
-        }
-        is_silent = reduce(lambda a, b: ir.all_of(a, b), (value.equals(0) for value in inputs))
+        for port, value in enumerate(outputs):
+            if not isinstance(value, Var):  # it lies in the state, which may now be cleared
+                declared, outputs[port] = let(f"out{port + 1}", value)
+                body.append(declared)
+        is_silent = ir.all_of(*(value.equals(0) for value in inputs if not isinstance(value, ir.Const)))
         counted = store(state[self.zeros], ir.select(is_silent, state[self.zeros] + 1, 0))
-        outputs = [kept[port][1] if port in kept else value for port, value in enumerate(outputs)]
-        return [
-            *body,
-            *(declared for declared, _ in kept.values()),
-            counted,
-            self.cleared_if_silent(state),
-        ], outputs
+        return [*body, counted, self.cleared_if_silent(state)], outputs
 
     def cleared_if_silent(self, state: Expr) -> ir.Statement:
         """Clears its state once the input has been 0 for long enough."""
         memories = (ir.Clear(state[subgraph.member]) for subgraph in self.subgraphs if subgraph.struct)
-        whole = Var(state.type, "state")
-        clear = ir.Function(
-            f"clear_{self.name}",
-            (whole,),
-            (*memories, store(whole[self.zeros], 0)),
-            written=("state",),
-            linkage="apart",
+        body: ir.Body = *memories, store(state[self.zeros], 0)
+        whole = [Var(state.type, "state")]
+        clear = self.declarations.function(
+            f"clear_{self.name}", whole, body, written=("state",), linkage="apart"
         )
-        return ir.when(
-            state[self.zeros].equals(self.silence), ir.Do(ir.call(self.declarations.add(clear), state))
-        )
+        return ir.when(state[self.zeros].equals(self.silence), ir.do(clear, state))
 
     def sample_by_sample(self, state: Expr, inputs: Sequence[Buffer], outputs: Sequence[Buffer]) -> ir.Body:
         """A block of n samples, each through all its subgraphs."""
-        formats = zip(inputs, self.segment.input_formats, strict=True)
         loads = [
-            let(f"x{port + 1}" if len(inputs) > 1 else "x", cast(buffer[I], working_type(form)))
-            for port, (buffer, form) in enumerate(formats)
+            let(f"x{port + 1}" if len(inputs) > 1 else "x", cast(inputs[port][I], working_type(form)))
+            for port, form in enumerate(self.segment.input_formats)
         ]
         body, values = self.sample(state, [var for _, var in loads])
         stores = (store(buffer[I], value) for buffer, value in zip(outputs, values, strict=True))
@@ -154,17 +136,12 @@ class SegmentLowering:
             node, source = graph.nodes[memory], self.segment.input_formats[port]
             value = steady_value(steady, levels[port], source, self.declarations)
             first, cells = (own[storage_of(graph, node)[end].name] for end in (0, -1))
-            targets = cells[I] if isinstance(cells.type, ir.ArrayOf) else cells
-            stored = store(targets, cast(targets, value.type) + value if port else value)
+            cell = cells[I] if isinstance(cells.type, ir.ArrayOf) else cells
+            stored = store(cell, cast(cell, value.type) + value if port else value)
             body.append(
                 ir.loop(I, cells.type.length, stored) if isinstance(cells.type, ir.ArrayOf) else stored
             )
             if isinstance(cells.type, ir.ArrayOf) and first.type != INDEX:  # a running sum
-                body.append(
-                    store(
-                        first,
-                        cast(cells[0], working_type(graph.operand_format(node).times(node.length)))
-                        * node.length,
-                    )
-                )
+                total = working_type(graph.operand_format(node).times(node.length))
+                body.append(store(first, cast(cells[0], total) * node.length))
         return body

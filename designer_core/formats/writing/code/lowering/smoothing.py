@@ -4,20 +4,21 @@ A setter works out where the stage's knobs must go, and sends that under a seque
 and moves each knob along one parabola and then another, so that it never turns sharply or overshoots.
 """
 
-from functools import reduce
+from collections.abc import Mapping
 
 import numpy as np
 
 from designer_core.formats.writing.code.lowering import program as ir
-from designer_core.formats.writing.code.lowering.design import DONE, WRITTEN, DesignLowering
-from designer_core.formats.writing.code.lowering.formulas import VALUES, Setter, StageFormulas, stage_formulas
-from designer_core.formats.writing.code.lowering.program import INDEX, Expr, Var, cast, let, store
-from designer_core.formats.writing.code.lowering.segments import I, N
+from designer_core.formats.writing.code.lowering.design import DesignLowering
+from designer_core.formats.writing.code.lowering.formulas import VALUES, StageFormulas, stage_formulas
+from designer_core.formats.writing.code.lowering.process import DONE, WRITTEN
+from designer_core.formats.writing.code.lowering.program import INDEX, Expr, I, N, Var, cast, let, store
 from designer_core.tuning.gliding import EASY_WEIGHT, GLIDE_SECONDS
 from designer_core.tuning.plan import TuningPlan
 
 _HALF = 1 << 30
 """The phase at the middle of a glide."""
+_SPEED = Var(ir.UINT32, "speed")
 _TRUE, _FALSE = cast(1, ir.BOOL), cast(0, ir.BOOL)
 
 
@@ -25,8 +26,8 @@ def _counted(counter: Expr, by: int = 1) -> Expr:
     return (counter + by % _HALF) & (_HALF - 1)
 
 
-def _not(condition: Expr) -> Expr:
-    return ir.Unary(ir.BOOL, "!", condition)
+def _members(type_: ir.Type, *names: str, shared: bool = False) -> list[ir.Member]:
+    return [ir.Member(name, type_, shared) for name in names]
 
 
 class Smoothing:
@@ -46,213 +47,138 @@ class Smoothing:
         steps = {name: (plan.tuned[part.subgraph], list(part.columns)) for name, part in self._parts.items()}
         self.stages = stage_formulas(plan.formulas, steps, real)
         self._knobs = ir.ArrayOf(real, max(1, *(len(stage.starts) for stage in self.stages)))
-        counters = (
-            ir.Member("sent", ir.UINT32, shared=True),
-            *(ir.Member(name, ir.UINT32) for name in ("taken", "halves", "phase")),
-        )
+        counters = *_members(ir.UINT32, "sent", shared=True), *_members(ir.UINT32, "taken", "halves", "phase")
         points = (
-            ir.Member("targets", self._knobs, shared=True),
-            *(ir.Member(name, self._knobs) for name in ("start", "middle", "end")),
+            *_members(self._knobs, "targets", shared=True),
+            *_members(self._knobs, "start", "middle", "end"),
         )
-        self._glide = self._declarations.add(
-            ir.Struct(
-                "glide_state", (*counters, *points), "One stage's knobs. sent is odd while a setter writes."
-            )
+        doc = "One stage's knobs. sent is odd while a setter writes."
+        self._glide = self._declarations.add(ir.Struct("glide_state", (*counters, *points), doc))
+        lowering.add_members(
+            *_members(ir.UINT32, "changes", "speed", shared=True), ir.Member("seen", ir.UINT32)
         )
-        members = [
-            ir.Member("changes", ir.UINT32, shared=True),
-            ir.Member("seen", ir.UINT32),
-            ir.Member("speed", ir.UINT32, shared=True),
-        ]
         for number, stage in enumerate(self.stages, 1):
-            values = ir.ArrayOf(ir.FLOAT64, len(stage.setters))
-            members += [
-                ir.Member(f"glide{number}", self._glide),
-                ir.Member(f"values{number}", values),
-                ir.Member(f"asked{number}", values),
-            ]
-        lowering.add_members(members)
+            values = _members(ir.ArrayOf(ir.FLOAT64, len(stage.setters)), f"values{number}", f"asked{number}")
+            lowering.add_members(ir.Member(f"glide{number}", self._glide), *values)
         self._state = lowering.state
 
     def first_values(self) -> list[ir.Statement]:
         """The statements of init. This declares glide."""
-        body: list[ir.Statement] = []
+        state, body = self._state, list[ir.Statement]()
         for number, stage in enumerate(self.stages, 1):
-            for index, setter in enumerate(stage.setters):
-                body += [
-                    store(self._state[f"{name}{number}"][index], setter.variable.value)
-                    for name in ("values", "asked")
-                ]
+            for array in (state[f"values{number}"], state[f"asked{number}"]):
+                body += [store(array[n], setter.variable.value) for n, setter in enumerate(stage.setters)]
             if stage.starts:
+                doc = f"{stage.title}: where its knobs start."
                 starts = self._declarations.table(
-                    f"{stage.name}_knobs",
-                    np.array(stage.starts),
-                    self._real,
-                    f"{stage.title}: where its knobs start.",
+                    f"{stage.name}_knobs", np.array(stage.starts), self._real, doc
                 )
-                body.append(
-                    ir.loop(
-                        I,
-                        len(stage.starts),
-                        *(
-                            store(self._state[f"glide{number}"][name][I], starts[I])
-                            for name in ("middle", "end")
-                        ),
-                    )
-                )
-        seconds, speed = Var(self._value.type, "seconds"), self._state["speed"]
+                body += [
+                    ir.copy(state[f"glide{number}"][end], starts, len(stage.starts))
+                    for end in ("middle", "end")
+                ]
+        seconds = Var(self._value.type, "seconds")
         declared, half = let("half", seconds * (self._fs / 2) + 0.5)
-        finite = ir.select(half < 1e9, (cast(_HALF - 1, ir.UINT32) / half) + 1, 1)
-        timed = ir.when(
-            _not(ir.Intrinsic(ir.BOOL, "isnan", (seconds,))),
-            declared,
-            store(speed, ir.select(half < 1, cast(2 * _HALF, ir.UINT32), finite)),
-        )
+        finite = ir.select(half < 1e9, cast(_HALF - 1, ir.UINT32) / half + 1, 1)
+        speed = store(state["speed"], ir.select(half < 1, cast(2 * _HALF, ir.UINT32), finite))
+        timed = ir.when(~ir.Intrinsic(ir.BOOL, "isnan", (seconds,)), declared, speed)
         doc = "Sets how long a glide takes. With 0 the filter jumps, which can click."
-        return [
-            *body,
-            ir.Do(
-                ir.call(
-                    self._lowering.method("glide", [seconds], [timed], doc=doc, linkage="public"),
-                    self._state,
-                    GLIDE_SECONDS,
-                )
-            ),
-        ]
+        glide = self._lowering.method("glide", [seconds], [timed], doc, linkage="public")
+        return [*body, ir.do(glide, state, GLIDE_SECONDS)]
 
     def setters(self) -> None:
         """Declares each setter."""
+        declared, exact = let("exact", cast(self._value, ir.FLOAT64))
+        refusal = ir.when(ir.Intrinsic(ir.BOOL, "isnan", (self._value,)), ir.Return(_FALSE))
         for number, stage in enumerate(self.stages, 1):
             tune = self._tune(number, stage)
             for index, setter in enumerate(stage.setters):
-                self._setter(setter, index, tune)
+                low, high = (cast(end, ir.FLOAT64) for end in setter.range)
+                held = ir.select(exact < low, low, ir.select(exact > high, high, exact))
+                body = refusal, declared, ir.Return(ir.call(tune, self._state, index, held))
+                self._lowering.method(
+                    f"set_{setter.name}", [self._value], body, setter.summary, linkage="public"
+                )
 
-    def _setter(self, setter: Setter, index: int, tune: ir.Function) -> None:
-        (declared, exact), (low, high) = let("exact", cast(self._value, ir.FLOAT64)), setter.range
-        held = ir.select(
-            exact < low, cast(low, ir.FLOAT64), ir.select(exact > high, cast(high, ir.FLOAT64), exact)
-        )
-        body = (
-            ir.when(ir.Intrinsic(ir.BOOL, "isnan", (self._value,)), ir.Return(_FALSE)),
-            declared,
-            ir.Return(ir.call(tune, self._state, index, held)),
-        )
-        self._lowering.method(
-            f"set_{setter.name}", [self._value], body, result=ir.BOOL, doc=setter.summary, linkage="public"
+    def _design(self, stage: StageFormulas) -> ir.Function:
+        targets = Var(ir.Slice(ir.FLOAT64), "targets")
+        results = (store(targets[index], target) for index, target in enumerate(stage.targets))
+        body: ir.Body = *stage.design, *results, ir.Return(ir.all_of(*stage.conditions or [_TRUE]))
+        doc = f"{stage.title}: from its variables to the targets of its knobs. Returns whether they will do."
+        return self._declarations.function(
+            f"design_{stage.name}", [VALUES, targets], body, doc, written=("targets",)
         )
 
     def _tune(self, number: int, stage: StageFormulas) -> ir.Function:
-        state, count, targets = self._state, len(stage.setters), Var(ir.Slice(ir.FLOAT64), "targets")
-        results = (store(targets[index], target) for index, target in enumerate(stage.targets))
-        is_valid = ir.Return(reduce(lambda a, b: ir.all_of(a, b), stage.conditions or [_TRUE]))
-        doc = f"{stage.title}: from its variables to the targets of its knobs. Returns whether they will do."
-        design = self._declarations.add(
-            ir.Function(
-                f"design_{stage.name}",
-                (VALUES, targets),
-                (*stage.design, *results, is_valid),
-                ir.BOOL,
-                ("targets",),
-                doc,
-            )
-        )
+        state, count = self._state, len(stage.setters)
         values, asked, glide = (state[f"{name}{number}"] for name in ("values", "asked", "glide"))
         tried = Var(ir.ArrayOf(ir.FLOAT64, count), "tried")
-        found = Var(ir.ArrayOf(ir.FLOAT64, self._knobs.length), "targets")
+        targets = Var(ir.ArrayOf(ir.FLOAT64, self._knobs.length), "targets")
         which, value, is_new = Var(INDEX, "which"), Var(ir.FLOAT64, "value"), Var(ir.BOOL, "is_new")
-        fails = _not(ir.call(design, tried, found))
-        alone = (
-            ir.Comment("Together with the refused values of before it will not do, so try it alone."),
-            ir.loop(I, count, store(tried[I], values[I])),
-            store(tried[which], value),
+        fails, news = (
+            ~ir.call(self._design(stage), tried, targets),
+            ir.any_of(is_new, asked[I].differs(values[I])),
         )
+        note = ir.Comment("Together with the refused values of before it will not do, so try it alone.")
+        alone = note, ir.copy(tried, values, count), store(tried[which], value)
+        count_sent = store(glide["sent"], _counted(glide["sent"])), *self._fence
         body: ir.Body = (
             ir.Let(tried),
-            ir.Let(found),
-            ir.Let(is_new, _FALSE, mutable=True),
+            ir.Let(targets),
+            ir.variable(is_new, _FALSE),
             store(asked[which], value),
-            ir.loop(
-                I,
-                count,
-                store(tried[I], asked[I]),
-                store(is_new, ir.binary("||", is_new, asked[I].differs(values[I]))),
-            ),
-            ir.when(_not(is_new), ir.Return(_TRUE)),
+            ir.loop(I, count, store(tried[I], asked[I]), store(is_new, news)),
+            ir.when(~is_new, ir.Return(_TRUE)),
             ir.when(fails, *alone, ir.when(fails, ir.Return(_FALSE))),
-            ir.loop(I, count, store(values[I], tried[I])),
-            store(glide["sent"], _counted(glide["sent"])),
+            ir.copy(values, tried, count),
+            *count_sent,
+            *[ir.copy(glide["targets"], targets, len(stage.targets))] * bool(stage.targets),
             *self._fence,
-            *[ir.loop(I, len(stage.targets), store(glide["targets"][I], found[I]))] * bool(stage.targets),
-            *self._fence,
-            store(glide["sent"], _counted(glide["sent"])),
-            *self._fence,
+            *count_sent,
             store(state["changes"], _counted(state["changes"])),
             ir.Return(_TRUE),
         )
         return self._lowering.method(
-            f"tune_{stage.name}",
-            [which, value],
-            body,
-            result=ir.BOOL,
-            doc=f"{stage.title}: the setters' side.",
+            f"tune_{stage.name}", [which, value], body, f"{stage.title}: the setters' side."
         )
 
     def _advance(self) -> ir.Function:
-        glide, speed, now = (
-            Var(self._glide, "glide"),
-            Var(ir.UINT32, "speed"),
-            Var(ir.Slice(self._real), "now"),
-        )
+        glide, now = Var(self._glide, "glide"), Var(ir.Slice(self._real), "now")
         sent, is_new, done = Var(ir.UINT32, "sent"), Var(ir.BOOL, "is_new"), Var(self._real, "done")
         phase, halves, start, middle, end = (
             glide[name] for name in ("phase", "halves", "start", "middle", "end")
         )
-        read: ir.Body = (
-            *self._fence,
-            ir.loop(I, N, store(now[I], glide["targets"][I])),
-            *self._fence,
-            ir.Comment("If a setter came between, its values are taken later."),
-        )
+        read = *self._fence, ir.copy(now, glide["targets"], N), *self._fence
+        note = ir.Comment("If a setter came between, its values are taken later.")
+        shifted = store(start[I], middle[I]), store(middle[I], end[I]), ir.when(is_new, store(end[I], now[I]))
         turn = (
             ir.Let(sent, glide["sent"]),
-            ir.Let(is_new, ir.all_of(sent.differs(glide["taken"]), (sent % 2).equals(0)), mutable=True),
-            ir.when(is_new, *read, store(is_new, glide["sent"].equals(sent))),
+            ir.variable(is_new, ir.all_of(sent.differs(glide["taken"]), (sent % 2).equals(0))),
+            ir.when(is_new, *read, note, store(is_new, glide["sent"].equals(sent))),
             ir.when(is_new, store(glide["taken"], sent), store(halves, 2)),
             ir.when(halves.equals(0), ir.Return(_FALSE)),
-            ir.loop(
-                I,
-                N,
-                store(start[I], middle[I]),
-                store(middle[I], end[I]),
-                ir.when(is_new, store(end[I], now[I])),
-            ),
+            ir.loop(I, N, *shifted),
         )
         rest = cast(1, self._real) - done
-        (first, behind) = let("behind", (rest * rest) / 2)
-        (second, ahead) = let("ahead", (done * done) / 2)
+        (first, behind), (second, ahead) = let("behind", rest * rest / 2), let("ahead", done * done / 2)
+        position = middle[I] + behind * (start[I] - middle[I]) + ahead * (end[I] - middle[I])
         body = (
             ir.If(phase.equals(0), turn),
-            ir.when(speed > _HALF, store(halves, 1), ir.loop(I, N, store(middle[I], end[I]))),
-            store(phase, phase + speed),
+            ir.when(_SPEED > _HALF, store(halves, 1), ir.copy(middle, end, N)),
+            store(phase, phase + _SPEED),
             ir.Let(done, ir.select(phase < _HALF, cast(phase, self._real) / _HALF, 1)),
             ir.when(phase >= _HALF, store(phase, 0), store(halves, halves - 1)),
             first,
             second,
-            ir.loop(
-                I,
-                N,
-                store(now[I], middle[I] + behind * (start[I] - middle[I]) + ahead * (end[I] - middle[I])),
-            ),
+            ir.loop(I, N, store(now[I], position)),
             ir.Return(_TRUE),
         )
-        doc = (
-            "The filter's side: takes n knobs a sample further, and gives their positions. True if they move."
-        )
-        return self._declarations.add(
-            ir.Function("advance", (glide, speed, now, N), body, ir.BOOL, ("glide", "now"), doc)
+        doc = "The filter's side: moves n knobs a sample on, and gives their positions. True if they move."
+        return self._declarations.function(
+            "advance", [glide, _SPEED, now, N], body, doc, written=("glide", "now")
         )
 
-    def _stores(self, name: str, values: dict[str, Expr]) -> list[ir.Statement]:
+    def _stores(self, name: str, values: Mapping[str, Expr]) -> list[ir.Statement]:
         """Puts a subgraph's new coefficients into the state."""
         part, body = self._parts[name], list[ir.Statement]()
         table, coefficients = self._state[f"{name}_c"], part.graph.coefficients()
@@ -268,26 +194,17 @@ class Smoothing:
 
     def _rounding(self) -> ir.Function:
         exact, limit = Var(self._real, "exact"), Var(ir.INT32, "limit")
-        fits = ir.all_of(exact > ir.Unary(self._real, "-", cast(limit, self._real)), exact < limit)
+        fits = ir.all_of(exact > -cast(limit, self._real), exact < limit)
         nearest = cast(exact + ir.select(exact < 0, cast(-0.5, self._real), 0.5), ir.INT32)
-        body = (
-            ir.when(fits, ir.Return(nearest)),
-            ir.Return(ir.select(exact < 0, ir.Unary(ir.INT32, "-", limit), limit)),
-        )
-        return self._declarations.add(
-            ir.Function(
-                "to_word", (exact, limit), body, ir.INT32, doc="The nearest whole number within a limit."
-            )
+        body = ir.when(fits, ir.Return(nearest)), ir.Return(ir.select(exact < 0, -limit, limit))
+        return self._declarations.function(
+            "to_word", [exact, limit], body, "The nearest integer within a limit."
         )
 
     def _easing(self) -> ir.Function:
-        band, old, new = parameters = tuple(
-            Var(self._real, name) for name in ("band", "old_weight", "new_weight")
-        )
-        (first, before), (second, after) = (
-            let(name, ir.select(v < 0, ir.Unary(v.type, "-", v), v))
-            for name, v in (("before", old), ("after", new))
-        )
+        band, old, new = (Var(self._real, name) for name in ("band", "old_weight", "new_weight"))
+        first, before = let("before", ir.select(old < 0, -old, old))
+        second, after = let("after", ir.select(new < 0, -new, new))
         eased = band * (ir.select(before > EASY_WEIGHT, before, EASY_WEIGHT) / after)
         body = (
             first,
@@ -295,69 +212,41 @@ class Smoothing:
             ir.Return(ir.select(ir.all_of(after > EASY_WEIGHT, after > before), eased, band)),
         )
         doc = "While a large weight grows, its state shrinks in step, so that the output does not leap."
-        return self._declarations.add(ir.Function("eased", parameters, body, self._real, doc=doc))
+        return self._declarations.function("eased", [band, old, new], body, doc)
 
     def _move(self) -> ir.Function:
         state, now, moves = self._state, Var(self._knobs, "now"), Var(ir.BOOL, "moves")
-        declared, changes = let("changes", state["changes"])
-        body: list[ir.Statement] = [declared, ir.Let(now), ir.Let(moves, _FALSE, mutable=True), *self._fence]
+        (declared, changes), method = let("changes", state["changes"]), self._lowering.method
+        body: list[ir.Statement] = [declared, ir.Let(_SPEED, state["speed"]), ir.Let(now)]
+        body += [ir.variable(moves, _FALSE), *self._fence]
         for number, stage in enumerate(self.stages, 1):
-            stores = (
-                statement
-                for name, values in stage.coefficients.items()
-                for statement in self._stores(name, dict(values))
-            )
+            stores = (line for item in stage.coefficients.items() for line in self._stores(*item))
             doc = f"{stage.title}: from where its knobs stand now to its coefficients."
-            update = self._lowering.method(
-                f"update_{stage.name}", [Var(ir.Slice(self._real), "now")], [*stage.update, *stores], doc=doc
+            update = method(
+                f"update_{stage.name}", [Var(ir.Slice(self._real), "now")], [*stage.update, *stores], doc
             )
-            advanced = ir.call(
-                self._advance(), state[f"glide{number}"], Var(ir.UINT32, "speed"), now, len(stage.starts)
-            )
-            body.append(ir.when(advanced, ir.Do(ir.call(update, state, now)), store(moves, _TRUE)))
-        body.insert(1, ir.Let(Var(ir.UINT32, "speed"), state["speed"]))
+            advanced = ir.call(self._advance(), state[f"glide{number}"], _SPEED, now, len(stage.starts))
+            body.append(ir.when(advanced, ir.do(update, state, now), store(moves, _TRUE)))
         body += [store(state["seen"], ir.select(moves, _counted(changes, -1), changes)), ir.Return(moves)]
-        return self._lowering.method(
-            "move_knobs",
-            [],
-            body,
-            result=ir.BOOL,
-            doc="Takes every glide one sample further.",
-            linkage="apart",
-        )
+        return method("move_knobs", [], body, "Takes every glide one sample further.", linkage="apart")
 
     def around(self, step: ir.Function | None, process: ir.Function) -> ir.Body:
         """Declares the public step and gives the public process's body, around those for constant coefficients."""
         lowering, state, move = self._lowering, self._state, self._move()
-        has_news = state["changes"].differs(state["seen"])
+        has_news, finish = state["changes"].differs(state["seen"]), ir.Return if process.result else ir.Do
         if step:
-            body = (
-                ir.when(has_news, ir.Do(ir.call(move, state))),
-                ir.Return(ir.call(step, state, x := step.parameters[1])),
-            )
-            lowering.method("step", [x], body, result=step.result, doc=step.doc, linkage="public")
+            sample = ir.when(has_news, ir.do(move, state)), ir.Return(ir.call(step, *step.parameters))
+            lowering.method("step", step.parameters[1:], sample, step.doc, linkage="public")
+        source = ir.offset(lowering.input, DONE * lowering.inputs)
+        target = ir.offset(lowering.output, (WRITTEN if process.result else DONE) * lowering.outputs)
 
         def run(count: Expr | int) -> ir.Statement:
-            frames = ir.call(
-                process,
-                state,
-                ir.offset(lowering.input, DONE * lowering.inputs),
-                ir.offset(lowering.output, (WRITTEN if process.result else DONE) * lowering.outputs),
-                count,
-            )
+            frames = ir.call(process, state, source, target, count)
             return store(WRITTEN, WRITTEN + frames) if process.result else ir.Do(frames)
 
-        starts = (
-            ir.Let(var, cast(0, INDEX), mutable=True)
-            for var in ((DONE, WRITTEN) if process.result else (DONE,))
-        )
         turns = ir.While(ir.all_of(DONE < N, ir.call(move, state)), (run(1), store(DONE, DONE + 1)))
-        body_ = *starts, turns, run(N - DONE), *[ir.Return(WRITTEN)] * bool(process.result)
-        gliding = lowering.method(
-            "gliding", process.parameters[1:], body_, result=process.result, linkage="apart"
-        )
-        moving, resting = (
-            (ir.Return if process.result else ir.Do)(ir.call(function, *process.parameters))
-            for function in (gliding, process)
-        )
+        body: ir.Body = ir.variable(DONE, 0), turns, run(N - DONE)
+        body = (ir.variable(WRITTEN, 0), *body, ir.Return(WRITTEN)) if process.result else body
+        gliding = lowering.method("gliding", process.parameters[1:], body, linkage="apart")
+        moving, resting = (finish(ir.call(function, *process.parameters)) for function in (gliding, process))
         return (ir.If(has_news, (moving,), (resting,)),)

@@ -1,8 +1,7 @@
 """One subgraph as a table of coefficients, a struct for its state, and a function that takes one sample."""
 
 import math
-from collections.abc import Callable, Sequence
-from dataclasses import replace
+from collections.abc import Callable, Mapping, Sequence
 
 import numpy as np
 
@@ -21,6 +20,7 @@ from designer_core.realisation.storage import Storage, has_equal_taps, state_of
 
 _COLUMNS = {"b0": 0, "b1": 1, "b2": 2, "a1": 3, "a2": 4}
 _ADDED = "a1 and a2 are negated, so that all products are added."
+_NEWEST_FIRST = "the first tap is for the newest sample"
 _MOST_INLINED_TAPS = 8
 
 
@@ -28,10 +28,6 @@ def member_of(storage: Storage) -> ir.Member:
     """The field of a struct that holds this part of a state."""
     type_ = stored_type(storage.format)
     return ir.Member(storage.name, ir.ArrayOf(type_, storage.count) if storage.count else type_)
-
-
-def _scale(fraction: float) -> str:
-    return f"w / 2^{fraction:g}" if fraction >= 0 else f"w * 2^{-fraction:g}"
 
 
 class SubgraphLowering:
@@ -133,27 +129,16 @@ class SubgraphLowering:
         """Declares the function for one sample. A complex result is left in the state."""
         graph, s = self.graph, self.parameters[0] if self.struct else Var(ir.INT32, "s")
         nodes = self.nodes(s.__getitem__)
-        body = [
-            *self.coefficients(self.parameters[-1] if self.table else None),
-            *nodes.sample(range(len(graph.nodes))),
-        ]
-        outputs = [nodes.values[node] for node in graph.outputs]
-        ending = (
-            [ir.Return(outputs[0])]
-            if len(outputs) == 1
-            else list(map(store, (s["y_re"], s["y_im"]), outputs))
-        )
+        body = self.coefficients(self.table and self.parameters[-1]) + nodes.sample(range(len(graph.nodes)))
+        ends = [nodes.values[node] for node in graph.outputs]
+        body += [ir.Return(ends[0])] if len(ends) == 1 else map(store, (s["y_re"], s["y_im"]), ends)
         inputs = (
             Var(working_type(graph.nodes[node].format), graph.nodes[node].name) for node in graph.inputs
         )
-        function = ir.Function(
-            f"run_{self.stem}", (*self.parameters, *inputs), (*body, *ending), written=("s",), doc=self.title
-        )
         is_long = self.lone_fir and self.lone_fir.length > _MOST_INLINED_TAPS
-        result = working_type(graph.output_format) if len(outputs) == 1 else None
-        return self.declarations.add(
-            replace(function, result=result, linkage="apart" if is_long else "inline" if inlines else "plain")
-        )
+        name, linkage = f"run_{self.stem}", "apart" if is_long else "inline" if inlines else "plain"
+        parameters = *self.parameters, *inputs
+        return self.declarations.function(name, parameters, body, self.title, written=("s",), linkage=linkage)
 
     def run(
         self, arguments: Sequence[Expr], inputs: Sequence[Expr], name: str, inlines: bool
@@ -172,12 +157,8 @@ class SubgraphLowering:
     def _declare_shared(self, table: Table, shared: dict[Table, Expr]) -> None:
         form, has_rows = self.graph.output_format, table.values.ndim > 1
         if table not in shared:
-            holds = {
-                "sections": f"Each row is b0, b1, b2, a1, a2. {_ADDED}",
-                "fir": "The first tap is for the newest sample.",
-            }
-            scale = "" if form.float_bits else f" A word w stands for {_scale(table.fraction)}."
-            doc = holds.get(table.name, "The feedback, which is added.") + scale
+            holds = {"sections": f"Each row is b0, b1, b2, a1, a2. {_ADDED}", "fir": f"FIR: {_NEWEST_FIRST}."}
+            doc = holds.get(table.name, "The feedback, which is added.") + self._scales({table.fraction: []})
             shared[table] = self.declarations.table(table.name, table.values, stored_type(form), doc)
         if self.columns:
             self.table = shared[table][self.subgraph.row] if has_rows else shared[table]
@@ -186,46 +167,32 @@ class SubgraphLowering:
 
     def _declare_own(self, name: str) -> None:
         graph, whose = self.graph, f"{self.stages}: " * bool(self.stages)
-        is_fixed, scales = not graph.output_format.float_bits, dict[float, list[str]]()
         if coefficients := graph.coefficients():
+            labels = dict[float, list[str]]()
             for label, (_, scale) in coefficients.items():
-                scales.setdefault(-math.log2(scale), []).append(label)
+                labels.setdefault(-math.log2(scale), []).append(label)
             terms = [term for term, _ in coefficients.values()]
-            scaling = "; ".join(
-                f"{_scale(f)}{f' in {chr(44).join(labels)}' * (len(scales) > 1)}".replace(",", ", ")
-                for f, labels in scales.items()
-            )
-            signs = (
-                _ADDED
-                if any(label.startswith("a") for label in coefficients)
-                else "Each is used with its own sign."
-            )
-            doc = f"{whose}{', '.join(coefficients)}. {signs}" + f" A word w stands for {scaling}." * is_fixed
-            element = self._element_type(
-                [
-                    size
-                    for term in terms
-                    for size in ((term.limit, -term.limit) if term.limit else (term.factor,))
-                ]
-            )
+            has_feedback = any(label.startswith("a") for label in coefficients)
+            doc = f"{whose}{', '.join(coefficients)}. {_ADDED if has_feedback else 'Each has its own sign.'}"
+            ends = [end for t in terms for end in ((t.limit, -t.limit) if t.limit else (t.factor,))]
+            values = np.array([term.factor for term in terms])
             self.table = self.declarations.table(
-                name, np.array([term.factor for term in terms]), element, doc
+                name, values, self._element_type(ends), doc + self._scales(labels)
             )
         firs = {node.terms[0].label: node for node in graph.nodes if node.op == Op.FIR}
+        ends = [end(phases_of(node)) for node in firs.values() for end in (np.min, np.max)]
         for label, node in firs.items():
-            rows, step = phases_of(node), _scale(node.format.fraction - graph.operand_format(node).fraction)
-            order = (
-                f"row p holds taps p, p + {node.up}, and so on"
-                if node.up > 1
-                else "the first tap is for the newest sample"
-            )
-            doc = (
-                f"{whose or 'FIR: '}{order}. All products are added."
-                + f" A word w stands for {step}." * is_fixed
-            )
-            element = self._element_type(
-                [size for other in firs.values() for size in (phases_of(other).min(), phases_of(other).max())]
-            )
-            self.taps[label] = self.declarations.table(
-                name + label.removeprefix("h"), rows if node.up > 1 else rows[0], element, doc
-            )
+            order = f"row p holds taps p, p + {node.up}, and so on" if node.up > 1 else _NEWEST_FIRST
+            doc = f"{whose or 'FIR: '}{order}. All products are added."
+            doc += self._scales({node.format.fraction - graph.operand_format(node).fraction: []})
+            rows = phases_of(node) if node.up > 1 else phases_of(node)[0]
+            self.taps[label] = self.declarations.table(name + label[1:], rows, self._element_type(ends), doc)
+
+    def _scales(self, labels: Mapping[float, Sequence[str]]) -> str:
+        """What the words of a table stand for, from the labels that have each count of fraction bits."""
+        scales = (
+            (f"w / 2^{bits:g}" if bits >= 0 else f"w * 2^{-bits:g}")
+            + f" in {', '.join(own)}" * (len(labels) > 1)
+            for bits, own in labels.items()
+        )
+        return "" if self.graph.output_format.float_bits else f" A word w stands for {'; '.join(scales)}."
