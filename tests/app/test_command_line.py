@@ -6,10 +6,8 @@ import pytest
 import soundfile
 from scipy import signal
 
-from designer_core.document.document import Document
-from designer_core.document.project import save_project
-from designer_core.document.sources import Designed
-from polewright.cli.main import main
+from designer_core import Design, design
+from tests.support.designs import command
 from tests.support.filters import noise
 from tests.support.programs import ONLY_ON_LINUX, call, polewright
 from tests.support.rates import chain_of, fir
@@ -18,11 +16,11 @@ SCRIPT = "interface r = {-2, 2, 0.1, 0.5};\nMain()\nNum = {0, 0, 1};\nDen = {1, 
 
 
 @pytest.fixture
-def run(tmp_path, monkeypatch, capsys):
+def run(tmp_path, monkeypatch):
     """Runs a command in a folder that has a.afs, and gives its status, output and messages."""
     monkeypatch.chdir(tmp_path)
     (tmp_path / "a.afs").write_text(SCRIPT)
-    return lambda line: (main(line.split()), *capsys.readouterr())
+    return lambda line: command(*line.split())
 
 
 def test_info_as_json(run):
@@ -56,7 +54,7 @@ def test_response_has_the_stated_columns_at_full_precision(run):
 
 
 def test_info_as_json_counts_a_chain_for_each_input_sample(run, tmp_path):
-    save_project(chain_of(48_000, fir(30, 0.2), ("downsample", 4)), tmp_path / "slow.polewright")
+    Design(chain_of(48_000, fir(30, 0.2), ("downsample", 4))).save(tmp_path / "slow.polewright")
     data = json.loads(run("info slow.polewright --json")[1])
     assert (data["output_fs"], data["cost"]["multiplies"]) == (12_000, 7.5)
 
@@ -66,8 +64,9 @@ def test_json_keeps_the_delay(run):
 
 
 def test_set_needs_the_stage_only_when_ambiguous_and_works_in_any_order(run, tmp_path):
-    stage = Designed.new("iir", 48_000)
-    save_project(Document().appended("A", stage).appended("B", stage), tmp_path / "two.polewright")
+    stages = [{"name": name, "source": {"design": "iir", "values": {}}} for name in "AB"]
+    project = {"format": "polewright", "version": 2, "fs": 48_000, "stages": stages}
+    (tmp_path / "two.polewright").write_text(json.dumps(project))
     assert "write 'A.fc' or 'B.fc'" in run("info two.polewright --set fc=5")[2]
     variables = json.loads(
         run("info two.polewright --json --set ripple=2 --set B.family=cheby1 --set 1.fc=5")[1]
@@ -138,8 +137,7 @@ def test_commands_load_no_qt(run):
     ],
 )
 def test_render_designs_the_filter_at_the_rate_of_a_log(run, tmp_path, heading, flags, fs, said):
-    low_pass = Designed.new("iir", 48_000, {"family": "butter", "order": 2, "fc": 10})
-    save_project(Document().appended("Low-pass", low_pass), tmp_path / "a.polewright")
+    design("iir", family="butter", order=2, fc=10).save(tmp_path / "a.polewright")
     table = np.column_stack([5 * np.arange(300), noise(600).reshape(-1, 2)])
     np.savetxt("in.dat", table, delimiter=";", header=f"{heading};x;y", comments="")
     status, _, messages = run(f"render a.polewright in.dat out.csv {flags}")

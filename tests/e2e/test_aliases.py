@@ -1,14 +1,12 @@
 """Aliases in a recording of the real window."""
 
+import json
 import re
 
 import numpy as np
 import pytest
 import soundfile
 
-from designer_core.document.document import Document
-from designer_core.document.project import save_project
-from designer_core.document.sources import Designed
 from tests.support.desktop import RATE, tone_level_db
 from tests.support.programs import RESOURCES
 
@@ -21,9 +19,13 @@ def test_an_alias_is_where_the_plot_says_and_the_filter_takes_it_away(desktop, t
     soundfile.write(
         tmp_path / "tone.wav", 0.1 * np.sin(2 * np.pi * 10_000 * np.arange(RATE) / RATE), RATE, "FLOAT"
     )
-    guard = Designed.new("iir", RATE, {"family": "butter", "order": 12, "fc": 4000})
-    document = Document().appended("Low-pass", guard, bypass=True)
-    save_project(document.appended("Down", Designed("downsample", {"factor": 4})), tmp_path / "a.polewright")
+    guard = {"design": "iir", "values": {"family": "butter", "order": 12, "fc": 4000}}
+    stages = [
+        {"name": "Low-pass", "source": guard, "bypass": True},
+        {"name": "Down", "source": {"design": "downsample", "values": {"factor": 4}}},
+    ]
+    project = {"format": "polewright", "version": 2, "fs": RATE, "stages": stages}
+    (tmp_path / "a.polewright").write_text(json.dumps(project))
     recorder = desktop.recorder()
     with desktop.program(tmp_path / "a.polewright", "--play", tmp_path / "tone.wav") as program:
         program.until("max(playback.status.peaks) > 0.01")

@@ -6,22 +6,21 @@ import numpy as np
 import pytest
 
 from designer_core import Design, InputError
-from designer_core.document.evaluation import evaluate
-from designer_core.formats.writing.job import Job
-from designer_core.formats.writing.registry import FORMATS, export
+from designer_core.formats.writing.registry import FORMATS
+from tests.support.designs import with_self_test
 from tests.support.rates import CHAINS, at_full_rate, chain_of, in_pieces
 
 NOISE = np.round(np.random.default_rng(1).uniform(-0.2, 0.2, 1200) * 2**15) / 2**15
 
 
-def text_of(key, chain, **options):
-    return export(FORMATS[key], Job(evaluate(chain_of(48_000, *CHAINS[chain])), **options)).content
+def text_of(key, chain, folder):
+    return with_self_test(Design(chain_of(48_000, *CHAINS[chain])), key, folder)
 
 
 @pytest.mark.parametrize("name", CHAINS)
-def test_the_python_module_runs_the_chain(name):
+def test_the_python_module_runs_the_chain(name, tmp_path):
     document, module = chain_of(48_000, *CHAINS[name]), {"__name__": "exported"}
-    exec(text_of("python", name, self_test=True), module)
+    exec(text_of("python", name, tmp_path), module)
     module["self_test"]()
     assert module["output_fs"] == document.output_fs
     expected = at_full_rate(document, NOISE)
@@ -36,9 +35,9 @@ def test_octave_runs_the_chain(tmp_path):
     np.savetxt(tmp_path / "x.txt", NOISE)
     lines = ["x = load('x.txt');"]
     for place, name in enumerate(CHAINS):
-        (tmp_path / f"chain{place}.m").write_text(text_of("matlab", name, name="it", self_test=True))
+        (tmp_path / f"chain{place}.m").write_text(text_of("matlab", name, tmp_path))
         lines.append(
-            f"chain{place}; y = [it_process([x, -x]), it_process(x.').']; save -ascii -double y{place}.txt y;"
+            f"chain{place}; y = [filter_process([x, -x]), filter_process(x.').']; save -ascii -double y{place}.txt y;"
         )
     (tmp_path / "all_chains.m").write_text("\n".join(lines))
     subprocess.run(["octave", "--no-gui", "--quiet", "all_chains.m"], cwd=tmp_path, check=True)
