@@ -239,7 +239,7 @@ FUNCTIONS = {
     "cosh(3 * p)": lambda p: np.cosh(3 * p),
     "tanh(3 * p)": lambda p: np.tanh(3 * p),
     "exp(4 * p)": lambda p: np.exp(4 * p),
-    "logn(50 * p + 50)": lambda p: np.log(50 * p + 50),
+    "log10(50 * p + 50)": lambda p: np.log10(50 * p + 50),
     "sqrt(abs(p))": lambda p: np.sqrt(abs(p)),
     "10 ^ p": lambda p: 10**p,
     "p ^ 7": lambda p: p**7,

@@ -210,6 +210,8 @@ class CSharpPrinter(HeapPrinter):
         # The left operand has the type already, unless it may be a number, so the right one widens by itself.
         if not isinstance(expr.left, ir.Const | ir.Select):
             expr = replace(expr, right=_without_widening(expr.right))
+        if expr.left.type == ir.INT32:
+            expr = replace(expr, left=_without_widening(expr.left))
         text = super().print_binary(expr)
         return (
             text if element_of(expr.type).bits >= 32 else (f"({_scalar_name(expr.type)})({text[0]})", UNARY)

@@ -22,6 +22,8 @@ from designer_core.formats.writing.code.printers.base import (
     listed,
 )
 
+_BREAK = re.compile(r" (?=[-+?:] |&& |\|\| )|(?<=,) ")
+
 
 def snake_case(name: str) -> str:
     """low_pass2, of LowPass2. It never starts with a digit."""
@@ -45,17 +47,16 @@ def separated(blocks: Iterable[list[str]]) -> list[str]:
 
 
 def file_text(blocks: Iterable[list[str]]) -> str:
-    """A whole file. A long line of code is broken before a term or a condition, or else after a comma."""
+    """A whole file. A long line of code is broken in its second half, inside as few brackets as can be."""
     lines = []
     for line in separated(blocks):
         margin = " " * (len(line) - len(line.lstrip()) + 4)
         while len(line) > WIDTH and not line.lstrip().startswith(("/", "*")):
-            head = line[: WIDTH + 3]
-            spaces = [*re.finditer(r" (?=[-+] |&& |\|\| )", head)] or [*re.finditer(r"(?<=,) ", head)]
-            if not spaces or (end := spaces[-1].start()) < len(margin):
+            heads = [line[: found.start()] for found in _BREAK.finditer(line, WIDTH // 2, WIDTH + 3)]
+            if not heads:
                 break
-            lines.append(line[:end])
-            line = margin + line[end + 1 :]
+            lines.append(max(heads, key=lambda head: (head.count(")") - head.count("("), len(head))))
+            line = margin + line[len(lines[-1]) + 1 :]
         lines.append(line.rstrip())
     return "\n".join(lines) + "\n"
 
