@@ -109,6 +109,20 @@ def test_a_hilbert_pair_is_decimated_in_each_channel(word, tmp_path):
         assert np.abs(output[:, column] * step - exact[::3]).max() < 1e-3
 
 
+@pytest.mark.parametrize("word", ["q31", *(pytest.param(w, marks=pytest.mark.slow) for w in ("q7", "q15", "q23"))])
+def test_an_overload_wraps_alike(word, tmp_path):
+    stages = [
+        ("loud", "biquad", {"kind": "peak", "fc": 6000, "q": 0.5, "gain": 18}),
+        ("long", "firwindow", {"order": 40, "fc": 15_000}),
+        ("sums", "cic", {"length": 12, "passes": 4}),
+        ("slow", "downsample", {"factor": 12}),
+    ]
+    path = project(tmp_path, stages, arithmetic={"name": word, "overflow": "wrap", "rounding": "nearest"})
+    values, step = noise(1200, word, 1.0)
+    output, _ = in_every_language(tmp_path, path, [], word, values, blocks(0, 1200))
+    assert np.array_equal(output[:, 0] * step, quietly(designer_core.load(path).stream)(values[:, 0] * step))
+
+
 BELL = ("bell", "biquad", {"kind": "peak", "fc": 1000, "q": 2.0, "gain": 6})
 
 
@@ -241,6 +255,7 @@ FUNCTIONS = {
     "exp(4 * p)": lambda p: np.exp(4 * p),
     "log10(50 * p + 50)": lambda p: np.log10(50 * p + 50),
     "sqrt(abs(p))": lambda p: np.sqrt(abs(p)),
+    "angle(p + 1i * (p - 0.3))": lambda p: np.arctan2(p - 0.3, p),
     "10 ^ p": lambda p: 10**p,
     "p ^ 7": lambda p: p**7,
     "floor(5 * p)": lambda p: np.floor(5 * p),
