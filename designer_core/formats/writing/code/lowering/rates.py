@@ -83,11 +83,11 @@ class _Loop:
         """Most inputs give no output, so each is stored only once, in a line that fills downward."""
         node, phase, (index, line) = self._node, self._held["phase"], self._nodes.ring(self._node)
         top = 2 * ring_length(node) - (node.length - 1)
-        refill = ir.loop(I, node.length - 1, store(line[I + top], line[I])), store(index, top)
+        kept = [ir.loop(I, node.length - 1, store(line[I + top], line[I]))] * (node.length > 1)
         inputs = *self._input(_DONE + I), store(line[index - 1 - I], self._nodes.values[node.operand])
         turn: ir.Body = (
             ir.Comment("When the line is full, the samples that are still needed move to its top."),
-            ir.when(index.equals(0), *refill),
+            ir.when(index.equals(0), *kept, store(index, top)),
             ir.Let(_RUN, ir.minimum(N - _DONE, index)),
             ir.loop(I, _RUN, *inputs),
             ir.While(
