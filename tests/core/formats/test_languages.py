@@ -57,9 +57,13 @@ def test_whole_chains_equal_scipy_and_each_other(seed, tmp_path):
     safe = 10 ** (figure(rows.get("Safe input level for a sine", "0")) / 20)
     time = np.arange(count)[:, None]
     fade = np.sin(np.minimum(time / 8000, 1) * np.pi / 2) ** 2
-    sines = 0.06 * min(1.0, 3 * safe) * fade * np.sin(2 * np.pi * 10 ** rng.uniform(-3, -0.4, case.inputs) * time)
+    sines = (
+        0.06 * min(1.0, 3 * safe) * fade * np.sin(2 * np.pi * 10 ** rng.uniform(-3, -0.4, case.inputs) * time)
+    )
     # Then, from a settled start: noise that overloads, and a silence in which the state may be cleared.
-    rough = np.vstack([np.full((9, case.inputs), 0.25), rng.uniform(-1, 1, (500, case.inputs)), 0 * sines[:2000]])
+    rough = np.vstack(
+        [np.full((9, case.inputs), 0.25), rng.uniform(-1, 1, (500, case.inputs)), 0 * sines[:2000]]
+    )
     values, step = words(np.vstack([sines, rough]), case.word)
     settle = ("settle_frame",) if design.channels else ("settle", values[count, 0].item())
     calls = [("self_test",), settle, *blocks(0, len(rough)), ("init",), *blocks(len(rough), len(values))]
@@ -85,7 +89,11 @@ def test_a_complex_filter_and_then_decimation_give_pairs_or_the_real_part(word, 
     path, flags = project(tmp_path, stages), ["--arithmetic", word, "--structure", "auto"]
     values, step = noise(900, word, 0.1, columns=2)
     zeros, poles, gain = designer_core.design("allpasscomplex", FS, **stages[0][2]).zpk
-    impulse = np.fft.ifft(gain * np.polyval(np.poly(zeros), z := np.exp(2j * np.pi * np.arange(900) / 900)) / np.polyval(np.poly(poles), z))
+    impulse = np.fft.ifft(
+        gain
+        * np.polyval(np.poly(zeros), z := np.exp(2j * np.pi * np.arange(900) / 900))
+        / np.polyval(np.poly(poles), z)
+    )
     pairs, _ = in_every_language(tmp_path, path, flags, word, values, blocks(0, 900, "process_complex"), 2)
     exact = np.convolve(values @ [step, 1j * step], impulse)[:900:3]
     assert np.abs(pairs @ [step, 1j * step] - exact).max() < 1e-3
@@ -109,7 +117,9 @@ def test_a_hilbert_pair_is_decimated_in_each_channel(word, tmp_path):
         assert np.abs(output[:, column] * step - exact[::3]).max() < 1e-3
 
 
-@pytest.mark.parametrize("word", ["q31", *(pytest.param(w, marks=pytest.mark.slow) for w in ("q7", "q15", "q23"))])
+@pytest.mark.parametrize(
+    "word", ["q31", *(pytest.param(w, marks=pytest.mark.slow) for w in ("q7", "q15", "q23"))]
+)
 def test_an_overload_wraps_alike(word, tmp_path):
     stages = [
         ("loud", "biquad", {"kind": "peak", "fc": 6000, "q": 0.5, "gain": 18}),
@@ -128,7 +138,12 @@ BELL = ("bell", "biquad", {"kind": "peak", "fc": 1000, "q": 2.0, "gain": 6})
 
 @pytest.mark.parametrize(
     ("word", "factor"),
-    [("q15", 1), ("q31", 2), ("float32", 1), *(pytest.param(w, 2, marks=pytest.mark.slow) for w in ("q15", "float64"))],
+    [
+        ("q15", 1),
+        ("q31", 2),
+        ("float32", 1),
+        *(pytest.param(w, 2, marks=pytest.mark.slow) for w in ("q15", "float64")),
+    ],
 )
 def test_setters_glide_alike_to_the_design_of_the_new_values(word, factor, tmp_path):
     slower = [("slow", "downsample", {"factor": factor})] * (factor > 1)
@@ -147,7 +162,9 @@ def test_setters_glide_alike_to_the_design_of_the_new_values(word, factor, tmp_p
     flags = ["--arithmetic", word, "--tunable", "fc,gain", "--self-test"]
     output, reports = in_every_language(tmp_path, path, flags, word, values, calls)
     assert reports == [0, 1, 0, 1, 1]
-    exact = through([("biquad", BELL[2] | {"fc": 2500, "gain": -4.5}, FS)], values[:, 0] * float(step))[::factor]
+    exact = through([("biquad", BELL[2] | {"fc": 2500, "gain": -4.5}, FS)], values[:, 0] * float(step))[
+        ::factor
+    ]
     assert np.abs(output[:, 0] * step - exact)[-1000:].max() < (1e-3 if word == "q15" else 1e-6)
 
 
@@ -170,17 +187,29 @@ def _as_true(found):
 
 
 @pytest.mark.parametrize(
-    ("word", "order"), [("q15", "big"), ("q31", "little"), pytest.param("float32", "big", marks=pytest.mark.slow)]
+    ("word", "order"),
+    [("q15", "big"), ("q31", "little"), pytest.param("float32", "big", marks=pytest.mark.slow)],
 )
 def test_packed_bits_come_out_as_their_samples_do(word, order, tmp_path):
-    plan = {"rate": 48_000, "passband": 6000, "stopband": 10_000, "ripple": 0.1, "attenuation": 80, "method": "cic"}
+    plan = {
+        "rate": 48_000,
+        "passband": 6000,
+        "stopband": 10_000,
+        "ripple": 0.1,
+        "attenuation": 80,
+        "method": "cic",
+    }
     path = project(tmp_path, [("microphone", "resample", plan)], 2.304e6)
     bits = np.random.default_rng(1).random(8000) < 0.5 + 0.1 * np.sin(np.arange(8000) / 300)
     edit = _turned_on("PDM_LSB_FIRST") if order == "little" else lambda _, text: text
     flags, packed = ["--arithmetic", word, "--structure", "auto"], np.packbits(bits, bitorder=order)
-    output, _ = in_every_language(tmp_path, path, flags, word, packed, blocks(0, 1000, "process_pdm"), edit=edit)
+    output, _ = in_every_language(
+        tmp_path, path, flags, word, packed, blocks(0, 1000, "process_pdm"), edit=edit
+    )
     (high,), step = words([1.0], word)
-    streamed = quietly(designer_core.load(path).stream, word, structure="auto")(np.where(bits, 1, -1) * float(high * step))
+    streamed = quietly(designer_core.load(path).stream, word, structure="auto")(
+        np.where(bits, 1, -1) * float(high * step)
+    )
     np.testing.assert_allclose(output[:, 0] * step, streamed, rtol=0, atol=ALLOWED.get(word, 0))
 
 
@@ -198,14 +227,26 @@ TEXT = '*/ </summary> & "x" \\u000a \u2028 \u202e\n#error ${oops} // ``` \\'
 
 def test_users_text_stays_text_and_clashes_with_nothing(tmp_path):
     names = ["3 ω", TEXT, "self", "class", "filter", "Gain_", "gain"]
-    stages = [{"name": name, "source": {"design": "notch", "values": {"fc": 900 * n}}} for n, name in enumerate(names, 1)]
+    stages = [
+        {"name": name, "source": {"design": "notch", "values": {"fc": 900 * n}}}
+        for n, name in enumerate(names, 1)
+    ]
     stages.append({"name": "new", "source": {"script": SCRIPT.splitlines()}})
     channels = [{"key": key, "name": name, "input": 0} for key, name in enumerate(["</b> & */", "in"])]
-    data = {"format": "polewright", "version": 2, "fs": FS, "stages": stages, "channels": channels, "note": TEXT}
+    data = {
+        "format": "polewright",
+        "version": 2,
+        "fs": FS,
+        "stages": stages,
+        "channels": channels,
+        "note": TEXT,
+    }
     (path := tmp_path / "design.polewright").write_text(json.dumps(data))
     values, _ = noise(300, "float64")
     flags = ["--tunable", "all", "--self-test"]
-    output, reports = in_every_language(tmp_path, path, flags, "float64", values, [("self_test",), *blocks(0, 300)], 2)
+    output, reports = in_every_language(
+        tmp_path, path, flags, "float64", values, [("self_test",), *blocks(0, 300)], 2
+    )
     assert reports == [0]
     np.testing.assert_allclose(output, designer_core.load(path).stream()(values), atol=1e-9)
 
@@ -214,6 +255,24 @@ def test_users_text_stays_text_and_clashes_with_nothing(tmp_path):
 def test_a_keyword_as_the_name_stays_in_comments(language):
     text = designer_core.design("notch", FS).export(language, name="unsafe")
     assert [line.lstrip()[0] for line in text.splitlines() if "unsafe" in line] == ["/"]
+
+
+@pytest.mark.parametrize("language", LANGUAGES)
+def test_exported_code_is_not_misread_as_coefficients(language, tmp_path):
+    (path := tmp_path / "code.txt").write_text(designer_core.design("iir", FS).export(language), "utf-8")
+    with pytest.raises(designer_core.InputError, match="exported code, which is not read back"):
+        designer_core.load(path)
+
+
+@pytest.mark.parametrize("factor", [pytest.param(1, marks=pytest.mark.slow), 4])
+def test_a_gain_has_no_memory(factor, tmp_path):
+    stages = [("half", "gaindb", {"gain": -6}), ("slow", "downsample", {"factor": factor})][: min(factor, 2)]
+    values, _ = noise(500, "q15")
+    calls = [("settle", 5), *blocks(0, 500)]
+    output, _ = in_every_language(
+        tmp_path, project(tmp_path, stages), ["--arithmetic", "q15"], "q15", values, calls
+    )
+    assert np.abs(output - values[::factor] * 10**-0.3).max() < 1.5
 
 
 def test_the_self_test_notices_a_changed_coefficient(tmp_path):
@@ -225,7 +284,9 @@ def test_the_self_test_notices_a_changed_coefficient(tmp_path):
         return text.replace(f" {first},", f" {int(first) + 9},")
 
     flags = ["--arithmetic", "q15", "--structure", "direct", "--self-test"]
-    _, (wrong,) = in_every_language(tmp_path, source, flags, "q15", np.zeros(1, "int16"), [("self_test",), Block(0, 1)], edit=edit)
+    _, (wrong,) = in_every_language(
+        tmp_path, source, flags, "q15", np.zeros(1, "int16"), [("self_test",), Block(0, 1)], edit=edit
+    )
     assert wrong > 0
 
 
@@ -239,7 +300,11 @@ def test_javascript_fills_a_given_array_and_refuses_what_it_would_spoil(tmp_path
         failure(() => new Filter().process(Float32Array.of(0.5))),
         failure(() => new Filter().process(new Int16Array(5), given)));
     """
-    assert call("node", "--input-type=module", input=(text + main).encode()).split() == [b"true", b"TypeError", b"RangeError"]
+    assert call("node", "--input-type=module", input=(text + main).encode()).split() == [
+        b"true",
+        b"TypeError",
+        b"RangeError",
+    ]
 
 
 FUNCTIONS = {

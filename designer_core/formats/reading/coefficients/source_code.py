@@ -154,7 +154,7 @@ def _meaning(entries: list[NamedArray], text: str) -> str | None:
 
 def read(text: str, answers: Answers) -> Reading:
     """Read the filter from the text's arrays and labelled values, and report the numbers that go unused."""
-    if "Polewright filter:" in text[:200] and re.search(r"_process\b|def process", text):
+    if "Polewright filter:" in text[:200] and re.search(r"_process\b|def process|\bFilter\s+{", text):
         raise InputError("this is exported code, which is not read back. Open the project, or a json export")
     limits.require_at_most(
         len(text.replace(",", " ").split()), limits.VECTOR_LENGTH, "the number of elements"
