@@ -1,10 +1,11 @@
-"""C, Rust, JavaScript and C# are compiled and run. In fixed point they give the same bits as each other and `stream`."""
+"""C, Rust, JavaScript and C# are compiled and run. In fixed point they all give the bits of `stream`."""
 
 import json
 import re
 
 import numpy as np
 import pytest
+from scipy import signal
 
 import designer_core
 from tests.support.designs import FS, RandomDesign, figure, info, quietly, through, words
@@ -73,7 +74,7 @@ def test_whole_chains_equal_scipy_and_each_other(seed, tmp_path):
     assert reports == [0]
 
     first, second = np.split(values.astype(float) * step, [len(rough)])
-    exact = case.by_scipy(second)
+    exact = quietly(case.by_scipy, second)
     assert (level_db(output[-len(exact) :] * step - exact) <= np.maximum(stated or [-250.0], -250) + 16).all()
     if case.word.startswith("q"):
         streamed = [
@@ -89,11 +90,7 @@ def test_a_complex_filter_and_then_decimation_give_pairs_or_the_real_part(word, 
     path, flags = project(tmp_path, stages), ["--arithmetic", word, "--structure", "auto"]
     values, step = noise(900, word, 0.1, columns=2)
     zeros, poles, gain = designer_core.design("allpasscomplex", FS, **stages[0][2]).zpk
-    impulse = np.fft.ifft(
-        gain
-        * np.polyval(np.poly(zeros), z := np.exp(2j * np.pi * np.arange(900) / 900))
-        / np.polyval(np.poly(poles), z)
-    )
+    impulse = signal.lfilter(gain * np.poly(zeros), np.poly(poles), np.eye(1, 900)[0])
     pairs, _ = in_every_language(tmp_path, path, flags, word, values, blocks(0, 900, "process_complex"), 2)
     exact = np.convolve(values @ [step, 1j * step], impulse)[:900:3]
     assert np.abs(pairs @ [step, 1j * step] - exact).max() < 1e-3
@@ -330,7 +327,8 @@ FUNCTIONS = {
 
 def test_setters_have_every_function_of_the_scripts(tmp_path):
     """Rust has its own, since `core` has none. The taps are the functions' values."""
-    script = f"interface p = {{-0.99, 0.99, 0, 0.5}};\nMain()\nNum = {{{', '.join(FUNCTIONS)}}};\nDen = {{1}};\nGain = 1;\n"
+    taps = "{" + ", ".join(FUNCTIONS) + "}"
+    script = f"interface p = {{-0.99, 0.99, 0, 0.5}};\nMain()\nNum = {taps};\nDen = 1;\nGain = 1;"
     (path := tmp_path / "functions.afs").write_text(script)
     points, count = np.linspace(-0.98, 0.97, 23).tolist(), len(FUNCTIONS)
     calls = [("glide", 0.0), *(item for p in points for item in (("set_p", p), Block(0, count)))]
