@@ -20,7 +20,7 @@ from designer_core.filters.forms import IDENTITY, Branches, Filter, Roots, Taps,
 
 @dataclass(frozen=True)
 class RateChange:
-    """Insert zeros by `up`, filter at that rate, keep every `down`-th. The filter carries the gain of `up`."""
+    """Insert zeros by `up`, filter at that rate, keep every `down`-th. The filter includes the gain of `up`."""
 
     filter: Filter
     up: int = 1
@@ -37,6 +37,8 @@ class RateChange:
 
 @dataclass(frozen=True)
 class Multirate:
+    """A chain of filters, of which at least one changes the rate."""
+
     steps: tuple[RateChange, ...]
 
 
@@ -44,6 +46,7 @@ System: TypeAlias = Filter | Multirate
 
 
 def steps_of(system: System) -> tuple[RateChange, ...]:
+    """Its steps. A plain filter is one."""
     return system.steps if isinstance(system, Multirate) else (RateChange(system),)
 
 
@@ -54,15 +57,15 @@ def ratio_of(system: System) -> Fraction:
 
 def with_relative_rates(system: System) -> Iterator[tuple[RateChange, Fraction]]:
     """Each step, with the rate that reaches it as a multiple of the input's."""
-    pace = Fraction(1)
+    rate = Fraction(1)
     for step in steps_of(system):
-        yield step, pace
-        pace *= step.ratio
+        yield step, rate
+        rate *= step.ratio
 
 
 def highest_relative_rate(system: System) -> Fraction:
     """The highest rate at which a filter of it works, as a multiple of the input's."""
-    return max(pace * step.up for step, pace in with_relative_rates(system))
+    return max(rate * step.up for step, rate in with_relative_rates(system))
 
 
 def require_runnable(system: System) -> None:
@@ -76,10 +79,11 @@ def require_runnable(system: System) -> None:
 
 def period_of(system: System) -> int:
     """After how many input samples every step is in the same phase again."""
-    return math.lcm(*((pace * step.ratio).denominator for step, pace in with_relative_rates(system)))
+    return math.lcm(*((rate * step.ratio).denominator for step, rate in with_relative_rates(system)))
 
 
 def at_one_rate(system: System, what: str = "this") -> Filter:
+    """The filter itself, or an error that says that `what` needs one rate."""
     if isinstance(system, Multirate):
         raise InputError(f"{what} needs a filter with one sample rate, but the design changes its rate")
     return system
@@ -93,7 +97,7 @@ def stage_product(system: System) -> Filter:
 def chained(systems: Iterable[System]) -> System:
     """One after another. A bare change of rate and the filter on its faster side become one polyphase step."""
     systems = list(systems)
-    if len(plain := [each for each in systems if not isinstance(each, Multirate)]) == len(systems):
+    if len(plain := [system for system in systems if not isinstance(system, Multirate)]) == len(systems):
         return in_series(plain)
     fused: list[RateChange] = []
     for step in (step for system in systems for step in steps_of(system)):
@@ -124,10 +128,10 @@ def tone_angles(system: System, omega: Array) -> Iterator[tuple[RateChange, Arra
 
     Of the images that inserted zeros make, the lowest counts as the tone.
     """
-    for step, pace in with_relative_rates(system):
+    for step, rate in with_relative_rates(system):
         if step.up > 1:
             omega = np.where(np.abs(omega) > np.pi * (1 + 1e-12), folded(omega), omega) / step.up
-        yield step, omega, float(1 / (pace * step.up))
+        yield step, omega, float(1 / (rate * step.up))
         omega = omega * step.down
 
 
@@ -172,7 +176,7 @@ def all_pass_phases(step: RateChange) -> tuple[Array, Array] | None:
 
 def multiplies(steps: Iterable[RateChange]) -> float:
     """For each input sample, built polyphase. Coefficients of 0 and ±1 are free; symmetry earns nothing."""
-    return float(sum(pace * _multiplies(step) for step, pace in with_relative_rates(Multirate(tuple(steps)))))
+    return float(sum(rate * _multiplies(step) for step, rate in with_relative_rates(Multirate(tuple(steps)))))
 
 
 def _multiplies(step: RateChange) -> Fraction:

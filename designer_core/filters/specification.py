@@ -10,6 +10,8 @@ from designer_core.filters.multirate import System
 
 @dataclass(frozen=True)
 class Verdict:
+    """What a design achieves, against a specification."""
+
     ripple_db: float
     attenuation_db: float
     failures: tuple[str, ...]

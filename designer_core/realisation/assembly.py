@@ -35,6 +35,7 @@ class Assembly:
         return tuple(Wire(len(self.segments) - 1, port) for port in range(len(segment.outputs)))
 
     def format_of(self, wire: Wire) -> NumberFormat:
+        """The format of the samples on a wire."""
         if wire.source == INPUT:
             return self.sample
         segment = self.segments[wire.source]

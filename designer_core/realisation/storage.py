@@ -43,7 +43,7 @@ def outputs_at_once(node: Node) -> int:
 
 
 def ring_length(node: Node) -> int:
-    """An FIR writes each sample twice, this far apart, so that its window is always in one piece."""
+    """An FIR writes each sample twice, this far apart, so that its window is always contiguous."""
     if node.up == 1 < node.down:
         return max(node.length, (_SHORTEST_RUN + node.length) // 2)
     group = outputs_at_once(node)

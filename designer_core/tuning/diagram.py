@@ -51,12 +51,11 @@ class TunedBranching(Branching):
         for key, system in systems:
             if key is not None and (formula := self._formulas.get(key)):
                 # Here a pair stands for its all-pass, which is its second branch.
-                tuned.append((formula, formula.branches[1] if formula.stage.sides else formula.line))
+                tuned.append((formula, formula.branches[1] if formula.stage.sides else formula.cascade))
                 before_tuned = len(constant)
                 continue
-            if tuned and isinstance(
-                system, Multirate
-            ):  # a filter just before it stays there, to run polyphase
+            if tuned and isinstance(system, Multirate):
+                # A filter just before the change stays there, to run polyphase.
                 source = self._add_at_one_rate(source, constant[:before_tuned], tuned)
                 constant, tuned = constant[before_tuned:], []
             constant.append((key, system))

@@ -42,6 +42,8 @@ _CHECKED_ANGLES = np.geomspace(1e-4, 3.1, 40)
 
 @dataclass(frozen=True, eq=False)
 class Variable:
+    """A number of a design that a setter could move."""
+
     name: str
     """As `--set` has it."""
     stage: Stage
@@ -63,13 +65,13 @@ class Formula:
     fs: float
     trace: TermGraph
     symbols: dict[Variable, Symbol]
-    line: TunedCascade
+    cascade: TunedCascade
     """Of a pair that gives both outputs, that of the first."""
 
     @property
     def branches(self) -> tuple[TunedCascade, ...]:
-        """Of such a pair."""
-        return next(each.branches for each in self.line if isinstance(each, TunedSum))
+        """The two all-passes of such a pair."""
+        return next(block.branches for block in self.cascade if isinstance(block, TunedSum))
 
 
 def level_key(channel: Channel) -> int:
@@ -77,48 +79,48 @@ def level_key(channel: Channel) -> int:
     return -1 - channel.key
 
 
-def _line(stage: Stage, fs: float, symbols: dict[str, Symbol]) -> TunedCascade:
+def _cascade(stage: Stage, fs: float, symbols: dict[str, Symbol]) -> TunedCascade:
     source = stage.source
     if isinstance(source, Scripted):
         return SymbolicRun(source, fs, symbols).cascade()
     if isinstance(source, Designed):
         return recipes.designed(source.design, fs, {**source.controls(fs)[1], **symbols})
-    if others := [each for name, each in symbols.items() if name != "gain"]:
+    if others := [symbol for name, symbol in symbols.items() if name != "gain"]:
         raise Untunable("moves roots that were placed by hand", others)
     level = symbols["gain"]
     return Untuned(source.outcome(fs).filter), TunedFir((10 ** ((level - present(level)) / 20),))
 
 
-def _require_stable(line: TunedCascade) -> None:
-    for piece in line:
-        if isinstance(piece, TunedSection):
-            require_rising(0.0, piece.g)
-            require_rising(0.0, piece.k)
-        elif isinstance(piece, TunedLoop):
-            require_rising(apply("fabs", piece.coefficient), 1.0)
-        elif isinstance(piece, TunedSum):
-            _require_stable(tuple(part for each in piece.branches for part in each))
+def _require_stable(cascade: TunedCascade) -> None:
+    for block in cascade:
+        if isinstance(block, TunedSection):
+            require_rising(0.0, block.g)
+            require_rising(0.0, block.k)
+        elif isinstance(block, TunedLoop):
+            require_rising(apply("fabs", block.coefficient), 1.0)
+        elif isinstance(block, TunedSum):
+            _require_stable(tuple(part for branch in block.branches for part in branch))
 
 
 def formula_of(evaluated: EvaluatedDesign, variables: Sequence[Variable]) -> Formula:
-    """For variables of one stage."""
+    """The formula of one stage in these of its variables. Raises `Untunable` if there is none."""
     stage, trace = variables[0].stage, TermGraph()
-    symbols = {each: trace.variable(each.parameter.name, each.value, *each.range) for each in variables}
+    symbols = {v: trace.variable(v.parameter.name, v.value, *v.range) for v in variables}
     if not evaluated.is_active(stage):
         raise Untunable("belongs to a stage that is bypassed", symbols.values())
     fs = evaluated.document.rate_at(stage.key)
     try:
-        line = gathered(_line(stage, fs, {each.name: each for each in symbols.values()}))
+        cascade = gathered(_cascade(stage, fs, {symbol.name: symbol for symbol in symbols.values()}))
     except ZeroDivisionError:
         raise Untunable(_UNSTABLE, symbols.values()) from None
-    _require_stable(line)
-    formula = Formula(stage, fs, trace, symbols, line)
+    _require_stable(cascade)
+    formula = Formula(stage, fs, trace, symbols, cascade)
     exact = (
         stage_product(evaluated.outcomes[stage.key].system) if stage.key in evaluated.outcomes else IDENTITY
     )
     if not is_real(exact):
         raise Untunable(COMPLEX, symbols.values())
-    is_finite = all(np.isfinite(present(each)) for each in numbers_of(line))
+    is_finite = all(np.isfinite(present(value)) for value in numbers_of(cascade))
     if not (is_stable(exact) and is_finite and trace.allowed()[0]):
         raise Untunable(_UNSTABLE, symbols.values())
     _check(formula)
@@ -128,15 +130,15 @@ def formula_of(evaluated: EvaluatedDesign, variables: Sequence[Variable]) -> For
 def _check(formula: Formula) -> None:
     """Against the designer, so that a formula is never silently wrong."""
     for row in np.flatnonzero(formula.trace.allowed())[:_CHECKED_SAMPLES]:
-        values = {each.name: float(each.samples[row]) for each in formula.symbols.values()}
+        values = {symbol.name: float(symbol.samples[row]) for symbol in formula.symbols.values()}
         outcome = evaluate_source(formula.stage.source.with_values(values, formula.fs), formula.fs).outcome
         if outcome is None:
             continue
-        pairs = [(formula.line, stage_product(outcome.system))]
+        pairs = [(formula.cascade, stage_product(outcome.system))]
         pairs += zip(formula.branches, outcome.split.branches, strict=True) if outcome.split else ()
-        for line, exact in pairs:
+        for cascade, exact in pairs:
             wanted = Response(exact, _CHECKED_ANGLES).values
-            errors = np.abs(sampled(line, _CHECKED_ANGLES, np.array([row]))[0] - wanted)
+            errors = np.abs(sampled(cascade, _CHECKED_ANGLES, np.array([row]))[0] - wanted)
             if (errors > 1e-4 * max(np.abs(wanted).max(), 1e-6)).any():
                 where = ", ".join(f"{name} = {value:.6g}" for name, value in values.items())
                 raise Untunable(
@@ -163,37 +165,40 @@ class Selection:
 
     @cached_property
     def refusals(self) -> dict[str, str]:
-        found = {
-            name: f"it is {'a choice' if each.choices else 'a list'}, not one number"
-            for name, (_, each, _) in self._controls.items()
-            if not each.is_number
+        """Why a variable cannot be tuned, by its name."""
+        reasons = {
+            name: f"it is {'a choice' if parameter.choices else 'a list'}, not one number"
+            for name, (_, parameter, _) in self._controls.items()
+            if not parameter.is_number
         }
-        for name, (_, each) in self._trims.items():
-            if each.name != GAIN.name:
-                found[name] = "it is a choice, not one number" if each.choices else "it sets a length"
+        for name, (_, parameter) in self._trims.items():
+            if parameter.name != GAIN.name:
+                reasons[name] = "it is a choice, not one number" if parameter.choices else "it sets a length"
         for variables in _by_stage(self.numbers):
-            found |= self._refused(variables)
-        return found
+            reasons |= self._refused(variables)
+        return reasons
 
     @property
     def tunable(self) -> list[Variable]:
-        return [each for each in self.numbers if each.name not in self.refusals]
+        return [variable for variable in self.numbers if variable.name not in self.refusals]
 
     def _refused(self, variables: list[Variable]) -> dict[str, str]:
-        found: dict[str, str] = {}
-        while variables := [each for each in variables if each.name not in found]:
+        reasons: dict[str, str] = {}
+        while variables := [variable for variable in variables if variable.name not in reasons]:
             effort.checkpoint()
             try:
                 formula_of(self._evaluated, variables)
                 break
             except Untunable as refusal:
-                blamed = [each for each in variables if each.parameter.name in refusal.names] or variables
+                blamed = [
+                    variable for variable in variables if variable.parameter.name in refusal.names
+                ] or variables
                 # Of several that meet in one term, the first that fails alone is to blame.
-                alone = (each for each in blamed if len(blamed) > 1 and self._fails_alone(each))
-                for each in [first] if (first := next(alone, None)) else blamed:
-                    place = f"in line {refusal.line} " if refusal.line else ""
-                    found[each.name] = f"{place}it {refusal.cause}"
-        return found
+                alone = (variable for variable in blamed if len(blamed) > 1 and self._fails_alone(variable))
+                for variable in [first] if (first := next(alone, None)) else blamed:
+                    where = f"in line {refusal.line} " if refusal.line else ""
+                    reasons[variable.name] = f"{where}it {refusal.cause}"
+        return reasons
 
     def _fails_alone(self, variable: Variable) -> bool:
         try:
@@ -203,18 +208,19 @@ class Selection:
         return False
 
     def formulas(self, asked: Sequence[str]) -> list[Formula]:
+        """Those of the stages of the variables that are asked for, by name or as "all"."""
         names = self._names(asked)
-        chosen = [each for each in self.tunable if each.name in names]
-        return [formula_of(self._evaluated, each) for each in _by_stage(chosen)]
+        chosen = [variable for variable in self.tunable if variable.name in names]
+        return [formula_of(self._evaluated, group) for group in _by_stage(chosen)]
 
     def left_out(self, asked: Sequence[str]) -> list[str]:
-        """What `all` does not take. That a choice is no slider goes without saying."""
-        return self.reasons(each.name for each in self.numbers) if ALL in asked else []
+        """Why `all` leaves out some numbers. Choices and lists are not mentioned."""
+        return self.reasons(variable.name for variable in self.numbers) if ALL in asked else []
 
     def reasons(self, names: Iterable[str]) -> list[str]:
-        """For those that are refused. Variables with the same one share a sentence."""
+        """Why those of these variables that are refused cannot be tuned, with one sentence for each reason."""
         alike: dict[str, list[str]] = {}
-        for name in (each for each in names if each in self.refusals):
+        for name in filter(self.refusals.__contains__, names):
             alike.setdefault(self.refusals[name], []).append(f"'{name}'")
         return [
             f"{', '.join(own)} cannot be tuned: {reason.replace('it ', 'each ', len(own) > 1)}"
@@ -222,45 +228,45 @@ class Selection:
         ]
 
     def _names(self, asked: Sequence[str]) -> Collection[str]:
-        names = [name for each in asked if each != ALL for name in self._meant(each)]
+        names = [name for text in asked if text != ALL for name in self._meant(text)]
         reasons = self.reasons(names)
-        offer = ", ".join(each.name for each in self.tunable)
+        offer = ", ".join(variable.name for variable in self.tunable)
         if not offer:
             reasons = reasons or self.left_out([ALL])
             raise InputError(". ".join([*reasons, "Nothing in this design can be tuned"]), field="tunable")
         if reasons:
             raise InputError(". ".join([*reasons, f"These can be: {offer}"]), field="tunable")
-        return [each.name for each in self.tunable] if ALL in asked else names
+        return [variable.name for variable in self.tunable] if ALL in asked else names
 
     def _meant(self, text: str) -> Iterator[str]:
         """Names with commas between. A stage's name may hold commas too."""
         parts = text.split(",")
         while parts:
             tried = ((end, self._matching(",".join(parts[:end]).strip())) for end in range(len(parts), 0, -1))
-            end, found = next((each for each in tried if each[1]), (1, []))
-            if len(found) > 1:
-                options = " or ".join(f"'{each}'" for each in found)
+            end, matches = next((pair for pair in tried if pair[1]), (1, []))
+            if len(matches) > 1:
+                options = " or ".join(f"'{name}'" for name in matches)
                 raise InputError(f"several stages have this variable; write {options}", field="tunable")
-            if not found:
-                offer = ", ".join(each.name for each in self.tunable)
+            if not matches:
+                offer = ", ".join(variable.name for variable in self.tunable)
                 hint = suggestion(parts[0], [*self._controls, *self._trims]) or "."
                 raise InputError(
                     f"the design has no variable '{parts[0].strip()}'{hint}"
                     + f" These can be tuned: {offer}" * bool(offer),
                     field="tunable",
                 )
-            yield found[0]
+            yield matches[0]
             parts = parts[end:]
 
     def _matching(self, name: str) -> list[str]:
         if name in self._trims:
             return [name]
-        found = edits.matching(self._evaluated.document, list(self._controls.values()), name)
-        return [key for key, (stage, parameter, _) in self._controls.items() if (stage, parameter) in found]
+        matches = edits.matching(self._evaluated.document, list(self._controls.values()), name)
+        return [key for key, (stage, parameter, _) in self._controls.items() if (stage, parameter) in matches]
 
 
 def _by_stage(variables: Sequence[Variable]) -> list[list[Variable]]:
     groups: dict[int, list[Variable]] = {}
-    for each in variables:
-        groups.setdefault(each.stage.key, []).append(each)
+    for variable in variables:
+        groups.setdefault(variable.stage.key, []).append(variable)
     return list(groups.values())

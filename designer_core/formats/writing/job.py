@@ -128,7 +128,7 @@ class Job:
 
 
 def as_asked(job: Job) -> tuple[Job, str | None]:
-    """For a target that computes just what the job says: the job, and a warning if that spoils the filter."""
+    """For a target that computes just what the job says: the job, and a warning if rounding harms the filter."""
     return job, None if job.arithmetic.is_exact else quantisation_warning(
         job.evaluated.whole, job.arithmetic, job.realisation
     )

@@ -170,6 +170,7 @@ class Graph:
         return frozenset(found)
 
     def operand_format(self, node: Node) -> NumberFormat:
+        """The format of a node's first operand."""
         return self.nodes[node.operand].format
 
     def scale(self, node: Node, term: Term) -> float:

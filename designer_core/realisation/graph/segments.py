@@ -98,6 +98,7 @@ class Segment:
         return [formats[port] for port in range(len(formats))]
 
     def format_of(self, wire: Wire) -> NumberFormat:
+        """The format of the samples on a wire."""
         if wire.source == INPUT:
             return self.input_formats[wire.port]
         graph = self.subgraphs[wire.source].graph

@@ -26,6 +26,7 @@ class Convolver:
         self._partition = self._newest = 0
 
     def process(self, block: Array) -> Array:
+        """Filters the next block, which has a row for each channel."""
         count, length = block.shape[1], len(self._taps)
         recent = self._append(block)
         direct = length <= _DIRECT_TAPS or count * length <= _DIRECT_PRODUCTS

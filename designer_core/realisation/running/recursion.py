@@ -34,6 +34,7 @@ def sections_kernel() -> Kernel:
 
 
 def through_sosfilt(sos: Array, rows: Array, state: Array) -> None:
+    """Filters the rows in place with SciPy's public function, and updates the state."""
     from scipy.signal import sosfilt
 
     rows[:], state.swapaxes(0, 1)[:] = sosfilt(sos, rows, zi=state.swapaxes(0, 1))

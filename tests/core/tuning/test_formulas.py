@@ -34,7 +34,7 @@ def test_a_formula_is_the_designers_filter_and_refuses_what_the_designer_does(na
         wanted = [each for each in wanted if each in RECIPES[source.design].names]
     assert [each.name for each in selection.tunable] == wanted, selection.refusals
     (formula,) = selection.formulas(["all"])
-    responses, allowed = sampled(formula.line, OMEGA), formula.trace.allowed()
+    responses, allowed = sampled(formula.cascade, OMEGA), formula.trace.allowed()
     assert allowed[20:44].sum() > 2
     for row in np.flatnonzero(allowed[20:44]) + 20:
         exact = with_values(
@@ -133,7 +133,7 @@ def test_a_term_that_a_script_repeats_is_worked_out_once():
     text = "interface f = {1, 900, 0, 50}; Main() Num = {1, -2*cos(Twopi*f/fs), 1};"
     text += "Den = {1, -1.9*cos(f*Twopi/fs), 0.9025};"
     (formula,) = Selection(evaluate(scripted(text))).formulas(["f"])
-    (section,) = formula.line
+    (section,) = formula.cascade
     assert [each.operation for each in needed([section.g, section.k, *section.gains])].count("cos") == 1
 
 

@@ -109,7 +109,7 @@ def loudest_at_rest(document):
     omega = np.r_[np.geomspace(1e-4, 2, 400), np.pi - np.geomspace(1e-4, 1, 200)]
     formulas = Selection(evaluate(document)).formulas(["all"])
     return np.prod(
-        [np.abs(sampled(e.line, omega, np.flatnonzero(e.trace.allowed()))).max() for e in formulas]
+        [np.abs(sampled(e.cascade, omega, np.flatnonzero(e.trace.allowed()))).max() for e in formulas]
     )
 
 

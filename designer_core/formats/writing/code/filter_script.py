@@ -31,6 +31,7 @@ def _with_sliders(job: Job) -> str | None:
 
 
 def write(job: Job) -> str:
+    """The design as a script: with its sliders if it can be, or else as coefficients."""
     text = _with_sliders(job)
     if text is None:
         if degrees(job.filter)[0] >= limits.FIR_TAPS:

@@ -31,45 +31,18 @@ def _texts(values: Iterable[complex]) -> list[str]:
     return [number_text(value).strip("()") for value in values]
 
 
-def _write_chain(job: Job) -> str:
-    return fill(
-        "matlab_chain.m.jinja",
-        name=job.name,
-        description=job.description(PLAIN_SIGNS),
-        fs=job.fs,
-        output_fs=job.evaluated.output_fs,
-        changes=named_steps(job, []),
-        texts=_texts,
-        test=float_test(job),
-    )
-
-
-def _write_channels(job: Job) -> str:
-    return fill(
-        "matlab_channels.m.jinja",
-        name=job.name,
-        description=job.description(PLAIN_SIGNS),
-        fs=job.fs,
-        output_fs=job.evaluated.output_fs if job.evaluated.changes_rate else None,
-        inputs=job.evaluated.bank.inputs,
-        outputs=each_channel(job, partial(named_steps, taken=[])),
-        texts=_texts,
-        test=float_test(job),
-    )
-
-
 def write(job: Job) -> str:
-    if job.evaluated.has_channels:
-        return _write_channels(job)
-    if job.evaluated.changes_rate:
-        return _write_chain(job)
-    flat = flattened(job)
-    return fill(
-        "matlab.m.jinja",
-        name=job.name,
-        description=job.description(PLAIN_SIGNS),
-        fs=job.fs,
-        flat=flat,
-        texts=_texts,
-        test=float_test(job),
+    """The script, from the template for its kind of design."""
+    evaluated, description = job.evaluated, job.description(PLAIN_SIGNS)
+    script = partial(
+        fill, name=job.name, description=description, fs=job.fs, texts=_texts, test=float_test(job)
     )
+    output_fs = evaluated.output_fs if evaluated.changes_rate else None
+    if evaluated.has_channels:
+        outputs = each_channel(job, partial(named_steps, taken=[]))
+        return script(
+            "matlab_channels.m.jinja", output_fs=output_fs, inputs=evaluated.bank.inputs, outputs=outputs
+        )
+    if output_fs:
+        return script("matlab_chain.m.jinja", output_fs=output_fs, changes=named_steps(job, []))
+    return script("matlab.m.jinja", flat=flattened(job))

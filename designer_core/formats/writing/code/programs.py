@@ -23,7 +23,7 @@ def printed_by(write: Callable[[Program], str], for_microcontroller: bool = Fals
 
 
 def fit(job: Job) -> tuple[Job, str | None]:
-    """The job with its plan, if it has setters; and a warning if the arithmetic spoils the design."""
+    """The job with its plan, if it has setters; and a warning if rounding harms the design."""
     if not job.tunable:
         return as_asked(job)
     if (asked := job.arithmetic).structure not in _GLIDING_STRUCTURES:

@@ -30,7 +30,7 @@ def float_test(job: Job) -> dict[str, Any] | None:
     outputs = each_channel(job, lambda own: own.system) if has_channels else [Output("", 0, job.system)]
 
     def run(signal: Array) -> Array:
-        return np.concatenate([processor_for(each.written)(signal[[each.input]]) for each in outputs])
+        return np.concatenate([processor_for(out.written)(signal[[out.input]]) for out in outputs])
 
     test = checks.self_test(job.evaluated.whole, FLOAT64, run)
     return asdict(test) | {
@@ -41,7 +41,9 @@ def float_test(job: Job) -> dict[str, Any] | None:
 
 
 @dataclass(frozen=True)
-class Step:
+class ChainStep:
+    """Insert zeros by `up`, filter by the blocks of `chain`, and keep every `down`-th sample."""
+
     up: int
     down: int
     chain: Cascade
@@ -59,30 +61,32 @@ class Step:
         return (period.real if is_real(filter_) else period) if np.isfinite(period).all() else None
 
 
-def steps_of_job(job: Job) -> list[Step]:
-    """With their coefficients rounded for the arithmetic."""
+def steps_of_job(job: Job) -> list[ChainStep]:
+    """The steps of a job's design, with their coefficients rounded for the arithmetic."""
     if not isinstance(system := job.system, Multirate):
-        return [Step(1, 1, job.blocks)]
-    return [Step(each.up, each.down, direct_blocks(each.filter)) for each in system.steps]
+        return [ChainStep(1, 1, job.blocks)]
+    return [ChainStep(step.up, step.down, direct_blocks(step.filter)) for step in system.steps]
 
 
-NamedSteps: TypeAlias = list[tuple[Step, tuple[Named, ...]]]
+NamedSteps: TypeAlias = list[tuple[ChainStep, tuple[Named, ...]]]
 
 
 def named_steps(job: Job, taken: list[str]) -> NamedSteps:
+    """Each step with its blocks, under names that are not yet `taken`."""
     return [(step, named(step.chain, taken)) for step in steps_of_job(job)]
 
 
 def write(job: Job) -> str:
+    """The module of a design without setters."""
     outputs = each_channel(job, partial(named_steps, taken=[])) if job.evaluated.has_channels else []
-    steps = [step for each in outputs for step in each.written] if outputs else named_steps(job, [])
+    steps = [step for output in outputs for step in output.written] if outputs else named_steps(job, [])
     return filled(job, steps, job.description(PLAIN_SIGNS), outputs=outputs)
 
 
 def filled(job: Job, steps: NamedSteps, description: list[str], **wiring: object) -> str:
-    """`wiring` tells how the steps are joined: as `outputs`, or by `tuning`."""
-    blocks = [each for _, chain in steps for each in innermost_first(chain)]
-    plain = [each for step, chain in steps if not step.is_polyphase for each in innermost_first(chain)]
+    """The text of the module. `wiring` tells how the steps are joined: as `outputs`, or by `tuning`."""
+    blocks = [block for _, chain in steps for block in innermost_first(chain)]
+    plain = [block for step, chain in steps if not step.is_polyphase for block in innermost_first(chain)]
     return fill(
         "python.py.jinja",
         description=description,
@@ -90,8 +94,8 @@ def filled(job: Job, steps: NamedSteps, description: list[str], **wiring: object
         output_fs=job.evaluated.output_fs if job.evaluated.changes_rate else None,
         changes=steps,
         blocks=blocks,
-        kinds={each.kind for each in plain},
-        variables={each.name: each.name.replace("sections", "sos").replace("fir", "taps") for each in blocks},
+        kinds={block.kind for block in plain},
+        variables={b.name: b.name.replace("sections", "sos").replace("fir", "taps") for b in blocks},
         texts=lambda values: map(number_text, values),
         names=ascii(list(job.evaluated.bank.names)) if job.evaluated.has_channels else "",
         inputs=job.evaluated.bank.inputs if job.evaluated.has_channels else 1,

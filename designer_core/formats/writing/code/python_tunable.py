@@ -73,7 +73,10 @@ def write(job: Job, plan: TuningPlan) -> str:
                 else (1, 1, step.filter)
             )
             code["constant"] = [
-                (python_module.Step(up, down, direct_blocks(filter_)), named(direct_blocks(filter_), taken))
+                (
+                    python_module.ChainStep(up, down, direct_blocks(filter_)),
+                    named(direct_blocks(filter_), taken),
+                )
             ]
             constant += code["constant"]
         steps.append(code)

@@ -29,6 +29,7 @@ def _environment() -> "jinja2.Environment":
 
 
 def fill(template: str, **values: Any) -> str:
+    """The text of a template of resources/templates."""
     return _environment().get_template(template).render(values)
 
 
@@ -44,7 +45,7 @@ def wrapped(items: Iterable[str], width: int = 96) -> str:
 
 @dataclass(frozen=True)
 class Named:
-    """A block, with a name that no other in the network has."""
+    """A block, with a name that no other in the export has."""
 
     name: str
     kind: str
@@ -53,19 +54,23 @@ class Named:
 
 
 def named(chain: Cascade, taken: list[str] | None = None) -> tuple[Named, ...]:
+    """The blocks, numbered by kind after those that are `taken`."""
     taken = [] if taken is None else taken
     result = []
     for block in chain:
         kind = type(block).__name__.lower()
         taken.append(kind)
         name = kind if taken.count(kind) == 1 else f"{kind}{taken.count(kind)}"
-        branches = tuple(named(each, taken) for each in block.branches) if isinstance(block, Parallel) else ()
+        branches = (
+            tuple(named(branch, taken) for branch in block.branches) if isinstance(block, Parallel) else ()
+        )
         result.append(Named(name, kind, block, branches))
     return tuple(result)
 
 
 def innermost_first(chain: Iterable[Named]) -> Iterator[Named]:
-    for each in chain:
-        for branch in each.branches:
+    """All the blocks, with those of a sum's branches before the sum."""
+    for item in chain:
+        for branch in item.branches:
             yield from innermost_first(branch)
-        yield each
+        yield item
