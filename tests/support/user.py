@@ -54,6 +54,7 @@ class User:
     def plot_point(self, title, hertz, height):
         plot = self.window.views.shown_figure(title)
         QApplication.processEvents()
+        self.qtbot.waitUntil(lambda: not plot.animation.goal)  # or the place would move before it is pressed
         return plot.box.scenePos() + plot.point(plot.frequencies.x_of(hertz / self.bench.document.fs), height)
 
     def drag_on_plot(self, title, *path):
