@@ -38,14 +38,15 @@ def direct_segment(
     rounded = []
     for index, step in enumerate(diagram.steps):
         sources, blocks = [ends[source] for source in step.sources], Cascade()
-        if isinstance(step, FilterStep):
-            wiring.origin = step.filter
-            blocks = (keeps_all_passes and all_pass_blocks(step.filter, arithmetic)) or direct_blocks(
-                step.filter, arithmetic
+        if isinstance(step, Mix):
+            ends[index] = wiring.sum(sources, step.weights)
+        elif isinstance(step, FilterStep):
+            wiring.origin, all_passes = (
+                step.filter,
+                keeps_all_passes and all_pass_blocks(step.filter, arithmetic),
             )
-        ends[index] = (
-            wiring.sum(sources, step.weights) if isinstance(step, Mix) else wiring.cascade(blocks, sources[0])
-        )
+            blocks = all_passes or direct_blocks(step.filter, arithmetic)
+            ends[index] = wiring.cascade(blocks, sources[0])
         rounded.append(filter_of(blocks))
     outputs = tuple(Wire(ends[end], part) for end in diagram.outputs for part in wiring.parts)
     return Segment(tuple(wiring.subgraphs), outputs, is_direct=True), rounded

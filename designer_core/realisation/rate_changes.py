@@ -1,5 +1,6 @@
 """One step of a chain that changes its rate, as segments: polyphase wherever its form allows."""
 
+import math
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial, reduce
@@ -37,14 +38,11 @@ def fir_taps(filter_: Filter) -> Array | None:
 
 def phase_filters(change: RateChange) -> tuple[Filter, Filter] | None:
     """Of an all-pass half-band: the filters for the odd and for the even samples, at the slow rate."""
-    if not (
-        isinstance(change.filter, Branches) and is_real(change.filter) and (phases := all_pass_phases(change))
-    ):
+    phases = is_real(change.filter) and all_pass_phases(change)
+    if not phases or not isinstance(change.filter, Branches):
         return None
     pairs = zip(phases, change.filter.weights, strict=True)
-    odd, even = (
-        scaled(all_pass(RootSet(-coefficients)), Gain(weight.real)) for coefficients, weight in pairs
-    )
+    odd, even = (scaled(all_pass(RootSet(-poles)), Gain(weight.real)) for poles, weight in pairs)
     return odd, even
 
 
@@ -101,36 +99,28 @@ class RateStepBuilder:
         )
 
     def _upsampled(self, source: Wires, factor: int, holds: bool = False) -> Wires:
-        title = f"{'hold ' * holds}up {factor}"
-        return (
-            self._on_parts("up", title, lambda b: b.upsampled("y", b.inputs, factor, holds), source)
-            if factor > 1
-            else source
-        )
+        title, write = f"{'hold ' * holds}up {factor}", lambda b: b.upsampled("y", b.inputs, factor, holds)
+        return self._on_parts("up", title, write, source) if factor > 1 else source
 
     def _downsampled(self, source: Wires, factor: int) -> Wires:
-        title = f"down {factor}"
-        return (
-            self._on_parts("down", title, lambda b: b.downsampled("y", b.inputs[0], factor), source, factor)
-            if factor > 1
-            else source
-        )
+        title, write = f"down {factor}", lambda b: b.downsampled("y", b.inputs[0], factor)
+        return self._on_parts("down", title, write, source, factor) if factor > 1 else source
 
     def _warm_up(self, taps: Array) -> int:
         """Enough samples to fill an FIR's line, and to end in its first phase."""
         up, down = self._change.up, self._change.down
-        return -(-(-(-len(taps) // up) + down) // down) * down
+        return (math.ceil(math.ceil(len(taps) / up) / down) + 1) * down
 
     def _polyphase(self, source: Wires, taps: Array) -> tuple[Wires, Filter]:
         arithmetic, up, down = self._arithmetic, self._change.up, self._change.down
-        graph = self._graph(
-            lambda b: multirate.polyphase(b, arithmetic, taps, up, down), source, self._leaving
+        write = partial(multirate.polyphase, arithmetic=arithmetic, taps=taps, up=up, down=down)
+        graph, title = (
+            self._graph(write, source, self._leaving),
+            f"polyphase FIR{self._name}, {len(taps)} taps",
         )
         excess = multirate.excess_gain(taps) if arithmetic.is_fixed and arithmetic.is_direct else 1
-        title = f"polyphase FIR{self._name}, {len(taps)} taps"
-        return self._add("fir", title, graph, source, self._warm_up(taps)), Taps(
-            Linear(graph).taps() * excess
-        )
+        output = self._add("fir", title, graph, source, self._warm_up(taps))
+        return output, Taps(Linear(graph).taps() * excess)
 
     def _cic(self, source: Wires) -> tuple[Wires, Filter]:
         up, down, filter_ = self._change.up, self._change.down, self._change.filter
@@ -174,14 +164,11 @@ class RateStepBuilder:
         up, down = self._change.up, self._change.down
         level = self._graph(lambda b: multirate.gain(b, b.inputs[0], gain), source, None)
         if down > 1:
-            return self._add(
-                "gain", "gain", level, self._downsampled(sums(source, passes, length), down)
-            ), level
+            slow = self._downsampled(sums(source, passes, length), down)
+            return self._add("gain", "gain", level, slow), level
         # Summed over inserted zeros, a sample is only held.
-        held = self._upsampled(
-            sums(self._add("gain", "gain", level, source), 1, length // up), up, holds=True
-        )
-        return sums(held, passes - 1, length), level
+        slow = sums(self._add("gain", "gain", level, source), 1, length // up)
+        return sums(self._upsampled(slow, up, holds=True), passes - 1, length), level
 
     def _half_band(self, source: Wires, phases: tuple[Filter, Filter]) -> tuple[Wires, Filter]:
         """Two all-passes at the slow rate. They stay so in any structure, as another would double their cost."""

@@ -7,12 +7,14 @@ from functools import partial
 import numpy as np
 
 from designer_core.filters.bank import INPUT, Bank, BlockDiagram, FilterStep, Mix, diagram_of
-from designer_core.filters.forms import IDENTITY, Filter, in_series
+from designer_core.filters.forms import Filter, in_series
 from designer_core.filters.multirate import System
+from designer_core.filters.sections import roots_of_sections
 from designer_core.realisation.arithmetic import Arithmetic
 from designer_core.realisation.assembly import Wires
 from designer_core.realisation.choosing.choice import chosen_segment
 from designer_core.realisation.graph.builder import Builder
+from designer_core.realisation.graph.linear import Linear
 from designer_core.realisation.graph.nodes import DOUBLE, Graph, NumberFormat, Signal, Term
 from designer_core.realisation.graph.segments import Segment, Subgraph, Wire
 from designer_core.realisation.realiser import Realiser, realise
@@ -84,6 +86,12 @@ def _with_parameters(graph: Graph, block: Gliding) -> Graph:
     return replace(graph, nodes=tuple(nodes))
 
 
+def _rounded(subgraph: Subgraph) -> Filter:
+    """The filter of its present coefficients. Taps of 32 bits are taken as exact."""
+    is_section = subgraph.kind == "section"
+    return roots_of_sections(Linear(subgraph.graph).section()[None]) if is_section else subgraph.origin
+
+
 def float_needs(diagram: BlockDiagram, arithmetic: Arithmetic) -> tuple[bool, bool]:
     """Whether tuned sections feed back their errors, and whether they are in float64: as constant ones would be."""
     if arithmetic.name != "float32" or arithmetic.structure == "wide":
@@ -132,28 +140,23 @@ class TunedRealiser(Realiser):
         )
         subgraphs, ends, rounded = list[Subgraph](), {INPUT: Wire(INPUT)}, list[Filter]()
         for index, (step, room) in enumerate(zip(part.steps, headroom, strict=True)):
-            sources = tuple(ends[s] for s in step.sources)
+            sources = tuple(ends[source] for source in step.sources)
             output = dict(zip(part.outputs, leaving, strict=True)).get(index)
             inputs = [
-                entering if wire.source == INPUT else subgraphs[wire.source].graph.output_format
-                for wire in sources
+                entering if w.source == INPUT else subgraphs[w.source].graph.output_format for w in sources
             ]
             if isinstance(step, TunedStep | Mix):
                 # Double the bound: states have one guard bit.
                 peaks = defaultdict(partial(float, 2 * room.inside), out=room.leaving)
-                subgraphs.append(
-                    self._subgraph(
-                        step, Builder(arithmetic, inputs, peaks=peaks, saturates=True), sources, output
-                    )
-                )
-                rounded.append(step.filter if isinstance(step, TunedStep) else IDENTITY)
+                builder = Builder(arithmetic, inputs, peaks=peaks, saturates=True)
+                subgraphs.append(self._subgraph(step, builder, sources, output))
+                rounded.append(_rounded(subgraphs[-1]))
             elif isinstance(step, FilterStep):
                 constant, filters = chosen_segment(diagram_of(step.filter), arithmetic, inputs[0], (output,))
                 first, rounded = len(subgraphs), rounded + filters
                 for subgraph in constant.subgraphs:
                     wires = (
-                        sources[0] if wire.source == INPUT else Wire(first + wire.source)
-                        for wire in subgraph.sources
+                        sources[0] if w.source == INPUT else Wire(first + w.source) for w in subgraph.sources
                     )
                     subgraphs.append(replace(subgraph, sources=tuple(wires)))
             ends[index] = Wire(len(subgraphs) - 1)

@@ -103,9 +103,8 @@ def _accuracy_warnings(realisation: Realisation) -> Iterator[str]:
         if arithmetic.max_error is None:
             if not isinstance(design, Bank):
                 return
-            limit = max(
-                limit + _SLACK_DB, _AUDIBLE_DB
-            )  # a difference of branches takes on the errors of both
+            # A difference of branches takes on the errors of both.
+            limit = max(limit + _SLACK_DB, _AUDIBLE_DB)
     level, name = max(zip((error.level_db for error in output_errors(realisation)), names, strict=True))
     if level > limit:
         excess = f"the error is {level:.0f} dBFS, above the limit of {limit:.0f}"
@@ -121,6 +120,7 @@ def _peak_db(design: System | Bank) -> float:
 
 
 def _is_lost(design: System | Bank, arithmetic: Arithmetic) -> bool:
+    """Whether its gain is so far from 1 that the word has next to no room for the output."""
     return arithmetic.is_fixed and abs(_peak_db(design)) > 20 * math.log10(
         arithmetic.full_scale / _INHERENT_STEPS
     )

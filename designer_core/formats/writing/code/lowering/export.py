@@ -28,10 +28,10 @@ from designer_core.tuning.gliding import GLIDE_SECONDS
 ADDED_SIGNS = "A section holds b0, b1, b2, -a1, -a2: feedback is negated, and all five products are added"
 _LEAST_PDM_FACTOR = 8
 _SETTERS = (
-    f"A value is held to its range. The filter glides to it in {1000 * GLIDE_SECONDS:g} ms,",
-    "or in the time given to glide. For a NaN, or a value that would make the filter unstable,",
-    "a setter returns false and the filter stays as it was.",
-    "Such a value is tried again with the next ones of its stage, so the order of the calls does not matter.",
+    f"A value is held to its range. The filter glides to it in {1000 * GLIDE_SECONDS:g} ms, or in the time given",
+    "to glide. For a NaN, or a value that would make the filter unstable, a setter returns false and the filter",
+    "stays as it was. Such a value is tried again with the next ones of its stage, so the order of the calls",
+    "does not matter.",
 )
 _THREADS = (
     "Interrupts and threads: the setters and glide may run in another thread or interrupt than process, and",

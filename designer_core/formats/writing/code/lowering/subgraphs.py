@@ -30,6 +30,10 @@ def member_of(storage: Storage) -> ir.Member:
     return ir.Member(storage.name, ir.ArrayOf(type_, storage.count) if storage.count else type_)
 
 
+def _abbreviated(title: str) -> str:
+    return title.replace("transposed direct form II", "TDF2").replace("direct form I", "DF1")
+
+
 class SubgraphLowering:
     """`name` is that of its table, `member` that of its field in the whole state, and `stages` says whose it is."""
 
@@ -47,7 +51,7 @@ class SubgraphLowering:
         self.member = member
         self.declarations = declarations
         self.stages, self.title = stages, subgraph.title[0].upper() + subgraph.title[1:]
-        self.stem = subgraph.kind if self.graph.rate_change is not None else subgraph.title
+        self.stem = subgraph.kind if self.graph.rate_change is not None else _abbreviated(subgraph.title)
         members = tuple(map(member_of, state_of(self.graph)))
         self.struct = (
             declarations.add(ir.Struct(f"{self.stem}_state", members, self.title)) if members else None
@@ -121,7 +125,7 @@ class SubgraphLowering:
         """Declares a variable for each coefficient."""
         return [
             let(label, cast(table[self.columns[label]], self.coefficient_type))[0]
-            for label in self.graph.coefficients()
+            for label in sorted(self.graph.coefficients(), key=self.columns.__getitem__)
             if table
         ]
 

@@ -1,5 +1,6 @@
 """What the printers of all languages share: the binding of operators, and the layout of statements in braces."""
 
+import re
 import textwrap
 from collections.abc import Iterable, Sequence
 from typing import ClassVar, TypeAlias
@@ -60,8 +61,9 @@ class Printer:
         return [f"{head} {{", *indented(self.statements(body)), "}"]
 
     def comment(self, text: str, mark: str = "//") -> list[str]:
-        """Wrapped lines of a comment; none for an empty text."""
-        return [f"{mark} {line}" for line in textwrap.wrap(text, WIDTH - 8)]
+        """Wrapped lines of a comment; none for an empty text. A quotient or a product stays on one line."""
+        lines = textwrap.wrap(re.sub(r" ([*/]) ", "\0\\1\0", text), WIDTH - 8)
+        return [f"{mark} {line}".replace("\0", " ") for line in lines]
 
     def print_var(self, expr: ir.Var) -> Text:
         return expr.name, ATOM
