@@ -13,9 +13,10 @@ from designer_core.designs.families.classic import SHAPE
 from designer_core.designs.parameter import Parameter, Value
 from designer_core.document.channels import edits as channel_edits
 from designer_core.document.channels.tree import Channel
-from designer_core.document.document import Document, Stage, StageSource
+from designer_core.document.document import Document
 from designer_core.document.placed import Placed
 from designer_core.document.sources import Designed, Imported, band_name, number
+from designer_core.document.stage import Stage, StageSource
 from designer_core.errors import InputError, suggestion, within
 from designer_core.processes.worker import run_safely
 from designer_core.quantities import hertz

@@ -10,9 +10,10 @@ from designer_core.designs.result import DesignResult
 from designer_core.document.channels.branching import Branching, all_passes, one_side, splits_of
 from designer_core.document.channels.edits import plain, which_channel
 from designer_core.document.channels.tree import Channel
-from designer_core.document.document import Document, Stage, StageSource
+from designer_core.document.document import Document
 from designer_core.document.sources import Designed, Imported, Scripted, SourceResult
 from designer_core.document.specification import StageSpecification
+from designer_core.document.stage import Stage, StageSource
 from designer_core.errors import InputError, within
 from designer_core.filters.bank import Bank, fastest_path
 from designer_core.filters.forms import Filter

@@ -11,10 +11,10 @@ from designer_core.designs.design import choice, only, whole
 from designer_core.designs.fitting import bands, fir, iir, phase_equaliser
 from designer_core.designs.parameter import Parameter, Values
 from designer_core.designs.target import LARGEST_DB, Target
-from designer_core.document.document import StageSource
 from designer_core.document.evaluation import EvaluatedDesign
 from designer_core.document.placed import POLE, Placed, Root
 from designer_core.document.sources import Designed, Imported, band_name, number
+from designer_core.document.stage import StageSource
 from designer_core.errors import InputError
 from designer_core.filters.forms import IDENTITY, Filter
 from designer_core.filters.measure import HALF_POWER_DB, peak, survey_grid

@@ -6,9 +6,10 @@ from collections.abc import Iterable
 from dataclasses import replace
 
 from designer_core.document.channels.tree import Channel, free_name
-from designer_core.document.document import Document, Stage
+from designer_core.document.document import Document
 from designer_core.document.evaluation import EvaluatedDesign
 from designer_core.document.sources import Scripted
+from designer_core.document.stage import Stage
 from designer_core.errors import InputError
 from designer_core.quantities import hertz
 

@@ -6,8 +6,9 @@ from itertools import zip_longest
 
 from designer_core import limits
 from designer_core.designs.result import CatalogueCall, DesignResult
-from designer_core.document.document import Document, Stage, StageSource
+from designer_core.document.document import Document
 from designer_core.document.sources import Designed, Imported
+from designer_core.document.stage import Stage, StageSource
 from designer_core.filters.forms import IDENTITY, Taps, degrees
 from designer_core.filters.multirate import RateChange, all_pass_phases, is_running_sum
 

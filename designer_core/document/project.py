@@ -13,7 +13,7 @@ from designer_core.designs.catalogue import CATALOGUE
 from designer_core.designs.parameter import Value, Values
 from designer_core.designs.target import Target
 from designer_core.document.channels.tree import SIDES, Channel, children_of, require_distinct_keys
-from designer_core.document.document import Document, Sound, Stage, StageSource
+from designer_core.document.document import Document, Sound
 from designer_core.document.placed import HOLDS, POLE, ZERO, Placed, Root
 from designer_core.document.plain_data import (
     checked,
@@ -26,6 +26,7 @@ from designer_core.document.plain_data import (
     parse_json,
 )
 from designer_core.document.sources import Designed, Imported, Scripted, ScriptTable
+from designer_core.document.stage import Stage, StageSource
 from designer_core.errors import InputError, suggestion, within
 from designer_core.files import decode, read_bytes, write_atomically
 from designer_core.realisation.arithmetic import Arithmetic

@@ -8,8 +8,9 @@ from numpy.typing import ArrayLike
 from designer_core import limits
 from designer_core.designs.lookup import entry_named, given_values
 from designer_core.document import edits
-from designer_core.document.document import DEFAULT_RATE, Document, StageSource
+from designer_core.document.document import DEFAULT_RATE, Document
 from designer_core.document.sources import Designed, Imported, Scripted
+from designer_core.document.stage import StageSource
 from designer_core.errors import InputError, within
 from designer_core.formats.reading.coefficients import assembly
 from designer_core.formats.reading.opening import open_source

@@ -7,8 +7,8 @@ import numpy as np
 
 from designer_core.document.channels.branching import Branching, KeyedSystem
 from designer_core.document.channels.tree import Channel
-from designer_core.document.document import Stage
 from designer_core.document.evaluation import EvaluatedDesign
+from designer_core.document.stage import Stage
 from designer_core.filters.bank import FilterStep, Mix
 from designer_core.filters.forms import IDENTITY, Feedback, Filter, Taps
 from designer_core.filters.multirate import Multirate

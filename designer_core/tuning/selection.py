@@ -10,9 +10,9 @@ from designer_core.designs.families.allpass import GAIN
 from designer_core.designs.parameter import Parameter
 from designer_core.document import edits
 from designer_core.document.channels.tree import Channel
-from designer_core.document.document import Stage
 from designer_core.document.evaluation import EvaluatedDesign, evaluate_source
 from designer_core.document.sources import Designed, Scripted, number
+from designer_core.document.stage import Stage
 from designer_core.errors import InputError, suggestion
 from designer_core.filters.forms import IDENTITY, is_real, is_stable
 from designer_core.filters.multirate import stage_product

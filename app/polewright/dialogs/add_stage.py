@@ -19,9 +19,9 @@ from PySide6.QtWidgets import (
 
 from designer_core.designs.catalogue import CATALOGUE
 from designer_core.designs.design import Preset
-from designer_core.document.document import StageSource
 from designer_core.document.placed import Placed
 from designer_core.document.sources import Designed
+from designer_core.document.stage import StageSource
 from polewright.state.workbench import Workbench
 from polewright.widgets.layouts import column
 from polewright.widgets.theme import theme

@@ -4,7 +4,8 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QPainter, QPaintEvent
 from PySide6.QtWidgets import QWidget
 
-from designer_core.document.document import Document, StageSource
+from designer_core.document.document import Document
+from designer_core.document.stage import StageSource
 from polewright.plots.magnitude import MagnitudePlot
 from polewright.plots.phase import GroupDelayPlot
 from polewright.state.models import Models

@@ -10,10 +10,10 @@ from PySide6.QtWidgets import QAbstractItemView, QFrame, QListWidget, QListWidge
 from designer_core.designs.result import DesignResult
 from designer_core.document.channels import edits as channel_edits
 from designer_core.document.channels.tree import Channel
-from designer_core.document.document import Stage
 from designer_core.document.placed import Placed
 from designer_core.document.plans import is_plan, with_plan_opened
 from designer_core.document.sources import Designed, Scripted
+from designer_core.document.stage import Stage
 from designer_core.errors import InputError
 from designer_core.quantities import hertz
 from polewright.panels.stage_rows import DEPTH, REMARK, SWITCHES, RowDelegate, swatch, switch_boxes

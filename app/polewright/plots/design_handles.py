@@ -11,8 +11,8 @@ from designer_core.designs.catalogue import CATALOGUE
 from designer_core.designs.handle import Handle
 from designer_core.designs.parameter import Parameter
 from designer_core.designs.result import DesignResult
-from designer_core.document.document import Stage
 from designer_core.document.sources import Designed, number
+from designer_core.document.stage import Stage
 from designer_core.filters.multirate import System
 from designer_core.filters.response import magnitude_db
 from polewright.plots.handle_plot import PlotHandle

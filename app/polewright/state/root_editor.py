@@ -10,9 +10,9 @@ from designer_core.designs.parameter import Parameter
 from designer_core.designs.result import DesignResult
 from designer_core.document import root_edits
 from designer_core.document.channels.branching import one_side
-from designer_core.document.document import Stage, StageSource
 from designer_core.document.placed import Placed, Root
 from designer_core.document.sources import Designed, Scripted
+from designer_core.document.stage import Stage, StageSource
 from designer_core.document.steering import locus
 from designer_core.errors import InputError
 from designer_core.filters.forms import IDENTITY, Filter, Roots

@@ -11,10 +11,11 @@ from PySide6.QtCore import QObject, Signal
 from designer_core.designs.parameter import Values
 from designer_core.designs.result import DesignResult
 from designer_core.document.channels.tree import Channel
-from designer_core.document.document import Document, Stage, StageSource
+from designer_core.document.document import Document
 from designer_core.document.edits import with_name_following
 from designer_core.document.evaluation import EvaluatedDesign, evaluate_source
 from designer_core.document.sources import Controls, SourceResult
+from designer_core.document.stage import Stage, StageSource
 from designer_core.errors import InputError
 from designer_core.filters.bank import Bank
 from designer_core.filters.multirate import System, ratio_of

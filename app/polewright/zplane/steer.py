@@ -6,9 +6,9 @@ from functools import partial
 
 from PySide6.QtCore import QTimer
 
-from designer_core.document.document import Stage
 from designer_core.document.edits import with_name_following
 from designer_core.document.sources import Designed, Scripted
+from designer_core.document.stage import Stage
 from designer_core.document.steering import Steering
 from designer_core.errors import InputError
 from designer_core.filters.forms import is_real

@@ -5,7 +5,8 @@ from dataclasses import replace
 
 from designer_core.designs.result import DesignResult
 from designer_core.document.channels.tree import SIDES, Channel
-from designer_core.document.document import Document, Stage
+from designer_core.document.document import Document
+from designer_core.document.stage import Stage
 from designer_core.filters.bank import INPUT, Bank, BlockDiagram, DiagramStep, Mix, Split, append_system
 from designer_core.filters.forms import IDENTITY, Filter
 from designer_core.filters.multirate import System, chained

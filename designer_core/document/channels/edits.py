@@ -19,8 +19,9 @@ from designer_core.document.channels.tree import (
     free_key,
     free_name,
 )
-from designer_core.document.document import Document, Stage, StageSource
+from designer_core.document.document import Document
 from designer_core.document.sources import Controls, Designed, Imported, number
+from designer_core.document.stage import Stage, StageSource
 from designer_core.errors import InputError, Question, suggestion
 from designer_core.filters.forms import Roots
 from designer_core.filters.gain import Gain

@@ -3,19 +3,16 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import count
-from typing import TYPE_CHECKING
 
 from designer_core import limits
 from designer_core.designs.design import choice
 from designer_core.designs.families.allpass import GAIN
 from designer_core.designs.parameter import Parameter, Values
 from designer_core.document.sources import number
+from designer_core.document.stage import Stage
 from designer_core.errors import InputError
 from designer_core.filters.forms import Roots
 from designer_core.filters.gain import DB_PER_NEPER, Gain
-
-if TYPE_CHECKING:
-    from designer_core.document.document import Stage
 
 SIDES = {"low": 0, "high": 1, "a": 0, "b": 1}
 """The outputs of pairs, and their places."""
@@ -92,14 +89,14 @@ def free_key(channels: Sequence[Channel]) -> int:
     return min(set(range(len(channels) + 1)) - {each.key for each in channels})
 
 
-def free_name(others: Sequence["Channel | Stage"], name: str) -> str:
+def free_name(others: Sequence[Channel | Stage], name: str) -> str:
     taken = {each.name for each in others}
     return next(each for n in count(1) if (each := name if n == 1 else f"{name} {n}") not in taken)
 
 
 def in_order(
-    stages: tuple["Stage", ...], channels: tuple[Channel, ...]
-) -> tuple[tuple["Stage", ...], tuple[Channel, ...]]:
+    stages: tuple[Stage, ...], channels: tuple[Channel, ...]
+) -> tuple[tuple[Stage, ...], tuple[Channel, ...]]:
     """Both in the order of the tree, with a channel for each output of a pair. Raises if they make no tree."""
     limits.require_at_most(len(channels), 3 * limits.CHANNELS, "the number of channels and their groups")
     _require_tree(channels)
@@ -114,7 +111,7 @@ def in_order(
     return tuple(sorted(stages, key=lambda stage: places[stage.channel])), channels
 
 
-def require_distinct_keys(items: Sequence["Channel | Stage"], plural: str) -> None:
+def require_distinct_keys(items: Sequence[Channel | Stage], plural: str) -> None:
     """Raises an InputError that names the first two channels or stages that share a key."""
     names: dict[int, str] = {}
     for item in items:
@@ -136,7 +133,7 @@ def _require_tree(channels: Sequence[Channel]) -> None:
 
 
 def _with_sides(
-    stages: Sequence["Stage"], channels: tuple[Channel, ...], group: int | None
+    stages: Sequence[Stage], channels: tuple[Channel, ...], group: int | None
 ) -> tuple[Channel, ...]:
     """A pair's channels come with it. They go with it only if that loses nothing."""
     pairs = [each for each in stages if each.channel == group and each.sides]
@@ -160,7 +157,7 @@ def _with_sides(
     return channels
 
 
-def _check(stages: Sequence["Stage"], channels: Sequence[Channel]) -> None:
+def _check(stages: Sequence[Stage], channels: Sequence[Channel]) -> None:
     parents = {each.parent for each in channels}
     leaves = sum(each.key not in parents for each in channels)
     limits.require_at_most(leaves, limits.CHANNELS, "the number of channels")

@@ -6,8 +6,8 @@ from dataclasses import dataclass, replace
 
 from designer_core import limits
 from designer_core.document.channels.tree import Channel
-from designer_core.document.document import StageSource
 from designer_core.document.sources import Imported
+from designer_core.document.stage import StageSource
 from designer_core.errors import InputError
 from designer_core.filters.forms import Filter, Roots, parts_of, scaled
 from designer_core.filters.gain import Gain

@@ -7,9 +7,9 @@ from dataclasses import replace
 import numpy as np
 
 from designer_core.designs.result import DesignResult
-from designer_core.document.document import Stage
 from designer_core.document.evaluation import EvaluatedDesign
 from designer_core.document.sources import Designed, number
+from designer_core.document.stage import Stage
 from designer_core.filters.forms import Roots
 from designer_core.filters.gain import Gain
 from designer_core.formats.writing.apo_commands import commands, gain_line

@@ -7,9 +7,10 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 from designer_core.designs.result import DesignResult
-from designer_core.document.document import Document, Stage
+from designer_core.document.document import Document
 from designer_core.document.evaluation import EvaluatedDesign
 from designer_core.document.sources import Designed, Imported, Scripted
+from designer_core.document.stage import Stage
 from designer_core.document.summary import realisation_rows, verdict_text
 from designer_core.errors import InputError
 from designer_core.filters.bank import all_filters
