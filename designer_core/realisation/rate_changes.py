@@ -177,7 +177,7 @@ class RateStepBuilder:
         # Floats can wait for their common gain until they are added. Fractions would overflow.
         common = weight if decimates and not self._arithmetic.is_fixed and weight else 1.0
         self._arithmetic = replace(self._arithmetic, structure="allpass")
-        inputs = [source, source]
+        inputs, segments, first = [source, source], self._assembly.segments, len(self._assembly.segments)
         between = max(self._leaving, self._assembly.format_of(source[0]), key=lambda form: form.peak)
         if decimates:
             odd_samples = self._on_parts(
@@ -190,6 +190,7 @@ class RateStepBuilder:
             )
             for phase, wires, warm_up in zip(phases, inputs, (1 if decimates else 2, 2), strict=True)
         )
+        segments[first:] = (replace(segment, is_inner=True) for segment in segments[first:])
 
         def write(b: Builder) -> Signal:
             if decimates:

@@ -70,6 +70,8 @@ class Segment:
     is_direct: bool = False
     """Whether it overflows after each subgraph."""
     is_chosen: bool = False
+    is_inner: bool = False
+    """Whether it is part of a structure that a later segment names."""
 
     @property
     def rate_change(self) -> Node | None:
@@ -171,6 +173,5 @@ class Realisation:
     @property
     def summary(self) -> str:
         """Its structures, in words."""
-        return (
-            "; ".join(dict.fromkeys(filter(None, (segment.summary for segment in self.segments)))) or "delay"
-        )
+        summaries = (segment.summary for segment in self.segments if not segment.is_inner)
+        return "; ".join(dict.fromkeys(filter(None, summaries))) or "delay"
