@@ -1,4 +1,4 @@
-"""The document and its stages."""
+"""The document: everything that a project file holds."""
 
 import math
 from dataclasses import dataclass, replace
@@ -28,6 +28,8 @@ class Sound:
 
 @dataclass(frozen=True)
 class Document:
+    """An immutable design, with its arithmetic and its sound. Every edit makes a new one."""
+
     fs: float = DEFAULT_RATE
     """The input's. A stage is designed at the rate that reaches it: see `rate_at`."""
     stages: tuple[Stage, ...] = ()
@@ -43,20 +45,22 @@ class Document:
         stages, channels = in_order(self.stages, self.channels)
         object.__setattr__(self, "stages", stages)
         object.__setattr__(self, "channels", channels)
-        for each in channels:
-            what = f"the delay of channel '{each.name}', in samples,"
-            limits.require_at_most(each.delay_at(self.rate_after(each.key)), limits.FIR_TAPS - 1, what)
+        for channel in channels:
+            what = f"the delay of channel '{channel.name}', in samples,"
+            limits.require_at_most(channel.delay_at(self.rate_after(channel.key)), limits.FIR_TAPS - 1, what)
 
     def channel(self, key: int | None) -> Channel | None:
-        return next((each for each in self.channels if each.key == key), None)
+        """The channel with this key, if there is one."""
+        return next((channel for channel in self.channels if channel.key == key), None)
 
     def children(self, key: int | None) -> list[Channel]:
+        """The channels that branch directly from this one, or for None from the common stages."""
         return children_of(self.channels, key)
 
     @cached_property
     def outputs(self) -> list[Channel]:
         """The channels that are not split again."""
-        return [each for each in self.channels if not self.children(each.key)]
+        return [channel for channel in self.channels if not self.children(channel.key)]
 
     def lineage(self, key: int | None) -> list[Channel]:
         """The channels on the way to this one, which comes last."""
@@ -64,25 +68,27 @@ class Document:
 
     @cached_property
     def _lineages(self) -> dict[int | None, list[Channel]]:
-        found: dict[int | None, list[Channel]] = {None: []}
-        for each in self.channels:
-            found[each.key] = [*found[each.parent], each]
-        return found
+        lineages: dict[int | None, list[Channel]] = {None: []}
+        for channel in self.channels:
+            lineages[channel.key] = [*lineages[channel.parent], channel]
+        return lineages
 
     def stages_in(self, key: int | None) -> list[Stage]:
-        return [each for each in self.stages if each.channel == key]
+        """A channel's own stages, or for None the common ones."""
+        return [stage for stage in self.stages if stage.channel == key]
 
     def stages_to(self, key: int | None) -> list[Stage]:
-        groups = {None, *(each.key for each in self.lineage(key))}
-        return [each for each in self.stages if each.channel in groups]
+        """All the stages from the input to the end of a channel."""
+        groups = {None, *(channel.key for channel in self.lineage(key))}
+        return [stage for stage in self.stages if stage.channel in groups]
 
     def opposite_pairs(self, channel: Channel) -> list[Stage]:
         """The crossovers that split the other side of the crossover from which a channel comes."""
-        if not any("low" in each.sides and not each.bypass for each in self.stages_in(channel.parent)):
+        if not any("low" in stage.sides and not stage.bypass for stage in self.stages_in(channel.parent)):
             return []
-        other = next(each for each in self.children(channel.parent) if each.side != channel.side)
-        groups = {other.key, *(each.key for each in below(self.channels, other.key))}
-        return [each for each in self.stages if each.channel in groups and "low" in each.sides]
+        other = next(child for child in self.children(channel.parent) if child.side != channel.side)
+        groups = {other.key, *(channel.key for channel in below(self.channels, other.key))}
+        return [stage for stage in self.stages if stage.channel in groups and "low" in stage.sides]
 
     def is_all_pass_first(self, channel: Channel, pair: Stage) -> bool:
         """Whether a channel takes an opposite pair's all-pass before its own stages, as they leave its rate."""
@@ -108,9 +114,13 @@ class Document:
         return ""
 
     def with_channel(self, changed: Channel) -> "Document":
-        return replace(self, channels=tuple(changed if e.key == changed.key else e for e in self.channels))
+        """A copy in which this replaces the channel with the same key."""
+        return replace(
+            self, channels=tuple(changed if old.key == changed.key else old for old in self.channels)
+        )
 
     def stage(self, key: int | None) -> Stage | None:
+        """The stage with this key, if there is one."""
         return next((stage for stage in self.stages if stage.key == key), None)
 
     def rate_at(self, key: int | None) -> float:
@@ -137,11 +147,11 @@ class Document:
         return reaching, leaving
 
     def with_stage(self, changed: Stage) -> "Document":
-        return replace(
-            self, stages=tuple(changed if each.key == changed.key else each for each in self.stages)
-        )
+        """A copy in which this replaces the stage with the same key."""
+        return replace(self, stages=tuple(changed if old.key == changed.key else old for old in self.stages))
 
     def with_source(self, key: int, source: StageSource) -> "Document":
+        """A copy in which one stage has another source."""
         stage = self.stage(key)
         return self.with_stage(replace(stage, source=source)) if stage else self
 
@@ -149,7 +159,7 @@ class Document:
         self, name: str, source: StageSource, bypass: bool = False, channel: int | None = None
     ) -> "Document":
         """With a uniquely named stage at a channel's end; but before a pair that no change of rate follows."""
-        keys = {each.key for each in self.stages}
+        keys = {stage.key for stage in self.stages}
         key, unique = min(set(range(len(keys) + 1)) - keys), free_name(self.stages, name)
         stages = list(self.stages)
         last = [stage for stage in self.stages_in(channel) if stage.sides or stage.changes_rate][-1:]
@@ -158,4 +168,5 @@ class Document:
         return replace(self, stages=tuple(stages))
 
     def without(self, key: int) -> "Document":
-        return replace(self, stages=tuple(each for each in self.stages if each.key != key))
+        """A copy without the stage with this key."""
+        return replace(self, stages=tuple(stage for stage in self.stages if stage.key != key))

@@ -31,6 +31,7 @@ from designer_core.realisation.arithmetic import Arithmetic
 
 
 def evaluate_source(source: StageSource, fs: float) -> SourceResult:
+    """Computes one stage at a rate. An InputError is returned in the result, not raised."""
     if isinstance(source, Scripted):
         return source.result(fs)
     try:
@@ -67,6 +68,7 @@ class EvaluatedDesign:
         return None if first and (first.changes_rate or self.document.channels) else first
 
     def is_active(self, stage: Stage) -> bool:
+        """Whether a stage is in use, and lies on the way to the focus if there is one."""
         return self._is_in_use(stage) and (not self.focus or stage.channel in self._sides)
 
     def _is_in_use(self, stage: Stage) -> bool:
@@ -76,7 +78,9 @@ class EvaluatedDesign:
     def _sides(self) -> dict[int | None, str]:
         """For each channel on the way to the focus, which side leads on."""
         lineage = self.document.lineage(self.focus.key) if self.focus else []
-        return {each.key: "" for each in lineage} | {each.parent: each.side for each in lineage}
+        return {channel.key: "" for channel in lineage} | {
+            channel.parent: channel.side for channel in lineage
+        }
 
     def side_of(self, stage: Stage) -> str:
         """Which output of a pair leads to the focus."""
@@ -89,9 +93,10 @@ class EvaluatedDesign:
 
     @cached_property
     def active(self) -> list[tuple[Stage, DesignResult]]:
+        """The active stages and their results. Of a pair, only the side that leads to the focus."""
         if not self.focus:
             return self._in_use
-        kept = (each for each in self._in_use if self.is_active(each[0]))
+        kept = (pair for pair in self._in_use if self.is_active(pair[0]))
         return [(stage, one_side(outcome, self.side_of(stage))) for stage, outcome in kept]
 
     def all_passes_at(self, fs: float) -> list[Filter]:
@@ -107,7 +112,7 @@ class EvaluatedDesign:
 
     @cached_property
     def bank(self) -> Bank:
-        """For a document with channels."""
+        """The filter bank of a document with channels."""
         return Branching(self.document, self._in_use).bank()
 
     @property
@@ -117,10 +122,10 @@ class EvaluatedDesign:
 
     @cached_property
     def specifications(self) -> tuple[StageSpecification, ...]:
-        """Of the stages in use that were designed to limits."""
+        """The specifications of the stages in use that were designed to limits."""
         document = self.document
         lineages = [
-            {None, *(each.key for each in document.lineage(end.key))} for end in document.outputs
+            {None, *(channel.key for channel in document.lineage(end.key))} for end in document.outputs
         ] or [{None}]
         return tuple(
             StageSpecification(
@@ -148,6 +153,7 @@ class EvaluatedDesign:
         return self.constrained(self.document.arithmetic)
 
     def on(self, channel: Channel | None) -> "EvaluatedDesign":
+        """The same design with one output in focus."""
         view = replace(self, focus=channel)
         if channel:
             vars(view)["bank"] = self.bank  # it is the same, and need not be made again
@@ -156,7 +162,7 @@ class EvaluatedDesign:
     def alone(self, channel: Channel) -> "EvaluatedDesign":
         """One output as a plain design."""
         document, outcomes = plain(self.document, channel), {}
-        for stage in (each for each in document.stages if not each.bypass):
+        for stage in (stage for stage in document.stages if not stage.bypass):
             before = self.document.stage(stage.key)
             if before and before.source is stage.source:
                 outcomes[stage.key] = replace(self.outcomes[stage.key], clears_first=False)
@@ -166,16 +172,17 @@ class EvaluatedDesign:
 
     @cached_property
     def system(self) -> System:
+        """The design's one output, or that in focus."""
         if self.focus:
             return self.bank.paths[self.document.outputs.index(self.focus)]
         if self.has_channels:
-            names = ", ".join(each.name for each in self.document.outputs)
+            names = ", ".join(output.name for output in self.document.outputs)
             raise which_channel(self.document, f"this needs one channel, but the design has: {names}")
         return chained(outcome.system for _, outcome in self.active)
 
     @property
     def filter(self) -> Filter:
-        """For code that knows one rate only: it raises an InputError if the rate changes."""
+        """`system` as a single-rate filter. Raises an InputError if the rate changes."""
         return at_one_rate(self.system)
 
     @property
@@ -184,13 +191,13 @@ class EvaluatedDesign:
 
     @property
     def output_fs(self) -> float:
-        """The document's, unless a change of rate has no outcome yet."""
+        """The output's rate: the document's, unless a change of rate has no result yet."""
         reached = float(self.document.fs * ratio_of(fastest_path(self.whole)))
         return self.document.output_fs if math.isclose(reached, self.document.output_fs) else reached
 
     @property
     def changes_rate(self) -> bool:
-        """Anywhere on the way, even if the output is at the input's rate again."""
+        """Whether the rate changes anywhere, even if the output is at the input's rate again."""
         return isinstance(fastest_path(self.whole), Multirate)
 
     @property
@@ -201,7 +208,11 @@ class EvaluatedDesign:
             verb = "does nothing where there are channels, so it leaves" if self.document.channels else verb
             cleared.append(f"ClearH1 {verb} the first stage, '{first.name}'")
         paired = {stage.channel for stage in self.document.stages if stage.sides}
-        unfed = [each.name for each in self.document.channels if each.side and each.parent not in paired]
+        unfed = [
+            channel.name
+            for channel in self.document.channels
+            if channel.side and channel.parent not in paired
+        ]
         return [
             *cleared,
             *[f"no pair gives both outputs to {' and '.join(unfed)}, so they take the same signal"]

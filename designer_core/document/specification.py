@@ -25,6 +25,8 @@ _POINTS_A_TAP, _MOST_POINTS = 4, 1 << 16
 
 @dataclass(frozen=True)
 class StageSpecification:
+    """The limits of one stage, with the exact design against which rounding is measured."""
+
     key: int
     name: str
     design: System | Bank
@@ -39,8 +41,8 @@ class StageSpecification:
     def judge(self, responses: Sequence[System]) -> Verdict:
         """The worst verdict of any output."""
         exact = paths_of(self.design)
-        found = [_verdict(self, exact[index], responses[index]) for index in self.outputs]
-        return max(found, key=lambda verdict: (len(verdict.failures), -verdict.attenuation_db))
+        verdicts = [_verdict(self, exact[index], responses[index]) for index in self.outputs]
+        return max(verdicts, key=lambda verdict: (len(verdict.failures), -verdict.attenuation_db))
 
 
 def _gain(system: System, fs: float, hertz: Array) -> Array:
@@ -53,7 +55,7 @@ def _gain(system: System, fs: float, hertz: Array) -> Array:
 
 
 def _grid(system: System, fs: float, band: Band) -> Array:
-    """In Hz. Rounded taps leave ripples of any height, so each of them gets several points."""
+    """Frequencies in Hz at which to check a band: several for each ripple of an FIR."""
     grids = []
     for step, rate in with_relative_rates(system):
         per_radian = fs * float(rate * step.up) / math.tau
@@ -73,24 +75,24 @@ def _verdict(spec: StageSpecification, exact: System, rounded: System) -> Verdic
         )
 
     def gains(hertz: Array) -> tuple[Array, Array, Array]:
-        own, whole = _gain(spec.stage, spec.stage_fs, hertz), _gain(exact, spec.fs, hertz)
-        return own, whole, np.where(own > 1e-12, whole / own, 0)
+        alone, whole = _gain(spec.stage, spec.stage_fs, hertz), _gain(exact, spec.fs, hertz)
+        return alone, whole, np.where(alone > 1e-12, whole / alone, 0)
 
     passbands = [np.linspace(band.low_hz, band.high_hz, 200) for band in spec.mask.bands if band.passes]
     others_peak = float(np.nanmax(gains(np.concatenate(passbands))[2])) or 1.0
 
     def levels_at(hertz: Array) -> Array:
-        own, whole, others = gains(hertz)
+        alone, whole, others = gains(hertz)
         added = (_gain(rounded, spec.fs, hertz) - whole) / np.maximum(others, others_peak)
         with np.errstate(divide="ignore"):
-            return np.asarray(20 * np.log10(np.abs(own + added)))
+            return np.asarray(20 * np.log10(np.abs(alone + added)))
 
     verdict = spec.mask.judge_levels(levels_at, lambda band: _grid(rounded, spec.fs, band), _SLACK_DB)
     if not (wanted := spec.resampling):
         return verdict
     steps = dict(zip((step.filter for step in steps_of(exact)), steps_of(rounded), strict=True))
-    own = [replace(step, filter=steps.get(step.filter, step).filter) for step in steps_of(spec.stage)]
-    level = measure(own, wanted).attenuation
+    built = [replace(step, filter=steps.get(step.filter, step).filter) for step in steps_of(spec.stage)]
+    level = measure(built, wanted).attenuation
     failure = f"aliases and images are {level:.2f} dB down, not {wanted.attenuation:g}"
-    is_news = level < min(wanted.attenuation, verdict.attenuation_db) - _SLACK_DB
-    return replace(verdict, aliases_db=level, failures=verdict.failures + (failure,) * is_news)
+    adds_failure = level < min(wanted.attenuation, verdict.attenuation_db) - _SLACK_DB
+    return replace(verdict, aliases_db=level, failures=verdict.failures + (failure,) * adds_failure)

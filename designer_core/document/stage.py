@@ -12,6 +12,8 @@ StageSource: TypeAlias = Designed | Scripted | Placed | Imported
 
 @dataclass(frozen=True)
 class Stage:
+    """A filter or a change of rate, with its name and the channel that holds it."""
+
     key: int
     """Stays the same through every edit, and picks the stage's colour."""
     name: str
@@ -22,18 +24,19 @@ class Stage:
 
     @property
     def sides(self) -> tuple[str, ...]:
-        """Of a pair that gives both outputs, even while it is bypassed."""
+        """The names of its outputs, if it is a pair that gives both; even while it is bypassed."""
         return self.source.sides if isinstance(self.source, Designed) else ()
 
     @property
     def changes_rate(self) -> bool:
-        """By its kind, even while it is bypassed."""
+        """Whether it is of a kind that changes the rate, even while it is bypassed."""
         return isinstance(self.source, Designed) and self.source.changes_rate
 
     @property
     def time_limit(self) -> float:
-        """A plan shows its progress and can be cancelled, so a slow computer may take longer over it."""
+        """Seconds allowed for computing it. A plan gets longer, as it shows progress and can be cancelled."""
         return limits.PLANNING_SECONDS if self.changes_rate else limits.EVALUATION_SECONDS
 
     def rate_after(self, fs: float) -> float:
+        """The rate of its output, for an input at `fs`."""
         return self.source.rate_after(fs) if isinstance(self.source, Designed) and not self.bypass else fs

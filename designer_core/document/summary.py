@@ -34,6 +34,7 @@ _TOLERANCES_DB = (1.0, 0.1, 0.01)
 
 
 def decibels(level: float, decimals: int = 2) -> str:
+    """A level as text, with its unit."""
     if math.isnan(level):
         return "undefined"
     if abs(level) > 300:
@@ -42,23 +43,24 @@ def decibels(level: float, decimals: int = 2) -> str:
 
 
 def kind_of(filter_: Filter) -> str:
+    """ "FIR", "IIR" or "recursive FIR", after "complex" if it is that."""
     kind = "FIR" if not degrees(filter_)[1] else "IIR" if pole_radius(filter_) else "recursive FIR"
     return kind if is_real(filter_) else f"complex {kind}"
 
 
 def _corners(filter_: System, fs: float, top_db: float) -> str:
     # Ripple may lift the peak a little above a passband that is meant to be 0 dB.
-    found = crossings(filter_, (0.0 if 0 <= top_db < 1 else top_db) + HALF_POWER_DB, _MOST_CORNERS + 1)
+    angles = crossings(filter_, (0.0 if 0 <= top_db < 1 else top_db) + HALF_POWER_DB, _MOST_CORNERS + 1)
     digits = next(
         (
-            each
-            for each in (5, 8)
-            if len({f"{angle * fs / math.tau:.{each}g}" for angle in found}) == len(found)
+            count
+            for count in (5, 8)
+            if len({f"{angle * fs / math.tau:.{count}g}" for angle in angles}) == len(angles)
         ),
         11,
     )
-    listed = ", ".join(hertz(angle / math.tau * fs, digits) for angle in found[:_MOST_CORNERS])
-    return (listed or "none") + (", …" if len(found) > _MOST_CORNERS else "")
+    listed = ", ".join(hertz(angle / math.tau * fs, digits) for angle in angles[:_MOST_CORNERS])
+    return (listed or "none") + (", …" if len(angles) > _MOST_CORNERS else "")
 
 
 def _rate_rows(system: Multirate, output_fs: float) -> Rows:
@@ -106,13 +108,17 @@ def stage_summary(
         del facts["Multiplies"]
         facts["Aliases and images"] = f"{verdict.aliases_db:.2f} dB down, together"
     verdict = verdict or outcome.mask.judge(outcome.system, fs)
-    rows = [("Specification", verdict_text(verdict)), ("Ripple", f"{verdict.ripple_db:.4g} dB")]
+    rows = [
+        ("Specification", verdict_text(verdict)),
+        ("Ripple", f"{verdict.ripple_db:.4g} dB".replace("inf", "∞")),
+    ]
     if not (isinstance(outcome.system, Multirate) and math.isinf(verdict.attenuation_db)):  # only images stop
         rows += [("Attenuation", decibels(verdict.attenuation_db))]
     return [*rows, *corners, *facts.items()]
 
 
 def verdict_text(verdict: Verdict) -> str:
+    """ "pass", or "FAIL" with the reasons."""
     return "pass" if verdict.met else f"FAIL: {', and '.join(verdict.failures)}"
 
 
@@ -128,12 +134,12 @@ def target_summary(evaluated: EvaluatedDesign) -> Rows:
 
 
 def _limit_cycle(realisation: Realisation) -> str:
-    if (found := roundoff.limit_cycle(realisation)) is None:
+    if (cycle := roundoff.limit_cycle(realisation)) is None:
         return "none found"
-    size = f"{found.steps:,} LSB ({20 * math.log10(max(found.steps, 1) / realisation.arithmetic.full_scale):.0f} dBFS)"
-    if found.period == 1:
+    size = f"{cycle.steps:,} LSB ({20 * math.log10(max(cycle.steps, 1) / realisation.arithmetic.full_scale):.0f} dBFS)"
+    if cycle.period == 1:
         return f"in silence the output sticks at {size}"
-    return f"{size}, with a period of {found.period or 'thousands of'} samples"
+    return f"{size}, with a period of {cycle.period or 'thousands of'} samples"
 
 
 def realisation_rows(realisation: Realisation, measures: bool = True) -> Rows:

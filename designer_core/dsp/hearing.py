@@ -14,6 +14,8 @@ SUM, ONE, APART = "sum", "one", "apart"
 
 @dataclass(frozen=True)
 class Hearing:
+    """The listener's choice of which channels sound, and where."""
+
     is_apart: bool = False
     """Whether each channel has a device output of its own. If not, those of each input are added."""
     silent: frozenset[str] = frozenset()
@@ -21,7 +23,10 @@ class Hearing:
 
 @dataclass(frozen=True)
 class Routing:
-    """A design with one input runs on each side of the sound; if its channels are apart, on their mean."""
+    """Matrices from the sound to a bank, and on to the device.
+
+    A design with one input runs on each side of the sound; if its channels are apart, on their mean.
+    """
 
     bank: Bank
     hearing: Hearing
@@ -32,7 +37,7 @@ class Routing:
 
     @property
     def widths(self) -> tuple[int, int]:
-        """Of the sound that it takes, and of the sound that it gives."""
+        """The numbers of sound channels in and out."""
         return max(self.bank.inputs, STEREO), max(len(self.bank.names) * self.hearing.is_apart, STEREO)
 
     @property
@@ -52,7 +57,7 @@ class Routing:
 
     @property
     def bypass(self) -> Array:
-        """From the sound to wherever its filtered self would go."""
+        """From the sound, unfiltered, to the outputs that it would reach."""
         spread = np.kron(np.eye(self.bank.inputs)[self.bank.sources], np.eye(self.copies))
         counts = np.repeat(np.bincount(self.bank.sources, self._gates), self.copies)
         return np.asarray((self.mix @ spread / np.maximum(counts, 1)) @ self.feed)

@@ -28,6 +28,8 @@ _ULTRASOUND_HZ = 48_000
 
 @dataclass(frozen=True)
 class Monitor:
+    """A design in an arithmetic, with the listening mode."""
+
     filter: System | Bank = IDENTITY
     arithmetic: Arithmetic = FLOAT64
     mode: str = FILTERED
@@ -37,7 +39,7 @@ class Monitor:
 
     @property
     def is_stable(self) -> bool:
-        """With its coefficients rounded, too."""
+        """Whether the design is stable, also with its coefficients rounded."""
         if not is_stable(all_filters(self.filter)):
             return False
         if self.realisation or (isinstance(self.filter, Bank) and not self.arithmetic.is_exact):
@@ -56,9 +58,9 @@ class Monitor:
         return routing.widths if (routing := self._routing) else (STEREO, STEREO)
 
     def processor(self, recent: Array, fs: float) -> Processor:
-        """`recent` is input from which to judge loudness."""
+        """The processor for the mode. `recent` is input from which to match loudness."""
         if self.mode in (BYPASSED, MATCHED):
-            gains = [loudness_gain(each, recent, fs) for each in self._heard] if self.mode == MATCHED else [1]
+            gains = [loudness_gain(path, recent, fs) for path in self._heard] if self.mode == MATCHED else [1]
             bypass = self._bypass * np.sqrt(np.mean(np.square(gains)))
             return lambda block: np.asarray(bypass @ block)
         wet = self._wet()
@@ -68,7 +70,7 @@ class Monitor:
         return lambda block: dry(block) - wet(block)
 
     def legs(self, recent: Array, fs: float) -> list[Leg]:
-        """The same, in parts that may each have their own rate."""
+        """As `processor`, in parallel parts that may each have their own output rate."""
         if self.mode in (BYPASSED, MATCHED) or not isinstance(self.fastest_path, Multirate):
             return [Leg(self.processor(recent, fs))]
         wet, sign = self._wet(), -1 if self.mode == REMOVED else 1
@@ -87,8 +89,8 @@ class Monitor:
         if self.mode in (BYPASSED, MATCHED):
             return 0
         paths, poles = paths_of(self.filter), degrees(all_filters(self.filter))[1]
-        ringing = max(settling_samples(each, 100.0) for each in paths)
-        length = max(degrees(stage_product(each))[0] for each in paths)
+        ringing = max(settling_samples(path, 100.0) for path in paths)
+        length = max(degrees(stage_product(path))[0] for path in paths)
         return max(min(ringing, _WARMING_BUDGET // min(poles + 2, 200)), length + 1)
 
     @property

@@ -33,7 +33,7 @@ _LARGEST_RATIO = 1024
 
 
 @dataclass
-class _Tally:
+class _Findings:
     gaps: int = 0
     notes: list[str] = field(default_factory=list)
 
@@ -58,7 +58,7 @@ def render(
         raise InputError(f"{target}: this is the input file; give the output another name")
     if not is_stable(all_filters(system)):
         raise InputError("the filter is unstable, so its output would grow without bound")
-    tally, path = _Tally(), fastest_path(system)
+    findings, path = _Findings(), fastest_path(system)
     with SoundReader(source) as sound, replacing(target) as scratch, ThreadPoolExecutor(1) as helper:
         rate, width, routed = sound.samplerate, sound.channels, None
         if isinstance(system, Bank):
@@ -72,12 +72,12 @@ def render(
         if alignment:
             run = alignment.shifted(run, settle)
         if zero_phase:
-            process = _without_phase(system, fs, sound, tally)
+            process = _without_phase(system, fs, sound, findings)
         elif isinstance(path, Multirate):
-            rate = _whole_rate(float(fs * ratio_of(path)), tally)
-            process = _to_output_rate(run, fs, ratio_of(path), width, sound, tally, settle)
+            rate = _whole_rate(float(fs * ratio_of(path)), findings)
+            process = _to_output_rate(run, fs, ratio_of(path), width, sound, findings, settle)
         else:
-            process = _at_rate(run, fs, rate, (sound.channels, width), tally, settle)
+            process = _at_rate(run, fs, rate, (sound.channels, width), findings, settle)
         if alignment:
             rate_in = sound.samplerate / Fraction(fs)
             rate_out = alignment.ratio if isinstance(path, Multirate) else rate_in
@@ -86,7 +86,7 @@ def render(
             output = SoundWriter(scratch, target.suffix, sound, rate, routed)
         with closing(output), ThreadPoolExecutor(1) as writer:
             done, writing = 0, None
-            for count, block in enumerate(process(_blocks(sound, tally)), 1):
+            for count, block in enumerate(process(_blocks(sound, findings)), 1):
                 if count % 64 == 0:
                     writer.submit(start_writing_out, scratch)
                 _finish(writing, target)
@@ -95,12 +95,14 @@ def render(
                 on_progress(min(done / max(sound.frames * rate / sound.samplerate, 1), 1.0))
             _finish(writing, target)
         with within(target):
-            tally.notes += output.finish()
+            findings.notes += output.finish()
     if not is_real(all_filters(system)):
-        tally.notes.append("the filter is complex; the file holds the real part of its output")
-    if tally.gaps:
-        tally.notes.append(f"{counted(tally.gaps, 'input sample')} held NaN or infinity, and counted as 0")
-    return list(dict.fromkeys(sound.notes + tally.notes))
+        findings.notes.append("the filter is complex; the file holds the real part of its output")
+    if findings.gaps:
+        findings.notes.append(
+            f"{counted(findings.gaps, 'input sample')} held NaN or infinity, and counted as 0"
+        )
+    return list(dict.fromkeys(sound.notes + findings.notes))
 
 
 def _require_fit(bank: Bank, sound: SoundReader, source: Path) -> None:
@@ -132,22 +134,22 @@ def _finish(writing: Future[None] | None, target: Path) -> None:
         raise InputError(f"{target}: writing failed; is the disk full? ({reason(error)})") from None
 
 
-def _blocks(sound: SoundReader, tally: _Tally) -> Iterator[Array]:
+def _blocks(sound: SoundReader, findings: _Findings) -> Iterator[Array]:
     short = INTEGER_BITS.get(sound.subtype, 32) <= 16  # libsndfile's own conversion is the slower
     while len(frames := sound.read(_BLOCK_SAMPLES // sound.channels, "int16" if short else "float64")):
         if short:
             yield np.multiply(frames.T, 2.0**-15, order="C")
         else:
             block, gaps = without_gaps(frames.T)
-            tally.gaps += gaps
+            findings.gaps += gaps
             yield block
 
 
-def _whole_rate(rate: float, tally: _Tally) -> int:
+def _whole_rate(rate: float, findings: _Findings) -> int:
     if not 1 <= rate < 2**31:
         raise InputError(f"a sound file cannot be at the output's rate, {hertz(rate)}")
     if abs(rate - round(rate)) > 1e-9 * rate:
-        tally.notes.append(
+        findings.notes.append(
             f"a sound file's rate is whole: the output is at {rate:.9g} Hz, but says {round(rate)}"
         )
     return round(rate)
@@ -166,59 +168,59 @@ def _to_output_rate(
     ratio: Fraction,
     width: int,
     sound: SoundReader,
-    tally: _Tally,
+    findings: _Findings,
     settle: bool,
 ) -> Pass:
     rate = sound.samplerate
     _require_near(rate, fs)
     if rate != fs:
-        tally.notes.append(
+        findings.notes.append(
             f"the file is at {hertz(rate)}: it was resampled to the design's {hertz(fs)} first"
         )
-    there, speedup = resampler(rate, fs, sound.channels, "VHQ", settle), Fraction(fs) / rate
+    to_design, speedup = resampler(rate, fs, sound.channels, "VHQ", settle), Fraction(fs) / rate
 
     def at_design_rate(blocks: Iterator[Array]) -> Iterator[Array]:
         read = fed = 0
         for block in in_pieces(blocks, speedup, _BLOCK_SAMPLES):
-            samples = there(block)
+            samples = to_design(block)
             read, fed = read + block.shape[1], fed + samples.shape[1]
             yield samples
         silence = np.zeros((sound.channels, min(math.ceil(_BLOCK_SAMPLES / speedup), 4096)))
         while (owed := math.ceil(read * speedup) - fed) > 0:
-            samples = there(silence)[:, :owed]
+            samples = to_design(silence)[:, :owed]
             fed += samples.shape[1]
             yield samples
 
     return lambda blocks: (
-        process(piece).real for piece in in_pieces(at_design_rate(blocks), ratio, _BLOCK_SAMPLES // width)
+        process(block).real for block in in_pieces(at_design_rate(blocks), ratio, _BLOCK_SAMPLES // width)
     )
 
 
-def _without_phase(system: System | Bank, fs: float, sound: SoundReader, tally: _Tally) -> Pass:
+def _without_phase(system: System | Bank, fs: float, sound: SoundReader, findings: _Findings) -> Pass:
     """The second pass takes the outputs of the first, so each channel has a filter of its own."""
     paths = system.paths if isinstance(system, Bank) else (system,) * sound.channels
     sources = system.sources if isinstance(system, Bank) else slice(None)
-    pad = max(padding_for(each, sound.frames) for each in paths)
+    pad = max(padding_for(path, sound.frames) for path in paths)
 
     def one_pass(blocks: Iterator[Array]) -> Iterator[Array]:
-        runs = [processor_for(each, settle=True) for each in paths]
+        runs = [processor_for(path, settle=True) for path in paths]
 
         def run(block: Array) -> Array:
-            return np.concatenate([each(row[None]) for each, row in zip(runs, block, strict=True)])
+            return np.concatenate([process(row[None]) for process, row in zip(runs, block, strict=True)])
 
-        return _at_rate(run, fs, sound.samplerate, (len(paths), len(paths)), tally, settle=True)(blocks)
+        return _at_rate(run, fs, sound.samplerate, (len(paths), len(paths)), findings, settle=True)(blocks)
 
     return lambda blocks: forward_and_back(one_pass, (block[sources] for block in blocks), pad)
 
 
 def _at_rate(
-    process: Processor, fs: float, rate: int, widths: tuple[int, int], tally: _Tally, settle: bool
+    process: Processor, fs: float, rate: int, widths: tuple[int, int], findings: _Findings, settle: bool
 ) -> Pass:
     """`widths` are the numbers of channels in and out."""
     if rate == fs:
         return lambda blocks: (process(block).real for block in blocks)
     _require_near(rate, fs)
-    tally.notes.append(
+    findings.notes.append(
         f"the file is at {hertz(rate)}: it was resampled to the design's {hertz(fs)}, and back"
     )
     there, back = (

@@ -51,7 +51,7 @@ class Design:
     @property
     def channels(self) -> list[str]:
         """The names of its outputs. It is empty for a design that does not branch."""
-        return [each.name for each in self._document.outputs]
+        return [output.name for output in self._document.outputs]
 
     def channel(self, name: str) -> "Design":
         """One of `channels`, as a plain design."""
@@ -84,12 +84,12 @@ class Design:
 
     @property
     def sos(self) -> Array:
-        """For sosfilt. They are paired, ordered and scaled for low noise."""
+        """Second-order sections for sosfilt, paired, ordered and scaled for low noise."""
         return scipy_forms.sos_of(self._evaluated)
 
     @property
     def zpk(self) -> tuple[Array, Array, complex]:
-        """For freqz_zpk: a delay is a pole at the origin that has no zero."""
+        """Zeros, poles and gain for freqz_zpk. A delay is a pole at the origin that has no zero."""
         return scipy_forms.zpk_of(self._evaluated)
 
     @property
@@ -120,7 +120,7 @@ class Design:
         return response_at(self._evaluated.system, np.ravel(hertz), self.fs).values
 
     def group_delay(self, hertz: ArrayLike) -> Array:
-        """In samples of the input."""
+        """The group delay at each frequency, in samples of the input."""
         return response_at(self._evaluated.system, np.ravel(hertz), self.fs).group_delay
 
     def stream(
@@ -143,10 +143,10 @@ class Design:
         whole = self._evaluated.whole
         bank = whole if isinstance(whole, Bank) else None
         process = processor_for(whole, 1, numbers, settle)
-        if harm := quantisation_warning(whole, numbers):
-            warn(harm)
-        if settle and (harm := settling_warning(whole, numbers)):
-            warn(harm)
+        if warning := quantisation_warning(whole, numbers):
+            warn(warning)
+        if settle and (warning := settling_warning(whole, numbers)):
+            warn(warning)
 
         def run(samples: ArrayLike) -> Array:
             block = np.asarray(samples)
@@ -169,7 +169,7 @@ class Design:
         max_error: float | None = None,
         tunable: str | Iterable[str] = (),
     ) -> str | bytes:
-        """`tunable` names the variables that get a setter in the code, or is "all"."""
+        """The design in a format. `tunable` names the variables that get a setter, or is "all"."""
         if format not in FORMATS:
             raise InputError(f"unknown format '{format}'{suggestion(format, FORMATS)}")
         numbers = self._document.arithmetic.overridden_by(arithmetic, structure, max_error)
@@ -180,6 +180,7 @@ class Design:
         return content
 
     def save(self, path: str | os.PathLike[str]) -> None:
+        """Writes a project file, which the window opens."""
         save_project(self._document, Path(path))
 
     def __repr__(self) -> str:
@@ -190,7 +191,9 @@ class Design:
 
     @property
     def _title(self) -> str:
-        names = textwrap.shorten(", ".join(each.name for each in self._document.stages), 50, placeholder=" …")
+        names = textwrap.shorten(
+            ", ".join(stage.name for stage in self._document.stages), 50, placeholder=" …"
+        )
         rates = " to ".join(map(hertz, dict.fromkeys((self.fs, self.output_fs))))
         return f"{names or 'No stages'}: order {self.order} at {rates}{'' if self.stable else ', unstable'}"
 
@@ -210,7 +213,7 @@ def _without_gaps(samples: Array) -> Array:
 
 
 def warn(*texts: str) -> None:
-    """At the line that called the library."""
+    """Issues warnings that point at the line that called the library."""
     level, frame = 1, inspect.currentframe()
     while frame and frame.f_globals.get("__name__", "").startswith(("designer_core.", "polewright.")):
         level, frame = level + 1, frame.f_back

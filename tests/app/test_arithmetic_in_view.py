@@ -108,7 +108,7 @@ def test_the_tab_shows_the_unit_that_is_clicked_and_the_error(window, boxes, arr
     arrival()
     tab = window.views.structure
     page = tab.view.page
-    send_mouse(page, QEvent.Type.MouseButtonPress, page.unit_box(2).center())
+    send_mouse(page, QEvent.Type.MouseButtonPress, page.sheet_box(2).center())
     assert page.caption.startswith("Section 3: ")
     assert re.fullmatch(r"15 mult\., \d+ bytes", boxes.cost.text)
     tab.switch.setCurrentIndex(1)

@@ -35,6 +35,7 @@ def _realised(design: System | Bank, arithmetic: Arithmetic) -> Realisation:
 
 
 def run(options: Namespace) -> None:
+    """Prints the design's figures, as text or JSON."""
     opened = load_source(options)
     evaluated = evaluate_and_warn(opened.document, options)
     with within(options.source):
@@ -74,7 +75,7 @@ def run(options: Namespace) -> None:
     data = {
         "fs": evaluated.document.fs,
         "output_fs": evaluated.document.output_fs,
-        "channels": [each.name for each in evaluated.document.outputs],
+        "channels": [output.name for output in evaluated.document.outputs],
         "order": order(filter_),
         "stable": realisation.is_stable,
         "cost": asdict(cost_of(realisation)),

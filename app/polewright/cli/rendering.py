@@ -28,6 +28,7 @@ _SOUNDS = (".wav", ".flac", ".aif", ".aiff", ".ogg", ".opus", ".mp3", ".caf", ".
 
 
 def run(options: Namespace) -> None:
+    """Filters a sound file or a log."""
     require_other_file(options.output, options.source)
     roles = Roles(tuple(options.columns), options.time)
     rate = _sound_rate(options.input, roles)
@@ -123,10 +124,10 @@ def _design(options: Namespace, default_rate: float) -> tuple[EvaluatedDesign, A
     if options.zero_phase and not arithmetic.is_exact:
         warn(f"zero phase is computed in float64, not in {arithmetic.name}")
         arithmetic = FLOAT64
-    if harm := quantisation_warning(evaluated.whole, arithmetic):
-        warn(harm)
-    if options.settle and (harm := settling_warning(evaluated.whole, arithmetic)):
-        warn(harm)
+    if warning := quantisation_warning(evaluated.whole, arithmetic):
+        warn(warning)
+    if options.settle and (warning := settling_warning(evaluated.whole, arithmetic)):
+        warn(warning)
     return evaluated, arithmetic
 
 

@@ -5,7 +5,7 @@ from collections import defaultdict
 from PySide6.QtCore import QLineF, QPointF, QRectF, QSizeF, Qt
 from PySide6.QtGui import QColor, QFontMetricsF, QPainter, QPen, QPolygonF
 
-from polewright.diagram.blocks import SUM, TERMINAL, Block, Blocks
+from polewright.diagram.blocks import SUM, TERMINAL, Schematic, Shape
 from polewright.diagram.grid import Grid
 from polewright.widgets.theme import faded, small_font, theme
 
@@ -15,7 +15,7 @@ _TRACK, _ARROW, _TRIANGLE, _SUM_WIDTH = 6.0, 5.0, 11.0, 14.0
 class Drawing:
     """Left to right, each column has the gains of its sums, its blocks, their word lengths, and upright wires."""
 
-    def __init__(self, blocks: Blocks) -> None:
+    def __init__(self, blocks: Schematic) -> None:
         self._font = small_font()
         self._metrics = QFontMetricsF(self._font)
         self._pitch = round(self._metrics.height()) + 6.0
@@ -26,8 +26,8 @@ class Drawing:
         """By the block whose output they carry."""
         self._joints: list[QPointF] = []
         self._users: dict[int, list[tuple[int, int]]] = defaultdict(list)
-        for number, place in self._places.items():
-            for port, row in zip(self._blocks[number].ports, place.rows, strict=False):
+        for number, cell in self._places.items():
+            for port, row in zip(self._blocks[number].ports, cell.rows, strict=False):
                 self._users[port.source].append((number, row))
         self._tracks: dict[int, float] = {}
         self._returns: dict[int, float] = {}
@@ -40,22 +40,22 @@ class Drawing:
     def _width(self, text: str) -> float:
         return float(round(self._metrics.horizontalAdvance(text))) if text else 0.0
 
-    def _gain_room(self, block: Block) -> float:
+    def _gain_room(self, block: Shape) -> float:
         widest = max((self._width(port.gain) for port in block.ports), default=0.0)
         return widest + _TRIANGLE + 6 if widest else 0.0
 
-    def _box_width(self, block: Block) -> float:
+    def _box_width(self, block: Shape) -> float:
         if block.kind == SUM:
             return _SUM_WIDTH * (len(block.ports) != 1 or block.ports[0].negated)
         return self._width(block.text) + (4 if block.kind == TERMINAL else 8)
 
     def _lay_out_columns(self) -> float:
         columns: dict[int, list[int]] = defaultdict(list)
-        for number, place in self._places.items():
-            columns[place.column].append(number)
+        for number, cell in self._places.items():
+            columns[cell.column].append(number)
         x, half = 2.0, self._pitch / 2 - 2
         for _, numbers in sorted(columns.items()):
-            blocks = [self._blocks[each] for each in numbers]
+            blocks = [self._blocks[number] for number in numbers]
             for number in filter(self._grid.feedback.__contains__, numbers):
                 self._returns[number], x = x, x + _TRACK
             right = x
@@ -71,18 +71,20 @@ class Drawing:
         return x
 
     def _branches(self, number: int) -> bool:
-        own = self._places[number].rows[0]
-        return any(row != own or user in self._grid.feedback for user, row in self._users.get(number, ()))
+        source_row = self._places[number].rows[0]
+        return any(
+            row != source_row or user in self._grid.feedback for user, row in self._users.get(number, ())
+        )
 
     def _route(self) -> float:
         """Returns the height. Feedback runs back in lanes below the blocks, the shortest loop on top."""
         lane = self._y(self._grid.row_count) - self._pitch / 2 + 2
         loops = sorted(
-            self._returns, key=lambda each: self._tracks[self._source_of(each)] - self._returns[each]
+            self._returns, key=lambda number: self._tracks[self._source_of(number)] - self._returns[number]
         )
         lanes = {number: lane + _TRACK * count for count, number in enumerate(loops)}
         for source, users in self._users.items():
-            wires, own = self.wires[source], self._y(self._places[source].rows[0])
+            wires, level = self.wires[source], self._y(self._places[source].rows[0])
             start = self.boxes[source].right()
             track, levels = self._tracks.get(source, start), []
             for user, row in users:
@@ -94,9 +96,11 @@ class Drawing:
                     wires += [QLineF(back, lanes[user], back, y), QLineF(back, y, end, y)]
                 else:
                     wires.append(QLineF(track, y, end, y))
-            top, bottom = min(own, *levels), max(own, *levels)
-            wires += [QLineF(start, own, track, own), QLineF(track, top, track, bottom)]
-            forks = {y for y in (own, *levels) if top < y < bottom or (y == own in levels and top < bottom)}
+            top, bottom = min(level, *levels), max(level, *levels)
+            wires += [QLineF(start, level, track, level), QLineF(track, top, track, bottom)]
+            forks = {
+                y for y in (level, *levels) if top < y < bottom or (y == level in levels and top < bottom)
+            }
             self._joints += [QPointF(track, y) for y in forks]
         return lane + _TRACK * len(lanes)
 
@@ -104,6 +108,7 @@ class Drawing:
         return self._blocks[number].ports[0].source
 
     def paint(self, painter: QPainter, marked: int | None = None) -> None:
+        """Paints the drawing, with the block `marked` highlighted."""
         colours = theme.colours
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
         painter.setFont(self._font)
@@ -119,7 +124,7 @@ class Drawing:
             self._paint_block(painter, self._blocks[number], box, number == marked)
         painter.restore()
 
-    def _paint_block(self, painter: QPainter, block: Block, box: QRectF, is_marked: bool) -> None:
+    def _paint_block(self, painter: QPainter, block: Shape, box: QRectF, is_marked: bool) -> None:
         colours, middle = theme.colours, box.top() + self._pitch / 2 - 2
         if block.kind not in (TERMINAL, SUM):
             painter.setPen(QPen(QColor(colours.accent if is_marked else colours.muted), 1))

@@ -6,20 +6,24 @@ user of a signal has a row to itself, free on the left, along which its wire can
 
 from dataclasses import dataclass, field
 
-from polewright.diagram.blocks import DELAY, Blocks
+from polewright.diagram.blocks import DELAY, Schematic
 
 
 @dataclass
-class Place:
+class Cell:
+    """Where a block sits."""
+
     column: int = 0
     rows: list[int] = field(default_factory=list)
     """One for each port; the output is level with the first."""
 
 
 class Grid:
-    def __init__(self, blocks: Blocks) -> None:
+    """The cell of each block that leads to an output."""
+
+    def __init__(self, blocks: Schematic) -> None:
         self._blocks = blocks.all
-        self.places: dict[int, Place] = {}
+        self.places: dict[int, Cell] = {}
         self.row_count = 0
         self.feedback: set[int] = set()
         """The delays whose wire comes back from the right."""
@@ -39,9 +43,9 @@ class Grid:
             return False
         seen, waiting = set(), self._sources(number)
         while waiting:
-            if (each := waiting.pop()) not in seen:
-                seen.add(each)
-                waiting += self._sources(each)
+            if (source := waiting.pop()) not in seen:
+                seen.add(source)
+                waiting += self._sources(source)
         return number in seen
 
     def _new_row(self) -> int:
@@ -51,7 +55,7 @@ class Grid:
     def _grow(self, root: int, roots: list[int]) -> None:
         """Depth first, without recursion: a cascade may have thousands of sections."""
         path = [root]
-        self.places[root] = Place()
+        self.places[root] = Cell()
         while path:
             number = path[-1]
             rows, sources = self.places[number].rows, self._sources(number)
@@ -67,20 +71,23 @@ class Grid:
                 rows.append(self._new_row())
             else:
                 path.append(sources[len(rows)])
-                self.places[path[-1]] = Place()
+                self.places[path[-1]] = Cell()
 
     def _set_columns(self) -> None:
         """As far left as its sources allow; then each but the inputs moves up to its nearest user."""
-        forward = {each: [] if each in self.feedback else self._sources(each) for each in self._finished}
+        forward = {
+            block_id: [] if block_id in self.feedback else self._sources(block_id)
+            for block_id in self._finished
+        }
         for number, sources in forward.items():
             start = int(number in self.feedback)
             self.places[number].column = max(
-                (self.places[each].column + 1 for each in sources), default=start
+                (self.places[source].column + 1 for source in sources), default=start
             )
         latest: dict[int, int] = {}
         for number in reversed(self._finished):
-            place, block = self.places[number], self._blocks[number]
+            cell, block = self.places[number], self._blocks[number]
             if block.ports or not block.word:
-                place.column = latest.get(number, place.column)
-            for each in forward[number]:
-                latest[each] = min(latest.get(each, place.column - 1), place.column - 1)
+                cell.column = latest.get(number, cell.column)
+            for source in forward[number]:
+                latest[source] = min(latest.get(source, cell.column - 1), cell.column - 1)

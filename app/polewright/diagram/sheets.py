@@ -8,7 +8,15 @@ from functools import partial
 from designer_core.filters.bank import INPUT, Bank
 from designer_core.realisation.graph.nodes import NumberFormat, Op
 from designer_core.realisation.graph.segments import Realisation, Subgraph, Wire
-from polewright.diagram.blocks import BOX, TERMINAL, Blocks, arrows, blocks_of, coefficient_words, word_text
+from polewright.diagram.blocks import (
+    BOX,
+    TERMINAL,
+    Schematic,
+    arrows,
+    blocks_of,
+    coefficient_words,
+    word_text,
+)
 from polewright.widgets.labels import sentence
 
 LEGEND = "Numbers on wires are word lengths in bits. Q drops bits, and sat saturates."
@@ -21,7 +29,7 @@ class Sheet:
 
     name: str
     title: str
-    blocks: Callable[[], Blocks]
+    blocks: Callable[[], Schematic]
 
     @property
     def caption(self) -> str:
@@ -29,10 +37,10 @@ class Sheet:
 
 
 class Diagram:
-    """`sheets` are keyed by their boxes in the `overview`, in the order in which they run."""
+    """An overview, and `sheets` keyed by their boxes in it, in the order in which they run."""
 
     def __init__(self, realisation: Realisation) -> None:
-        self.overview, self.sheets = Blocks(), dict[int, Sheet]()
+        self.overview, self.sheets = Schematic(), dict[int, Sheet]()
         design, sample = realisation.design, word_text(NumberFormat.sample(realisation.arithmetic))
         self._totals = Counter(
             subgraph.kind for segment in realisation.segments for subgraph in segment.subgraphs

@@ -1,4 +1,4 @@
-"""The diagram as a widget: the overview, and below it the unit that was clicked."""
+"""The diagram as a widget: the overview, and below it the subgraph that was clicked."""
 
 from PySide6.QtCore import QPointF, QRectF, QSize, Qt
 from PySide6.QtGui import QColor, QKeyEvent, QMouseEvent, QPainter, QPaintEvent, QResizeEvent
@@ -13,6 +13,8 @@ _SMALLEST_SCALE, _LARGEST_SCALE = 0.75, 1.3
 
 
 class Page(QWidget):
+    """Paints the overview and one sheet."""
+
     def __init__(self) -> None:
         super().__init__()
         self.diagram: Diagram | None = None
@@ -26,22 +28,24 @@ class Page(QWidget):
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
         self.setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
         self.setAccessibleName("Block diagram")
-        self.setToolTip("Click a unit to see inside it")
+        self.setToolTip("Click a box to see inside it")
 
     @property
     def caption(self) -> str:
         return self.diagram.sheets[self._marked].caption if self.diagram and self.diagram.sheets else ""
 
     def show_diagram(self, diagram: Diagram | None, remark: str = "") -> None:
+        """Shows a diagram, or for None the remark."""
         if diagram or self.diagram or remark != self.remark:
             self.diagram, self.remark = diagram, remark
             self._overview = Drawing(diagram.overview) if diagram else None
             self.choose(self._chosen)
 
-    def choose(self, place: int) -> None:
+    def choose(self, index: int) -> None:
+        """Shows the sheet with this index."""
         self._sheet = None
         if self.diagram and self.diagram.sheets:
-            self._chosen = min(max(place, 0), len(self.diagram.sheets) - 1)
+            self._chosen = min(max(index, 0), len(self.diagram.sheets) - 1)
             self._sheet = Drawing(self.diagram.sheets[self._marked].blocks())
         self.setAccessibleDescription(self.caption or self.remark)
         self.fit(self._room)
@@ -49,28 +53,29 @@ class Page(QWidget):
     def fit(self, room: QSize) -> None:
         """Each drawing shrinks to the room as long as it can be read; after that the page scrolls."""
         self._room, width, height, scales = room, 0.0, 2 * self._line + 3.0, [1.0, 1.0]
-        for place, (drawing, most) in enumerate(((self._overview, 1.0), (self._sheet, _LARGEST_SCALE))):
+        for index, (drawing, most) in enumerate(((self._overview, 1.0), (self._sheet, _LARGEST_SCALE))):
             if drawing:
                 size = drawing.size
                 scale = min(
                     (room.width() - 2 * _MARGIN) / size.width(), (room.height() - height) / size.height()
                 )
-                scales[place] = scale = min(max(scale, _SMALLEST_SCALE), most)
+                scales[index] = scale = min(max(scale, _SMALLEST_SCALE), most)
                 width, height = max(width, scale * size.width()), height + scale * size.height()
         self._scales = scales[0], scales[1]
         self.resize(QSize(int(width) + 2 * _MARGIN, int(height)).expandedTo(room))
         self.update()
 
-    def unit_box(self, place: int) -> QRectF:
+    def sheet_box(self, index: int) -> QRectF:
+        """Where a sheet's box lies in the overview, in pixels."""
         assert self.diagram
         assert self._overview
-        box, scale = self._overview.boxes[list(self.diagram.sheets)[place]], self._scales[0]
+        box, scale = self._overview.boxes[list(self.diagram.sheets)[index]], self._scales[0]
         return QRectF(box.topLeft() * scale + QPointF(_MARGIN, 0), box.size() * scale)
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
-        for place in range(len(self.diagram.sheets) if self.diagram else 0):
-            if self.unit_box(place).contains(event.position()):
-                self.choose(place)
+        for index in range(len(self.diagram.sheets) if self.diagram else 0):
+            if self.sheet_box(index).contains(event.position()):
+                self.choose(index)
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
         if event.key() in (Qt.Key.Key_Left, Qt.Key.Key_Right):
@@ -84,6 +89,7 @@ class Page(QWidget):
             self.draw(painter)
 
     def draw(self, painter: QPainter) -> None:
+        """Paints the page, on the screen or into a picture."""
         painter.setFont(self.font())
         painter.setPen(theme.colours.muted)
         if self._overview is None:
@@ -119,6 +125,8 @@ class Page(QWidget):
 
 
 class DiagramView(QScrollArea):
+    """The page, with scroll bars where it does not fit."""
+
     def __init__(self) -> None:
         super().__init__()
         self.page = Page()

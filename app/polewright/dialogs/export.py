@@ -39,7 +39,7 @@ _PREVIEW_CHARACTERS = 40_000
 
 
 class ExportDialog(QDialog):
-    """It stays open beside the window, and follows the design."""
+    """Chooses a format and its options. It stays open beside the window, and follows the design."""
 
     def __init__(self, parent: QWidget, models: Models, formats: Mapping[str, Format]) -> None:
         super().__init__(parent)
@@ -103,11 +103,13 @@ class ExportDialog(QDialog):
         )
 
     def suggest_name(self, name: str) -> None:
+        """Sets the name, unless the user has typed one."""
         if not self.name.isModified():
             self.name.setText(identifier(name or DEFAULT_NAME).lower())
             self.refresher.mark()
 
     def save_to(self, path: Path) -> None:
+        """Writes the export, and says how that went."""
         if self._exported is None:  # the design changed while the name was being chosen
             return
         try:
@@ -137,7 +139,7 @@ class ExportDialog(QDialog):
             widget.setAccessibleName(name)
         for box in (self.layouts, self.channels, self.unstable):  # or the dialog opens wide enough for all
             box.hide()
-        self.targets.addItems([each.title for each in self._formats])
+        self.targets.addItems([target.title for target in self._formats])
         self.targets.setFixedWidth(170)
         self.name.setMinimumWidth(170)
         self.targets.setStyleSheet("QListView::item { padding: 3px; }")
@@ -162,9 +164,9 @@ class ExportDialog(QDialog):
 
     def _show_options(self) -> None:
         faint = self.palette().brush(QPalette.ColorGroup.Disabled, QPalette.ColorRole.Text)
-        for place, each in enumerate(self._formats):  # a faint one can still be chosen, and then says why
-            self.targets.item(place).setData(
-                Qt.ItemDataRole.ForegroundRole, None if self._can_hold(each) else faint
+        for index, format_ in enumerate(self._formats):  # a faint one can still be chosen, and then says why
+            self.targets.item(index).setData(
+                Qt.ItemDataRole.ForegroundRole, None if self._can_hold(format_) else faint
             )
         target, arithmetic = self.target, self._bench.document.arithmetic
         remember("export/format", target.key)
@@ -188,8 +190,8 @@ class ExportDialog(QDialog):
         self.channels.clear()
         if self.target.has_channels:
             self.channels.addItem("All channels", None)
-        for each in outputs:
-            self.channels.addItem(f"Only {each.name}", each.key)
+        for output in outputs:
+            self.channels.addItem(f"Only {output.name}", output.key)
         if self.target.has_channels == self._offered_all and chosen is not None:
             self.channels.setCurrentIndex(max(self.channels.findData(chosen), 0))
         self._offered_all = self.target.has_channels

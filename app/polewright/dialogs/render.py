@@ -37,7 +37,7 @@ def align_box(evaluated: EvaluatedDesign) -> QCheckBox | None:
 
 
 class RenderDialog(QDialog):
-    """It starts at once, unless it is given the box `align`: then it waits for the user's choice."""
+    """Renders on a thread. It starts at once, unless given the box `align`: then it waits for the user."""
 
     _progressed = Signal(int)
     _ended = Signal(object)
@@ -97,7 +97,7 @@ class RenderDialog(QDialog):
     def _run(self, align: bool) -> None:
         whole, document = self._evaluated.whole, self._evaluated.document
         try:
-            harm = quantisation_warning(whole, self._evaluated.arithmetic)
+            warning = quantisation_warning(whole, self._evaluated.arithmetic)
             notes = render(
                 whole,
                 document.fs,
@@ -108,7 +108,7 @@ class RenderDialog(QDialog):
                 align=align,
             )
             delay = alignment_of(whole).note(document.fs, align, is_log=False)
-            self._ended.emit(list(filter(None, [harm, *notes, delay])))
+            self._ended.emit(list(filter(None, [warning, *notes, delay])))
         except _Cancelled:
             pass
         except Exception as error:

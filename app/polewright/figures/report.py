@@ -67,7 +67,7 @@ def _stages(job: Job, verdicts: Mapping[int, Verdict]) -> list[tuple[str, Rows, 
     for stage, outcome in job.evaluated.active:
         fs = job.evaluated.document.rate_at(stage.key)
         parameters, values = stage.source.controls(fs)
-        rows = [(each.label, each.format(values[each.name], 9)) for each in parameters]
+        rows = [(p.label, p.format(values[p.name], 9)) for p in parameters]
         rows += [
             (f"Reached: {name}", text)
             for name, text in stage_summary(outcome, fs, verdict=verdicts.get(stage.key))
@@ -83,7 +83,7 @@ def _stages(job: Job, verdicts: Mapping[int, Verdict]) -> list[tuple[str, Rows, 
     for channel in job.evaluated.document.channels:
         parameters, values = controls(job.evaluated.document, channel)
         described.append(
-            (f"Channel {channel.name}", [(e.label, e.format(values[e.name], 9)) for e in parameters], "")
+            (f"Channel {channel.name}", [(p.label, p.format(values[p.name], 9)) for p in parameters], "")
         )
     return described
 
@@ -103,6 +103,7 @@ def _described(job: Job) -> dict[str, Any]:
 
 
 def write(job: Job) -> str:
+    """The report as HTML, with its pictures inline."""
     evaluated = EvaluatedDesign(
         replace(job.evaluated.document, arithmetic=job.arithmetic), job.evaluated.outcomes
     )
@@ -110,7 +111,7 @@ def write(job: Job) -> str:
     if evaluated.has_channels:
         figures = whole_rows(evaluated, job.realisation)
         outputs = each_channel(
-            job, lambda own: _described(own) | {"figures": summary(own.evaluated, rounded=own.system)}
+            job, lambda alone: _described(alone) | {"figures": summary(alone.evaluated, rounded=alone.system)}
         )
     else:
         figures = summary(evaluated, rounded=job.system)

@@ -53,11 +53,12 @@ class Banner(QWidget):
         return QSize(200, 2 * self.fontMetrics().height() + 2)
 
     def hint(self, text: str, on_taken: Callable[[], None]) -> None:
-        """It stays, below every other message, until the first edit."""
+        """Shows a hint, below every other message in priority, until the first edit."""
         self._hint = text, on_taken
         self._refresh()
 
     def dismiss(self) -> None:
+        """Clears the notice or complaint."""
         self._passing = ("", "accent")
         self._refresh()
 
@@ -134,7 +135,7 @@ class Banner(QWidget):
             (
                 f"{bench.why_outdated}{'' if bench.why_outdated.endswith('?') else '.'} The last good filter is shown."
                 if failed and bench.why_outdated
-                else f"{conflict}. Until then, the plots stop where a channel changes its rate."
+                else f"{conflict}. Meanwhile, the plots stop where a channel changes its rate."
                 if conflict
                 else "",
                 "error",
@@ -150,7 +151,7 @@ class Banner(QWidget):
             (next(iter(reversed(bench.evaluated.warnings)), ""), "warning"),
             (self._hint[0] if self._hint else "", "accent"),
         )
-        text, role = next((each for each in candidates if each[0]), ("", "accent"))
+        text, role = next((candidate for candidate in candidates if candidate[0]), ("", "accent"))
         if (sentence(text), role) != (self.text, self.role):
             self.text, self.role = sentence(text), role
             self.setToolTip(plain_tip(self.text))

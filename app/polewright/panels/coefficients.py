@@ -18,6 +18,8 @@ from polewright.widgets.table import TextTable
 
 
 class CoefficientTable(TextTable):
+    """A row for each section or tap."""
+
     def __init__(self, bench: Workbench, realising: Realising) -> None:
         super().__init__("Coefficients")
         self._bench, self._realising = bench, realising
@@ -34,7 +36,9 @@ class CoefficientTable(TextTable):
             elif rounded := self._realising.rounded():
                 self._tables = list(direct_tables(rounded, FLOAT64))
             else:
-                self.cells.fill(self.cells.titles or ("Section",), 1, lambda _, at, __: "" if at else PENDING)
+                self.cells.fill(
+                    self.cells.titles or ("Section",), 1, lambda _, column, __: "" if column else PENDING
+                )
                 return
         except InputError:
             self._tables = []
@@ -45,12 +49,12 @@ class CoefficientTable(TextTable):
 
     def _text(self, row: int, column: int, exact: bool) -> str:
         table = int(np.searchsorted(self._starts, row, "right")) - 1
-        (name, rows), place = self._tables[table], row - self._starts[table]
+        (name, rows), index = self._tables[table], row - self._starts[table]
         if column == 0:
-            return name.format(zero=place, one=place + 1)
+            return name.format(zero=index, one=index + 1)
         if column > rows.shape[1]:
             return ""
-        value = rows[place, column - 1]
+        value = rows[index, column - 1]
         if exact or len(self.cells.titles) == 2:
             return number_text(value)
         return (

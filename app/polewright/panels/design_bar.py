@@ -23,6 +23,8 @@ _RESULT_WIDTH = 20
 
 
 class RateBox(QComboBox):
+    """The design's sample rate, chosen or typed."""
+
     def __init__(self, bench: Workbench) -> None:
         super().__init__()
         self._bench = bench
@@ -94,27 +96,29 @@ class ArithmeticBoxes(QWidget):
         self._refresh()
 
     def _refresh(self) -> None:
-        arithmetic, found = self._realising.arithmetic, self._realising.inspection
+        arithmetic, inspection = self._realising.arithmetic, self._realising.inspection
         self.word.setCurrentText(arithmetic.name)
         self.structure.choose(arithmetic.structure)
         self.structure.show_for(arithmetic)
         self._result.setVisible(not arithmetic.is_exact)
         cost, tip = "", self._realising.problem
-        if found is None:
+        if inspection is None:
             self.error.show_text(*(("Cannot be built", "error") if tip else (f"Error: {PENDING}", "muted")))
-        elif found.error is None:
+        elif inspection.error is None:
             self.error.show_text("Unstable", "error")
         else:
-            level = max(each.error.level_db for each in self._realising.inspections if each.error)
+            level = max(output.error.level_db for output in self._realising.inspections if output.error)
             text = f"Error {level:.0f} dBFS".replace("-", "−") if math.isfinite(level) else "No error"
             self.error.show_text(
                 text, "text" if round(level, 0) <= round(arithmetic.error_limit_db) else "warning"
             )
-        if found:
-            count = f"{found.cost.multiplies:,.{0 if found.cost.multiplies > 100 else 1}f}".removesuffix(".0")
+        if inspection:
+            count = f"{inspection.cost.multiplies:,.{0 if inspection.cost.multiplies > 100 else 1}f}".removesuffix(
+                ".0"
+            )
             cost, tip = (
-                f"{count} mult., {found.cost.state_bytes:,} bytes",
-                f"{found.realisation.summary}: {found.cost}",
+                f"{count} mult., {inspection.cost.state_bytes:,} bytes",
+                f"{inspection.realisation.summary}: {inspection.cost}",
             )
         self.cost.show_text(cost)
         self._result.setToolTip(plain_tip(sentence(tip)))

@@ -28,8 +28,10 @@ Groups = list[tuple[str, Rows]]
 
 
 class InfoPanel(QTextBrowser):
-    """Laying out the table takes a fifth of a frame. So while edits keep coming, it is laid out once with
-    its figures left blank, and the quick ones are painted in. The slow ones wait for a rest."""
+    """The table of figures.
+
+    A layout takes a fifth of a frame. So during a drag it is laid out once, blank, and quick figures are painted in.
+    """
 
     def __init__(self, models: Models) -> None:
         super().__init__()
@@ -74,7 +76,7 @@ class InfoPanel(QTextBrowser):
         bars, right = (self.horizontalScrollBar(), self.verticalScrollBar()), self.viewport().rect().right()
         if self._placed[0] != (view := (right, *(bar.value() for bar in bars))):
             lefts = map(self.cursorRect, self._blanks)
-            self._placed = view, [each.adjusted(0, 0, right - each.right(), 0) for each in lefts]
+            self._placed = view, [left.adjusted(0, 0, right - left.right(), 0) for left in lefts]
         return self._placed[1]
 
     def _arithmetic_rows(self, quick: bool) -> Rows:
@@ -104,9 +106,9 @@ class InfoPanel(QTextBrowser):
 
     def _groups(self, quick: bool) -> Groups:
         evaluated, states = self._bench.evaluated, self._bench.states
-        found = None if quick else self._realising.inspection
-        is_waiting = quick or not (found or self._realising.arithmetic.is_exact)
-        verdicts = found.realisation.verdicts if found else {}
+        inspection = None if quick else self._realising.inspection
+        is_waiting = quick or not (inspection or self._realising.arithmetic.is_exact)
+        verdicts = inspection.realisation.verdicts if inspection else {}
         stages = [
             (
                 stage.name,
@@ -116,7 +118,7 @@ class InfoPanel(QTextBrowser):
             )
             for stage, outcome in evaluated.active
         ]
-        whole = summary(evaluated, is_waiting, found.rounded if found else None)
+        whole = summary(evaluated, is_waiting, inspection.rounded if inspection else None)
         groups = [
             ("Rounding", self._arithmetic_rows(quick)),
             ("Channels", channel_rows(self._bench.whole, quick)[1:] if evaluated.focus else []),
@@ -124,12 +126,12 @@ class InfoPanel(QTextBrowser):
             *stages,
             (f"Channel {evaluated.focus.name}" if evaluated.focus else "Whole filter", whole),
         ]
-        # In both cases the cascade is still the one before.
+        # While a stage fails or is pending, the figures would be those of an earlier design.
         in_use = [stage for stage in evaluated.document.stages if evaluated.is_active(stage)]
         if failed := [
             stage.name for stage in in_use if states[stage.key].error and not states[stage.key].pending
         ]:
-            groups = [(name, [("Figures", "none until its error is mended")]) for name in failed]
+            groups = [(name, [("Figures", "none until its error is fixed")]) for name in failed]
         elif conflict := evaluated.document.rate_conflict:
             groups = [("Channels", [("Figures", f"none yet: {conflict}")])]
         elif self._bench.is_partial or any(states[stage.key].pending for stage in in_use):
@@ -141,7 +143,7 @@ class InfoPanel(QTextBrowser):
         if (blank := _filled(groups, "")) != _filled(self.live, ""):
             self._lay_out(blank)
             table = next(
-                each for each in self.document().rootFrame().childFrames() if isinstance(each, QTextTable)
+                frame for frame in self.document().rootFrame().childFrames() if isinstance(frame, QTextTable)
             )
             cells = (table.cellAt(line, 1) for line in range(table.rows()))
             self._blanks = [cell.firstCursorPosition() for cell in cells if cell.column() == 1]

@@ -18,6 +18,8 @@ _DEEPEST_DB = -300.0
 
 
 class ErrorPlot(FrequencyPlot):
+    """The error of each output against frequency."""
+
     def __init__(self, models: Models) -> None:
         super().__init__(models, "Error", "Error (dBFS)")
         self.setToolTip(
@@ -26,15 +28,20 @@ class ErrorPlot(FrequencyPlot):
 
     def make_traces(self) -> list[Trace]:
         realising, colours = self.models.realising, theme.colours
-        if not (found := realising.inspection) or not found.error:
-            self.remark = sentence(realising.problem or ("it is unstable" if found else PENDING))
+        if not (inspection := realising.inspection) or not inspection.error:
+            self.remark = sentence(realising.problem or ("it is unstable" if inspection else PENDING))
             return []
-        arithmetic, cycles = realising.arithmetic, found.error.turns * float(ratio_of(found.rounded))
-        x, levels = self.frequencies.x_of(cycles), np.maximum(found.error.density_db, _DEEPEST_DB)
+        arithmetic, cycles = (
+            realising.arithmetic,
+            inspection.error.turns * float(ratio_of(inspection.rounded)),
+        )
+        x, levels = self.frequencies.x_of(cycles), np.maximum(inspection.error.density_db, _DEEPEST_DB)
         traces = [Trace(x, levels, colours.error, f"In {arithmetic.name}", 2.0)]
         if self.bench.evaluated.focus:
-            errors = (each.error for each in realising.inspections if each.error)
-            traces = channel_traces(self.bench, x, (np.maximum(e.density_db, _DEEPEST_DB) for e in errors))
+            errors = (output.error for output in realising.inspections if output.error)
+            traces = channel_traces(
+                self.bench, x, (np.maximum(error.density_db, _DEEPEST_DB) for error in errors)
+            )
         if arithmetic.is_fixed:
             floor = np.full(len(x), -20 * math.log10(arithmetic.full_scale * math.sqrt(12)))
             traces.append(Trace(x, floor, colours.muted, "Rounding the output alone", dashed=True))

@@ -19,6 +19,8 @@ _FIRST_SAMPLES = 2000
 
 
 class SignalPlot(Plot):
+    """The input and each output against time."""
+
     def __init__(self, models: Models) -> None:
         super().__init__(
             models,
@@ -71,5 +73,5 @@ class SignalPlot(Plot):
         time = self.traces[0].x[: None if self.bench.document.sound.path else _FIRST_SAMPLES]
         before, *after = (trace.y for trace in self.traces)
         # The filter starts from rest, far from a signal with an offset.
-        settled = (each[len(each) // 10 :] for each in after)
+        settled = (output[len(output) // 10 :] for output in after)
         return (0.0, float(time[-1])), padded_range(np.concatenate([before, *settled]), 1e-12)

@@ -18,6 +18,8 @@ from polewright.widgets.refresher import Refresher
 
 
 class StructureTab(QWidget):
+    """The block diagram and the error's spectrum, with the error limit, rounding and overflow."""
+
     def __init__(self, models: Models) -> None:
         super().__init__()
         self._bench, self._realising = models.bench, models.realising
@@ -51,7 +53,7 @@ class StructureTab(QWidget):
     def _set_up_fields(self) -> None:
         for field, name, tip in (
             (self.limit, "Error limit", "The cheapest structures are taken that keep the error below this"),
-            (self.rounding, "Rounding", "How a sum is cut to a word. CMSIS-DSP truncates"),
+            (self.rounding, "Rounding", "How a sum is requantised to a word. CMSIS-DSP truncates"),
             (self.overflow, "Overflow", "What a sum that does not fit does"),
         ):
             field.setAccessibleName(name)
@@ -78,7 +80,7 @@ class StructureTab(QWidget):
         )
 
     def _refresh(self) -> None:
-        arithmetic, found = self._realising.arithmetic, self._realising.inspection
+        arithmetic, inspection = self._realising.arithmetic, self._realising.inspection
         self._chosen.setVisible(not arithmetic.is_direct)
         self._direct.setVisible(arithmetic.is_direct and arithmetic.is_fixed)
         self.rounding.setCurrentText(arithmetic.rounding)
@@ -87,8 +89,8 @@ class StructureTab(QWidget):
             self.limit.blockSignals(True)
             self.limit.setValue(limit)
             self.limit.blockSignals(False)
-        if found is None:
+        if inspection is None:
             self.view.page.show_diagram(None, sentence(self._realising.problem or PENDING))
-        elif found is not self._drawn:
-            self.view.page.show_diagram(Diagram(found.realisation))
-        self._drawn = found
+        elif inspection is not self._drawn:
+            self.view.page.show_diagram(Diagram(inspection.realisation))
+        self._drawn = inspection

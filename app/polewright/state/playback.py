@@ -48,6 +48,8 @@ def _has_channels_of(monitor: Monitor, system: System | Bank) -> bool:
 
 
 class Playback(QObject):
+    """The listening settings. It sends the sound process a new request whenever they or the design change."""
+
     changed = Signal()
     reported = Signal()
     _woken = Signal()
@@ -80,7 +82,7 @@ class Playback(QObject):
         self._woken.connect(self._poll)
         bench.changed.connect(self.update)
         switches.changed.connect(self.configure)
-        realising.arrived.connect(self._take_build)
+        realising.arrived.connect(self._take_realisation)
         bench.opened.connect(lambda: self.take_snapshot(keep=False))
         bench.opened.connect(lambda: self.configure(mode=FILTERED))
         self.update()
@@ -96,11 +98,11 @@ class Playback(QObject):
 
     @property
     def _converts(self) -> bool:
-        """A bypassed stage counts, so that switching it is faded."""
-        held = (each.fastest_path for each in (self._stable, self.snapshot) if each)
+        """Whether the sound needs a converter of rates. A bypassed stage counts, so that switching it is faded."""
+        held = (monitor.fastest_path for monitor in (self._stable, self.snapshot) if monitor)
         stages = self._bench.document.stages
         return any(stage.changes_rate for stage in stages) or any(
-            isinstance(each, Multirate) for each in held
+            isinstance(path, Multirate) for path in held
         )
 
     def connect_device(self) -> None:
@@ -111,12 +113,14 @@ class Playback(QObject):
         self._child.send(self.request)
 
     def rescan(self) -> None:
+        """Looks for devices again, and plays on if it was playing."""
         was_playing = self.playing
         self.connect_device()
         if was_playing:
             self.set_playing(True)
 
     def close(self) -> None:
+        """Ends the sound process."""
         if self._child:
             self._child.kill()
         self._child, self._inbox = None, queue.SimpleQueue()
@@ -126,6 +130,7 @@ class Playback(QObject):
         self.reported.emit()
 
     def set_playing(self, playing: bool) -> None:
+        """Starts or stops the sound."""
         if playing and (self._child is None or self.devices.problem):
             self.connect_device()
         if playing and self.muted and self.request.sound.kind == INPUT:
@@ -136,16 +141,18 @@ class Playback(QObject):
         QTimer.singleShot(0, self, self._poll)
 
     def seek(self, fraction: float) -> None:
+        """Jumps to this fraction of the sound's length."""
         if self._child:
             self._child.send(Seek(fraction))
 
-    def _take_build(self) -> None:
+    def _take_realisation(self) -> None:
         self.update()
         if self._snapshot_of == (self._stable.filter, self._realising.arithmetic) and self.snapshot:
             self.snapshot = self._stable  # it was taken while its structure was being chosen
             self.update()
 
     def take_snapshot(self, keep: bool = True) -> None:
+        """Keeps the present filter for an A/B comparison, or with `keep` false forgets it."""
         self._snapshot_of = self._stable.filter, self._realising.arithmetic
         self.snapshot, self.hears_snapshot = self._stable if keep else None, False
         self.configure()
@@ -160,6 +167,7 @@ class Playback(QObject):
         self.changed.emit()
 
     def update(self, request: Request | None = None) -> None:
+        """Builds the request for the present design, and sends it if it changed."""
         document, system = self._bench.document, self._bench.design
         could_bypass, self.can_bypass = self.can_bypass, not self._switches.feeds_drivers
         # Channels that stop short may lack a crossover, so the last complete design goes on playing.

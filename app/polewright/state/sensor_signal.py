@@ -37,6 +37,8 @@ class SignalStart(QObject):
 
 @dataclass(frozen=True, eq=False)
 class SensorSignal:
+    """One column of a log, or the built-in heartbeat."""
+
     name: str
     samples: Array
     log: SensorLog | None = None
@@ -49,7 +51,7 @@ class SensorSignal:
         realisation: Realisation | None = None,
         align: bool = False,
     ) -> Array:
-        """A row for each output. `align` takes out the design's delay."""
+        """The filtered signal, with a row for each output. `align` takes out the design's delay."""
         peaks = np.abs(self.samples).max(keepdims=True)
         run = SignalFilter(system, arithmetic, peaks, settle, realisation)
         if not align:
@@ -60,6 +62,7 @@ class SensorSignal:
 
 
 def has_sensor_signal(document: Document) -> bool:
+    """Whether the document's sound is a log, or the heartbeat at its own rate."""
     kind = document.sound.kind
     return kind == TABLE or (kind == _HEARTBEAT and document.fs == SIGNALS[kind].rate)
 
@@ -70,7 +73,7 @@ def _heartbeat(fs: float) -> SensorSignal:
 
 
 def sensor_signal(document: Document) -> SensorSignal:
-    """The one that is shown and heard."""
+    """The signal that is shown and heard."""
     return sensor_signals(document, Roles.of(document.sound))[0]
 
 

@@ -34,6 +34,7 @@ _WAYS = {
 
 
 def controls(document: Document, channel: Channel) -> Controls:
+    """A channel's adjustable parameters, and their values."""
     step = 1000 / document.rate_after(channel.key)
     delay = replace(DELAY, maximum=(limits.FIR_TAPS - 1) * step, sweep=(0, round_down(500 * step)))
     parameters: tuple[Parameter, ...] = (replace(GAIN, sweep=(-24, 24)), POLARITY, delay)
@@ -41,26 +42,32 @@ def controls(document: Document, channel: Channel) -> Controls:
 
 
 def which_channel(document: Document, cause: str) -> Question:
+    """The error that asks the user to choose an output."""
     choices = {
-        each.name: ", ".join(stage.name for stage in document.stages_to(each.key))[:80] or "No stages"
-        for each in document.outputs
+        output.name: ", ".join(stage.name for stage in document.stages_to(output.key))[:80] or "No stages"
+        for output in document.outputs
     }
     return Question(cause, "channel", choices)
 
 
 def output_named(document: Document, name: str) -> Channel:
+    """The output with this name, in any case if that is unambiguous."""
     outputs = document.outputs
-    alike = [each for each in outputs if each.name == name] or [
-        each for each in outputs if each.name.casefold() == name.strip().casefold()
+    alike = [output for output in outputs if output.name == name] or [
+        output for output in outputs if output.name.casefold() == name.strip().casefold()
     ]
     if len(alike) != 1:
-        hint = suggestion(name, (each.name for each in outputs)).rstrip("?") if outputs else ", nor any other"
+        hint = (
+            suggestion(name, (output.name for output in outputs)).rstrip("?")
+            if outputs
+            else ", nor any other"
+        )
         raise which_channel(document, f"it has no channel '{name}'{hint}")
     return alike[0]
 
 
 def with_one_output(source: StageSource, side: str) -> StageSource:
-    """For a pair with both."""
+    """A pair that gives both outputs, changed to give only this side."""
     assert isinstance(source, Designed)
     return replace(source, values={**source.values, "output": ONE_OUTPUT[side]})
 
@@ -88,9 +95,9 @@ def _with_pair_on(stage: Stage, channel: Channel) -> Stage:
 def plain(document: Document, channel: Channel) -> Document:
     """The way to one output, as a document without channels."""
     stages, lineage = document.stages_to(channel.key), document.lineage(channel.key)
-    for each in lineage:
-        stages = [_with_pair_on(stage, each) for stage in stages]
-    result = replace(document, stages=tuple(replace(each, channel=None) for each in stages), channels=())
+    for group in lineage:
+        stages = [_with_pair_on(stage, group) for stage in stages]
+    result = replace(document, stages=tuple(replace(stage, channel=None) for stage in stages), channels=())
     for depth, group in enumerate(lineage):
         for name, source, is_first in _implied(document, group):
             # It goes last, but ahead of any change of rate that follows it in the tree.
@@ -111,11 +118,11 @@ def with_another(document: Document, beside: Channel | None, own_input: bool) ->
         return replace(document, channels=tuple(made))
     new = Channel(free_key(channels), free_name(channels, str(len(document.outputs) + 1)))
     if own_input:
-        if any(each.sides for each in document.stages_in(None)):
+        if any(stage.sides for stage in document.stages_in(None)):
             raise InputError(
                 "the common stages end in a pair, which has one input; make the stereo channels first"
             )
-        new = replace(new, input=max(each.input for each in firsts) + 1)
+        new = replace(new, input=max(first.input for first in firsts) + 1)
     else:
         beside = beside or firsts[0]
         new = replace(new, parent=beside.parent, input=beside.input, side=beside.side)
@@ -126,44 +133,44 @@ def with_crossover(document: Document, channel: Channel | None) -> Document:
     """An output split in two, at a frequency that lies within it. None is for a design without channels."""
     fs = document.rate_after(key := channel.key if channel else None)
     source, low, high = Designed.new("linkwitzriley", fs, {"output": "both"}), fs / 1200, fs / 3
-    for each in document.lineage(key):
-        for stage in document.stages_in(each.parent):
+    for group in document.lineage(key):
+        for stage in document.stages_in(group.parent):
             if "low" in stage.sides and isinstance(stage.source, Designed):
                 fc = number(stage.source.values.get("fc", fs / 4))
-                low, high = (low, fc) if each.side == "low" else (fc, high)
+                low, high = (low, fc) if group.side == "low" else (fc, high)
                 source = source.with_values({"fc": float(f"{min(math.sqrt(low * high), 0.45 * fs):.2g}")}, fs)
     split = document.appended("Crossover", source, channel=key)
-    taken = {each.name for each in document.channels if each != channel}
-    names = next(
-        (each for each in _WAYS.get(channel.name if channel else "", ()) if taken.isdisjoint(each)), ()
-    )
+    taken = {other.name for other in document.channels if other != channel}
+    names = next((way for way in _WAYS.get(channel.name if channel else "", ()) if taken.isdisjoint(way)), ())
     if not (channel and names):
         return split
-    renamed = dict(zip((each.key for each in (channel, *split.children(key))), names, strict=True))
-    return replace(split, channels=tuple(replace(e, name=renamed.get(e.key, e.name)) for e in split.channels))
+    renamed = dict(zip((new.key for new in (channel, *split.children(key))), names, strict=True))
+    return replace(
+        split, channels=tuple(replace(old, name=renamed.get(old.key, old.name)) for old in split.channels)
+    )
 
 
 def without_channel(document: Document, channel: Channel) -> Document:
     """With its stages and all that follows it. If it leaves one channel alone, that joins their parent."""
-    gone = {channel.key, *(each.key for each in below(document.channels, channel.key))}
-    stages = [each for each in document.stages if each.channel not in gone]
-    channels = [each for each in document.channels if each.key not in gone]
-    others = [each for each in channels if each.parent == channel.parent]
-    if channel.side and others and all(each.side != channel.side for each in others):
-        stages = [_with_pair_on(each, others[0]) for each in stages]
-        channels = [replace(each, side="") if each in others else each for each in channels]
+    gone = {channel.key, *(child.key for child in below(document.channels, channel.key))}
+    stages = [stage for stage in document.stages if stage.channel not in gone]
+    channels = [other for other in document.channels if other.key not in gone]
+    others = [other for other in channels if other.parent == channel.parent]
+    if channel.side and others and all(other.side != channel.side for other in others):
+        stages = [_with_pair_on(stage, others[0]) for stage in stages]
+        channels = [replace(other, side="") if other in others else other for other in channels]
     if len(others) != 1:
         return replace(document, stages=tuple(stages), channels=tuple(channels))
     (last,) = others
     rest = replace(
         document,
         stages=tuple(
-            replace(each, channel=last.parent) if each.channel == last.key else each for each in stages
+            replace(stage, channel=last.parent) if stage.channel == last.key else stage for stage in stages
         ),
         channels=tuple(
-            replace(each, parent=last.parent) if each.parent == last.key else each
-            for each in channels
-            if each.key != last.key
+            replace(other, parent=last.parent) if other.parent == last.key else other
+            for other in channels
+            if other.key != last.key
         ),
     )
     for name, source, _ in _implied(document, replace(last, all_pass=False)):
@@ -174,8 +181,8 @@ def without_channel(document: Document, channel: Channel) -> Document:
 def listed(document: Document) -> list[Stage | Channel]:
     """The common stages, and then each channel with its own."""
     rows: list[Stage | Channel] = [*document.stages_in(None)]
-    for each in document.channels:
-        rows += [each, *document.stages_in(each.key)]
+    for channel in document.channels:
+        rows += [channel, *document.stages_in(channel.key)]
     return rows
 
 
@@ -191,6 +198,6 @@ def arranged(document: Document, rows: Iterable[Stage | Channel]) -> Document:
 
 
 def swapped(document: Document, first: Channel, second: Channel) -> Document:
-    """In the order of the outputs."""
+    """The document with two channels exchanged in the order of the outputs."""
     other = {first: second, second: first}
-    return replace(document, channels=tuple(other.get(each, each) for each in document.channels))
+    return replace(document, channels=tuple(other.get(old, old) for old in document.channels))

@@ -15,7 +15,7 @@ from designer_core.filters.forms import Roots
 from designer_core.filters.gain import DB_PER_NEPER, Gain
 
 SIDES = {"low": 0, "high": 1, "a": 0, "b": 1}
-"""The outputs of pairs, and their places."""
+"""The outputs of pairs, and their indices."""
 POLARITY = choice("polarity", "Polarity", (("normal", "Normal"), ("inverted", "Inverted")))
 DELAY = Parameter("delay", "Delay", 0.0, 0, 1e9, unit="ms", help="Rounded to whole samples")
 ALL_PASS = choice(
@@ -28,6 +28,8 @@ ALL_PASS = choice(
 
 @dataclass(frozen=True)
 class Channel:
+    """A branch of the design, with its gain, polarity and delay. Stages refer to it by its key."""
+
     key: int
     """Stays the same through every edit."""
     name: str
@@ -57,6 +59,7 @@ class Channel:
         }
 
     def with_values(self, changes: Values) -> "Channel":
+        """A copy with some of `values` changed."""
         values = {**self.values, **changes}
         return replace(
             self,
@@ -67,31 +70,36 @@ class Channel:
         )
 
     def delay_at(self, fs: float) -> int:
+        """Its delay in whole samples at this rate."""
         return round(self.delay_ms * fs / 1000)
 
     def trim(self, fs: float) -> Roots:
+        """Its gain, polarity and delay as one filter at this rate."""
         gain = Gain.from_log(self.gain_db / DB_PER_NEPER)
         return Roots(gain=gain * Gain(-1.0) if self.inverted else gain, delay=self.delay_at(fs))
 
 
 def children_of(channels: Sequence[Channel], key: int | None) -> list[Channel]:
-    return [each for each in channels if each.parent == key]
+    """The channels whose parent has this key."""
+    return [channel for channel in channels if channel.parent == key]
 
 
 def below(channels: Sequence[Channel], key: int | None) -> Iterator[Channel]:
-    """Each channel, and then those that follow it."""
+    """All the descendants of a channel, depth first."""
     for child in children_of(channels, key):
         yield child
         yield from below(channels, child.key)
 
 
 def free_key(channels: Sequence[Channel]) -> int:
-    return min(set(range(len(channels) + 1)) - {each.key for each in channels})
+    """The lowest key that no channel has."""
+    return min(set(range(len(channels) + 1)) - {channel.key for channel in channels})
 
 
 def free_name(others: Sequence[Channel | Stage], name: str) -> str:
-    taken = {each.name for each in others}
-    return next(each for n in count(1) if (each := name if n == 1 else f"{name} {n}") not in taken)
+    """`name`, numbered if one of the others has it."""
+    taken = {other.name for other in others}
+    return next(free for n in count(1) if (free := name if n == 1 else f"{name} {n}") not in taken)
 
 
 def in_order(
@@ -100,15 +108,15 @@ def in_order(
     """Both in the order of the tree, with a channel for each output of a pair. Raises if they make no tree."""
     limits.require_at_most(len(channels), 3 * limits.CHANNELS, "the number of channels and their groups")
     _require_tree(channels)
-    keys = {each.key for each in channels}
-    if lost := next((each for each in stages if each.channel not in (None, *keys)), None):
+    keys = {channel.key for channel in channels}
+    if lost := next((stage for stage in stages if stage.channel not in (None, *keys)), None):
         raise InputError(f"stage '{lost.name}' belongs to a channel that does not exist (key {lost.channel})")
-    for group in (None, *(each.key for each in reversed(list(below(channels, None))))):
+    for group in (None, *(channel.key for channel in reversed(list(below(channels, None))))):
         channels = _with_sides(stages, channels, group)
     channels = tuple(below(channels, None))
     _check(stages, channels)
-    places = {None: -1} | {each.key: place for place, each in enumerate(channels)}
-    return tuple(sorted(stages, key=lambda stage: places[stage.channel])), channels
+    indices = {None: -1} | {channel.key: index for index, channel in enumerate(channels)}
+    return tuple(sorted(stages, key=lambda stage: indices[stage.channel])), channels
 
 
 def require_distinct_keys(items: Sequence[Channel | Stage], plural: str) -> None:
@@ -135,40 +143,40 @@ def _require_tree(channels: Sequence[Channel]) -> None:
 def _with_sides(
     stages: Sequence[Stage], channels: tuple[Channel, ...], group: int | None
 ) -> tuple[Channel, ...]:
-    """A pair's channels come with it. They go with it only if that loses nothing."""
-    pairs = [each for each in stages if each.channel == group and each.sides]
+    """Adds the channels of a group's pair. With no pair, removes them, unless that would lose something."""
+    pairs = [stage for stage in stages if stage.channel == group and stage.sides]
     children = children_of(channels, group)
     if not pairs:
-        used = {each.channel for each in stages} | {each.parent for each in channels}
-        is_idle = all(each.side and not each.is_trimmed and each.key not in used for each in children)
-        return tuple(each for each in channels if each.parent != group) if is_idle else channels
-    if len(pairs) > 1 or not all(each.side for each in children):
+        used = {stage.channel for stage in stages} | {channel.parent for channel in channels}
+        is_idle = all(child.side and not child.is_trimmed and child.key not in used for child in children)
+        return tuple(channel for channel in channels if channel.parent != group) if is_idle else channels
+    if len(pairs) > 1 or not all(child.side for child in children):
         raise InputError(
             f"'{pairs[-1].name}' cannot give both outputs here, as channels already part after it; "
             "put it in one of them"
         )
     sides = pairs[0].sides
-    children = [replace(each, side=sides[SIDES[each.side]]) for each in children]
-    channels = (*(each for each in channels if each.parent != group), *children)
-    prefix = next((f"{each.name} " for each in channels if each.key == group), "")
+    children = [replace(child, side=sides[SIDES[child.side]]) for child in children]
+    channels = (*(channel for channel in channels if channel.parent != group), *children)
+    prefix = next((f"{channel.name} " for channel in channels if channel.key == group), "")
     for side in sides:
-        if all(each.side != side for each in children):
+        if all(child.side != side for child in children):
             channels += (Channel(free_key(channels), free_name(channels, prefix + side), group, side=side),)
     return channels
 
 
 def _check(stages: Sequence[Stage], channels: Sequence[Channel]) -> None:
-    parents = {each.parent for each in channels}
-    leaves = sum(each.key not in parents for each in channels)
+    parents = {channel.parent for channel in channels}
+    leaves = sum(channel.key not in parents for channel in channels)
     limits.require_at_most(leaves, limits.CHANNELS, "the number of channels")
-    names = [each.name for each in channels]
+    names = [channel.name for channel in channels]
     if twice := next((name for name in names if names.count(name) > 1), None):
         raise InputError(f"two channels have the name '{twice}'")
     if not all(name.strip() for name in names):
         raise InputError("a channel needs a name")
-    lengths: dict[int | None, int] = {None: sum(each.channel is None for each in stages)}
+    lengths: dict[int | None, int] = {None: sum(stage.channel is None for stage in stages)}
     for channel in channels:
         GAIN.checked(channel.gain_db)
         DELAY.checked(channel.delay_ms)
-        lengths[channel.key] = lengths[channel.parent] + sum(each.channel == channel.key for each in stages)
+        lengths[channel.key] = lengths[channel.parent] + sum(stage.channel == channel.key for stage in stages)
     limits.require_at_most(max(lengths.values()), limits.STAGES, "the number of stages")
