@@ -129,7 +129,7 @@ def test_no_figure_is_shown_of_a_design_that_failed(window, bench, qtbot):
     bench.open(Document(fs=8000).appended("Slow", Designed.new("resample", 8000, values)))
     qtbot.waitUntil(lambda: "Specification\npass" in info.toPlainText(), timeout=60_000)
     bench.set_values(bench.stage.key, {"passband": 150})
-    qtbot.waitUntil(lambda: "until its error is mended" in info.toPlainText(), timeout=60_000)
+    qtbot.waitUntil(lambda: "until its error is fixed" in info.toPlainText(), timeout=60_000)
     assert "pass" not in info.toPlainText() and "stable" not in info.toPlainText()
 
 

@@ -26,6 +26,7 @@ def open_design(bench, key, **values):
 @pytest.fixture
 def all_pass(user, bench):
     bench.open(Document(500).appended("All-pass", Scripted(ALL_PASS_SCRIPT)))
+    user.wait_for_results()
     user.trigger("Steer")
     return cmath.rect(0.5, math.tau / 10)
 

@@ -80,7 +80,8 @@ def rounding_figures(exact: System, rounded: System) -> list[tuple[str, str]]:
     if isinstance(exact, Multirate) and isinstance(rounded, Multirate):
         rows.append(("Rounding adds to aliases", f"up to {_leak_db(exact, rounded):.0f} dB"))
     stability = "stable" if is_stable(filters) else "UNSTABLE"
-    return [*rows, ("After rounding", f"{stability}, largest pole radius {pole_radius(filters):.9g}")]
+    radius = f", largest pole radius {pole_radius(filters):.9g}" if pole_radius(filters) else ""
+    return [*rows, ("After rounding", stability + radius)]
 
 
 def shortest_words(system: System, tolerances_db: Sequence[float]) -> list[int | None]:
