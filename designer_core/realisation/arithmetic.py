@@ -2,9 +2,12 @@
 
 import math
 from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING
 
 from designer_core.errors import InputError, suggestion
-from designer_core.filters.specification import Specification
+
+if TYPE_CHECKING:  # the command line reads this module before it needs NumPy
+    from designer_core.filters.specification import Specification
 
 WORD_LENGTHS = range(8, 33)
 NAMES = (
@@ -42,7 +45,7 @@ class Arithmetic:
     structure: str = DIRECT
     max_error: float | None = None
     """In dBFS. None for the default of the word length."""
-    specifications: tuple[Specification, ...] = ()
+    specifications: tuple["Specification", ...] = ()
     """What `auto` must keep, and what is judged once the design is rounded. They are not saved."""
     coefficient_weight: float = 1.0
     """In the choice of structures, how many times more the error of rounded coefficients counts than noise."""
