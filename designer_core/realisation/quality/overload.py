@@ -14,6 +14,7 @@ from designer_core.realisation.graph.segments import Realisation, Segment, Wire
 _NOTABLE = 10 ** (1 / 20)
 
 
+@np.errstate(invalid="ignore")  # a pole that is rounded onto the circle gives infinities
 def _inner_gain(segment: Segment, realisation: Realisation) -> float:
     """The largest gain from its input to any wire between its subgraphs."""
     omega = survey_grid(all_filters(realisation.design))
