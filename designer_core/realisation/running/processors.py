@@ -50,7 +50,8 @@ def processor_for(
     is_plain = not pole_radius(filters) or (is_long if isinstance(design, Bank) else arithmetic.is_direct)
     if not arithmetic.is_exact and (arithmetic.is_fixed or isinstance(path, Multirate) or not is_plain):
         return bit_true_processor(realisation or realise(design, arithmetic), copies, settle)
-    diagram, parts = diagram_of(design), 1 if is_real(filters) or len(diagram_of(design).steps) == 1 else 2
+    diagram = diagram_of(design)
+    parts = 1 if is_real(filters) or len(diagram.steps) == 1 else 2
     runners = [step_runner(step, parts * copies, arithmetic) for step in diagram.steps]
 
     def wire(source: int) -> Wire:

@@ -157,9 +157,10 @@ def fit(job: Job) -> tuple[Job, str | None]:
     if has_wide and (asked.structure == "wide" or level > limit + 0.5 or not passes):
         wide = _with_routines(job, is_wide=True)
         is_other = any(not segment.is_direct for segment in wide.realisation.segments)
-        is_better = error_db(wide.realisation) < level - _WORTHWHILE_DB or wide.realisation.passes > passes
+        wide_level = error_db(wide.realisation)
+        is_better = wide_level < level - _WORTHWHILE_DB or wide.realisation.passes > passes
         if is_other and (asked.structure == "wide" or is_better):
-            chosen, level = wide, error_db(wide.realisation)
+            chosen, level = wide, wide_level
     if level < math.inf:
         texts = specification_warning(chosen.realisation), overload_warning(chosen.realisation)
         job.warnings.extend(f"with CMSIS-DSP {text}" for text in texts if text)
